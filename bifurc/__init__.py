@@ -1,0 +1,49 @@
+"""Bifurcation and continuation analysis: equations in, the whole diagram out, checked.
+
+The names in `__all__` are public. Everything else is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bifurc.errors import BifurcError, ComputationError, InputError
+    from bifurc.model.model import Model
+    from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region
+
+__all__ = [
+    "BifurcError",
+    "Branch",
+    "ComputationError",
+    "Diagram",
+    "InputError",
+    "Model",
+    "Orbit",
+    "Plane",
+    "Point",
+    "Region",
+]
+
+# SymPy and Numba take most of a second to import, so each name loads its module on first use.
+_HOMES = {
+    "BifurcError": "errors",
+    "Branch": "results.values",
+    "ComputationError": "errors",
+    "Diagram": "results.values",
+    "InputError": "errors",
+    "Model": "model.model",
+    "Orbit": "results.values",
+    "Plane": "results.values",
+    "Point": "results.values",
+    "Region": "results.values",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bifurc' has no attribute {name!r}")
+    return getattr(import_module(f"bifurc.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

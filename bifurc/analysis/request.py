@@ -1,0 +1,35 @@
+"""Check what the user asked to vary."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from bifurc.errors import InputError, suggest
+from bifurc.model.model import Model, interval
+from bifurc.model.symbols import name_of
+
+Vary = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol
+"""Parameters with their (low, high). A name alone, or with None, takes the model's default range."""
+
+
+def free_ranges(model: Model, vary: Vary, count: int) -> dict[str, tuple[float, float]]:
+    """Return the range of each of the `count` free parameters."""
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    if isinstance(vary, str) or not isinstance(vary, Iterable):
+        vary = [vary]
+    ranges = {}
+    for key, bounds in (vary if isinstance(vary, Mapping) else dict.fromkeys(vary)).items():
+        name = name_of(key)
+        if name not in model.parameters:
+            cause = (
+                f"{name!r} is a state, not a parameter" if name in model.states else f"No parameter is named {name!r}"
+            )
+            raise InputError(f"{cause}. {suggest(name, model.parameters)}")
+        if bounds is None and name not in model.ranges:
+            raise InputError(f"The model has no default range for {name}. Give its lower and upper end.")
+        ranges[name] = interval(model.ranges[name] if bounds is None else bounds, name)
+    if len(ranges) != count:
+        raise InputError(f"A diagram varies one parameter and a plane two, but this one was given {len(ranges)}.")
+    return ranges

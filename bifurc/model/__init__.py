@@ -1,0 +1,1 @@
+"""The SymPy model, its file readers, and its compilation to native code."""

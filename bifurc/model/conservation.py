@@ -1,0 +1,54 @@
+"""Find linear conservation laws w·x = constant, which make the Jacobian singular everywhere."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from bifurc.arrays import Array
+
+RANK_TOLERANCE = 1e-11  # sampled rates that cancel this well cancel exactly
+LARGEST_DENOMINATOR = 1000  # stoichiometric weights are small fractions
+
+
+@dataclass(frozen=True)
+class Law:
+    """weights·x is constant. The weight of the state `eliminated` is 1, and it has weight 0 in every other law."""
+
+    eliminated: int
+    weights: Array
+
+
+def conservation_laws(rates: Array) -> list[Law]:
+    """Return a basis of the w with w·f = 0 in every row of `rates`, which samples f at random states and parameters."""
+    rates = rates[np.isfinite(rates).all(axis=1)]
+    if len(rates) < 2 * rates.shape[1]:
+        return []
+    size = np.median(np.abs(rates), axis=0)
+    size[size == 0] = 1
+    balanced = rates / size
+    balanced /= np.maximum(np.linalg.norm(balanced, axis=1, keepdims=True), 1e-300)
+    _, singular, directions = np.linalg.svd(balanced, full_matrices=False)
+    basis = directions[singular <= RANK_TOLERANCE * singular[0]]
+    laws = []
+    for row, pivot in enumerate(_reduce_rows(basis)):
+        weights = np.where(np.abs(basis[row]) > np.sqrt(RANK_TOLERANCE), basis[row], 0) / size * size[pivot]
+        laws.append(Law(pivot, np.array([_tidy(weight) for weight in weights])))
+    return laws
+
+
+def _reduce_rows(basis: Array) -> list[int]:
+    """Gauss-Jordan in place. Later states are eliminated first, as users list the ones they care about first."""
+    pivots = []
+    for row in range(len(basis)):
+        magnitude = np.abs(basis[row])
+        pivots.append(int(np.flatnonzero(magnitude >= 0.01 * magnitude.max())[-1]))
+        basis[row] /= basis[row, pivots[-1]]
+        others = np.arange(len(basis)) != row
+        basis[others] -= np.outer(basis[others, pivots[-1]], basis[row])
+    return pivots
+
+
+def _tidy(weight: float) -> float:
+    fraction = float(Fraction(weight).limit_denominator(LARGEST_DENOMINATOR))
+    return fraction if abs(fraction - weight) <= 1e-9 * abs(weight) else weight

@@ -1,0 +1,169 @@
+"""A model's vector field and its derivatives, compiled for given free parameters."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import symengine as se
+import sympy as sp
+
+from bifurc.arrays import Array
+from bifurc.errors import InputError
+from bifurc.model.compiled import Compiled
+from bifurc.model.conservation import Law, conservation_laws
+from bifurc.model.forcing import PHASE, forcing_of
+from bifurc.model.model import Model
+from bifurc.model.symbols import symbol
+from bifurc.model.translation import Translation
+
+DOMAIN_SLACK = 1e-9  # solutions that lie in the domain's edge, such as an extinct species, are inside
+
+
+class VectorField:
+    """f(z) at z = (x, free parameters, phase), with the other parameters compiled in as numbers.
+
+    The phase is time in forcing periods. States that a conservation law determines are not part of x.
+
+    Attributes:
+        n: the number of states in x.
+        kept: the index of each of them among the model's states.
+        jet: z -> the matrix [f | df/dz], of shape (n, 1 + len(z)).
+        notes: sentences for the user on how the model was read.
+    """
+
+    def __init__(self, model: Model, free: Sequence[str]) -> None:
+        if model.delayed:
+            raise InputError(f"The model uses the delayed state {model.delayed[0]}, and delays are not supported.")
+        self.model, self.free = model, tuple(free)
+        self._forcing = forcing_of(model, free)
+        self.notes = ["Time appears in a way that is not periodic, and is frozen at t = 0."] * self._forcing.frozen
+        self._initial = np.array([model.initial.get(state, 0.0) for state in model.states])
+        self._forms: dict[int, Compiled] = {}
+        self._compile([])
+        if laws := self._laws():
+            self._compile(laws)
+            self.notes += [self._describe(law) for law in laws]
+        self.forced = any(self._inputs[-1] in self._translation.thaw(rate).free_symbols for rate in self._rates)
+        if self.forced and model.period is not None:
+            self._check_period()
+
+    @property
+    def guess(self) -> Array:
+        """The model's initial state."""
+        return self._initial[self.kept]
+
+    def lift(self, x: Array) -> Array:
+        """All the model's states, from x in the last axis."""
+        return x if self.n == len(self._initial) else x @ self._lift.T + self._offset
+
+    def arguments(self, x: Array, parameters: Array, phase: Array | float = 0.0) -> Array:
+        """Stack z, for one state or many."""
+        z = np.empty((*x.shape[:-1], len(self._inputs)))
+        z[..., : self.n], z[..., self.n : -1], z[..., -1] = x, parameters, phase
+        return z
+
+    def hessian(self, z: Array, w: Array) -> Array:
+        """The second derivatives of w·f in the states and the free parameters."""
+        return self._hessian(np.concatenate([z, w]))
+
+    def taylor(self, order: int, z: Array, directions: Array) -> Array:
+        """D^order f(z)[v, ..., v] in the states, for each row v of `directions`."""
+        if order not in self._forms:
+            v = _private("v", self.n)
+            terms = self._rates
+            for _ in range(order):
+                terms = [se.Add(*map(se.Mul, _gradient(term, self._inputs[: self.n]), v)) for term in terms]
+            self._forms[order] = self._native(terms, v)
+        return self._forms[order](np.hstack([np.broadcast_to(z, (len(directions), len(z))), directions]))
+
+    @cached_property
+    def period(self) -> Compiled:
+        """Free parameters -> the forcing period and its gradient."""
+        period = self._translation(self._forcing.period, "The period of the forcing")
+        parameters = self._inputs[self.n : -1]
+        return Compiled(parameters, [self._translation.thaw(term) for term in [period, *_gradient(period, parameters)]])
+
+    @cached_property
+    def switches(self) -> Compiled | None:
+        """z -> [s | ds/dz] for the functions s at whose zeros f has a kink or a jump; None if f is smooth."""
+        return self._native([[s, *_gradient(s, self._inputs)] for s in self._switches]) if self._switches else None
+
+    def margin(self, z: Array, scale: Array) -> float:
+        """The scaled distance of the worst of the points z from the edge of the domain; negative outside it."""
+        if not self.model.domain:
+            return np.inf
+        bounds = self._domain(z)
+        slope = np.sqrt((np.nan_to_num(bounds[..., 1:] * scale) ** 2).sum(axis=-1))
+        return float(np.min(bounds[..., 0] / np.where(slope > 0, slope, 1))) + DOMAIN_SLACK
+
+    @cached_property
+    def _domain(self) -> Compiled:
+        rooms = [self._translation(bound.gts - bound.lts, "The domain") for bound in self.model.domain]
+        return self._native([[room, *_gradient(room, self._inputs[: self.n])] for room in rooms])
+
+    @cached_property
+    def _hessian(self) -> Compiled:
+        w, variables = _private("w", self.n), self._inputs[:-1]
+        slopes = _gradient(se.Add(*map(se.Mul, w, self._rates)), variables)
+        return self._native([_gradient(slope, variables) for slope in slopes], w)
+
+    def _native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
+        thawed = np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object))
+        return Compiled([*self._inputs, *extra], thawed)
+
+    def _compile(self, laws: list[Law]) -> None:
+        states = self.model.states
+        self.kept = sorted(set(range(len(states))) - {law.eliminated for law in laws})
+        self.n = len(self.kept)
+        if not self.n:
+            raise InputError("No state changes with time, so every state is an equilibrium. Check the equations.")
+        self._lift, self._offset = np.eye(len(states))[:, self.kept], np.zeros(len(states))
+        self._inputs = _private("z", self.n + len(self.free) + 1)
+        meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in self.model.parameters.items()}
+        variables = [*(symbol(states[index]) for index in self.kept), *map(symbol, self.free), PHASE]
+        meanings.update(zip(variables, self._inputs, strict=True))
+        for law in laws:
+            row, total = -law.weights[self.kept], float(law.weights @ self._initial)
+            self._lift[law.eliminated], self._offset[law.eliminated] = row, total
+            terms = (float(weight) * x for weight, x in zip(row, self._inputs[: self.n], strict=True) if weight)
+            meanings[symbol(states[law.eliminated])] = total + se.Add(*terms)
+        self._translation = Translation(meanings)
+        equations = self._forcing.equations
+        self._rates = [self._translation(equations[states[i]], f"The equation for {states[i]}") for i in self.kept]
+        self._switches = list(self._translation.switches)
+        self.jet = self._native([[rate, *_gradient(rate, self._inputs)] for rate in self._rates])
+
+    def _samples(self) -> Array:
+        """Points around the initial state at several sizes, of either sign, so that no threshold stays shut."""
+        random = np.random.default_rng(0)
+        centre = np.array([*self.guess, *(self.model.parameters[name] for name in self.free), 0.0])
+        count = 4 * self.n + 60
+        spread = np.where(centre == 0, 1, np.abs(centre)) * 10 ** random.uniform(-1.5, 1, (count, 1))
+        offsets = spread * random.uniform(-1, 1, (count, len(centre)))
+        offsets[::2] = np.abs(offsets[::2])
+        return centre + offsets
+
+    def _laws(self) -> list[Law]:
+        return conservation_laws(np.array([self.jet(z)[:, 0] for z in self._samples()]))
+
+    def _describe(self, law: Law) -> str:
+        terms = zip(law.weights, self.model.states, strict=True)
+        total = sp.Add(*(sp.nsimplify(weight, rational=True) * symbol(state) for weight, state in terms))
+        return f"{total} is conserved, and is held at its initial value {law.weights @ self._initial:.12g}."
+
+    def _check_period(self) -> None:
+        now = self._samples()
+        later = now + np.eye(now.shape[1])[-1]
+        first, second = self.jet(now)[..., 0], self.jet(later)[..., 0]
+        if not np.allclose(first, second, rtol=1e-7, atol=1e-9 * np.nanmedian(np.abs(first)), equal_nan=True):
+            raise InputError(f"The equations do not have the period {self.model.period} that the model states.")
+
+
+def _private(stem: str, count: int) -> list[Any]:
+    return [se.Symbol(f"_{stem}{index}") for index in range(count)]
+
+
+def _gradient(expression: Any, variables: Sequence[Any]) -> list[Any]:
+    present = expression.free_symbols
+    return [expression.diff(variable) if variable in present else se.Integer(0) for variable in variables]

@@ -1,0 +1,98 @@
+"""Find how a model depends on time: periodically, with which period, or as a pulse."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bifurc.errors import InputError
+from bifurc.model.model import Model
+from bifurc.model.symbols import TIME, symbol
+
+LARGEST_HARMONIC = 64  # a common period longer than this many of the shortest is of no use to continuation
+RATIO_TOLERANCE = 1e-12  # frequencies in a whole ratio agree with it to rounding
+
+PHASE = sp.Dummy("phase", real=True)
+"""Time in units of the forcing period."""
+
+_CLOCK = sp.Dummy("clock", real=True)
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """The equations as continuation sees them, with `PHASE` in place of periodic time and 0 in place of other time.
+
+    Attributes:
+        period: an expression in the parameters; None if the equations are autonomous.
+        frozen: whether some use of t was not periodic.
+    """
+
+    equations: dict[str, sp.Expr]
+    period: sp.Expr | None
+    frozen: bool
+
+
+def forcing_of(model: Model, free: Collection[str]) -> Forcing:
+    if not any(equation.has(TIME) for equation in model.equations.values()):
+        return Forcing(model.equations, None, frozen=False)
+    fixed = {symbol(name): value for name, value in model.parameters.items() if name not in free}
+    periods: list[sp.Expr] = []
+    known = {symbol(name) for name in model.parameters}
+    switched_off = {name: sp.S.Zero for name, value in fixed.items() if value == 0}
+
+    def mark(term: Any) -> Any:
+        if isinstance(term, AppliedUndef) or not term.has(TIME):
+            return term
+        if term == TIME and model.period is not None:
+            return _CLOCK
+        period = _own_period(term)
+        if period is not None and period.free_symbols <= known:
+            periods.append(period)
+            return term.func(_clocked(term.args[0]), *term.args[1:])
+        return term.func(*map(mark, term.args)) if term.args else term
+
+    marked = {name: mark(equation.xreplace(switched_off)) for name, equation in model.equations.items()}
+    frozen = {name: _outside_the_past(equation, sp.S.Zero) for name, equation in marked.items()}
+    if not any(equation.has(_CLOCK) for equation in frozen.values()):
+        return Forcing(frozen, None, frozen != marked)
+    period = sp.Abs(model.period if model.period is not None else _common_period(periods, fixed))
+    timed = {name: equation.xreplace({_CLOCK: period * PHASE}) for name, equation in frozen.items()}
+    return Forcing(timed, period, frozen != marked)
+
+
+def _outside_the_past(expression: Any, time: Any) -> Any:
+    """Replace t, except in delayed states."""
+    return expression.xreplace({**{term: term for term in expression.atoms(AppliedUndef)}, TIME: time})
+
+
+def _clocked(expression: Any) -> Any:
+    return _outside_the_past(expression, _CLOCK)
+
+
+def _own_period(term: Any) -> Any:
+    """The period of sin, cos or Mod of something linear in t, or None."""
+    if not isinstance(term, sp.sin | sp.cos | sp.Mod):
+        return None
+    rate = _clocked(term.args[0]).diff(_CLOCK)
+    return None if rate == 0 else (term.args[1] if isinstance(term, sp.Mod) else 2 * sp.pi) / rate
+
+
+def _common_period(periods: list[sp.Expr], fixed: dict[sp.Symbol, float]) -> sp.Expr:
+    """The least common multiple, which must not depend on how the free parameters move."""
+    ratios = []
+    for period in periods:
+        ratio = sp.cancel(period / periods[0]).subs(fixed)
+        value = abs(float(ratio)) if ratio.is_number and ratio.is_finite else 0.0
+        fraction = Fraction(value).limit_denominator(LARGEST_HARMONIC)
+        if not 0 < fraction.numerator <= LARGEST_HARMONIC or abs(value - fraction) > RATIO_TOLERANCE * value:
+            raise InputError(
+                f"The forcing has the frequencies {2 * sp.pi / periods[0]} and {2 * sp.pi / period}, which are "
+                "incommensurate or do not stay in a whole ratio, so it has no periodic response. Use simulate."
+            )
+        ratios.append(fraction)
+    multiple = sp.Rational(lcm(*(r.numerator for r in ratios)), gcd(*(r.denominator for r in ratios)))
+    return periods[0] * multiple

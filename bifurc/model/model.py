@@ -1,0 +1,149 @@
+"""A system of differential equations, written in SymPy."""
+
+import math
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bifurc.errors import InputError, suggest
+from bifurc.model.symbols import TIME, name_of, real_equations, real_expression, state_pair
+
+MOST_STATES = 1000
+
+
+def number(value: Any, what: str) -> float:
+    """Return `value` as a finite float, or say that `what` is not one."""
+    try:
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if isinstance(value, bool) or not math.isfinite(result):
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+    return result
+
+
+def interval(bounds: Any, name: str) -> tuple[float, float]:
+    """Return the range of `name` as (low, high) with low < high."""
+    try:
+        low, high = bounds
+    except (TypeError, ValueError):
+        raise InputError(f"The range of {name} must be a pair (low, high), not {bounds!r}.") from None
+    low, high = (number(end, f"Each end of the range of {name}") for end in (low, high))
+    if not low < high:
+        raise InputError(f"The range of {name} is empty: {low:g} is not below {high:g}. Give the lower end first.")
+    return low, high
+
+
+class Model:
+    """The equations x' = f(x, parameters, t).
+
+    Args:
+        equations: each state and its time derivative. The key `x + sympy.I*y` gives a complex equation, which is
+            split into the real states x and y. The symbol named `t` is time, and `Function("x")(t - tau)` is the
+            state x in the past. All symbols are real.
+        parameters: each parameter and its value.
+        initial: a rough guess at the states; it need not be an equilibrium. Missing states are 0.
+        ranges: (low, high), as a default range for a parameter or a search box for a state.
+        domain: inequalities that the states must satisfy, such as `x >= 0`. Branches end at their edge.
+        period: the period of the forcing, where it cannot be read from sines and cosines of t.
+        rotation: the complex states, each as `x + sympy.I*y`, whose common rotation leaves the equations unchanged.
+        duration: how long a simulation runs unless told.
+        name: what results call the model.
+
+    Wherever a symbol is a key, its name does as well.
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[Any, Any],
+        parameters: Mapping[Any, Any] | None = None,
+        *,
+        initial: Mapping[Any, Any] | None = None,
+        ranges: Mapping[Any, Any] | None = None,
+        domain: Iterable[Any] = (),
+        period: Any = None,
+        rotation: Iterable[Any] = (),
+        duration: float | None = None,
+        name: str = "model",
+    ) -> None:
+        if not isinstance(equations, Mapping) or not equations:
+            raise InputError("A model needs equations, as a mapping from each state to its time derivative.")
+        if len(equations) > MOST_STATES:
+            raise InputError(f"The model has {len(equations):,} states, and the limit is {MOST_STATES:,}.")
+        self.name = str(name)
+        self.equations: dict[str, sp.Expr] = real_equations(equations)
+        self.parameters = _values(parameters or {})
+        self.initial = _values(initial or {})
+        self.ranges = {name_of(key): interval(bounds, name_of(key)) for key, bounds in (ranges or {}).items()}
+        self.domain: tuple[sp.Basic, ...] = tuple(real_expression(bound, "The domain") for bound in domain)
+        self.period: sp.Expr | None = None if period is None else real_expression(period, "The period")
+        self.rotation: tuple[tuple[str, str], ...] = tuple(state_pair(state) for state in rotation)
+        self.duration = None if duration is None else number(duration, "The duration")
+        self._check()
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the real states, in order."""
+        return tuple(self.equations)
+
+    @property
+    def delayed(self) -> tuple[sp.Expr, ...]:
+        """The past states, such as x(t - tau), that the equations use."""
+        terms = set().union(*(equation.atoms(AppliedUndef) for equation in self.equations.values()))
+        return tuple(sorted(terms, key=str))
+
+    def with_values(self, values: Mapping[Any, Any]) -> "Model":
+        """Return a copy in which these parameters and initial states have new values."""
+        changed = copy(self)
+        changed.parameters, changed.initial = dict(self.parameters), dict(self.initial)
+        for name, value in _values(values).items():
+            _require(name, [*self.parameters, *self.states], "parameter or state")
+            (changed.parameters if name in self.parameters else changed.initial)[name] = value
+        return changed
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: states {', '.join(self.states)}; parameters {', '.join(self.parameters)}>"
+
+    def _check(self) -> None:
+        known = {*self.equations, *self.parameters}
+        if TIME.name in known:
+            raise InputError("The name 't' is time. Give the state or parameter another name.")
+        if both := sorted(self.equations.keys() & self.parameters.keys()):
+            raise InputError(f"{both[0]!r} is both a state and a parameter. Remove one of them.")
+        for name in [*self.initial, *(name for pair in self.rotation for name in pair)]:
+            _require(name, self.equations, "state")
+        for name in self.ranges:
+            _require(name, [*self.parameters, *self.equations], "parameter or state")
+        for state, equation in self.equations.items():
+            self._check_names(equation, known | {TIME.name}, f"The equation for {state}")
+        for bound in self.domain:
+            if not isinstance(bound, sp.Le | sp.Lt | sp.Ge | sp.Gt):
+                raise InputError(f"The domain must be a list of inequalities such as x >= 0, not {bound}.")
+            self._check_names(bound, known, "The domain")
+        if self.period is not None:
+            self._check_names(self.period, set(self.parameters), "The period")
+        if self.duration is not None and self.duration <= 0:
+            raise InputError(f"The duration must be positive, not {self.duration:g}.")
+
+    def _check_names(self, expression: sp.Basic, known: set[str], where: str) -> None:
+        if unknown := sorted({symbol.name for symbol in expression.free_symbols} - known):
+            raise InputError(f"{where} uses {unknown[0]!r}, which has no value. {suggest(unknown[0], sorted(known))}")
+        for term in expression.atoms(AppliedUndef):
+            if term.name not in self.equations or len(term.args) != 1:
+                raise InputError(f"{where} uses {term}, which is neither a known function nor a state in the past.")
+        if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise InputError(f"{where} is infinite or undefined (NaN). Look for a division by zero.")
+
+
+def _values(given: Mapping[Any, Any]) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"Give values as a mapping from names to numbers, not {given!r}.")
+    return {name_of(key): number(value, f"The value of {name_of(key)}") for key, value in given.items()}
+
+
+def _require(name: str, known: Iterable[str], what: str) -> None:
+    if name not in known:
+        raise InputError(f"The model has no {what} {name!r}. {suggest(name, known)}")

@@ -1,0 +1,76 @@
+"""Bring the user's SymPy objects to one form: real symbols, real equations."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bifurc.errors import InputError
+
+
+def symbol(name: str) -> sp.Symbol:
+    """The symbol that stands for `name` in every `Model`."""
+    return sp.Symbol(name, real=True)
+
+
+TIME = symbol("t")
+
+
+def name_of(key: Any) -> str:
+    if isinstance(key, sp.Symbol):
+        return str(key.name)
+    if isinstance(key, str) and key:
+        return key
+    raise InputError(f"Expected a SymPy symbol or its name, not {key!r}.")
+
+
+def real_expression(value: Any, where: str) -> Any:
+    """Return `value` with real symbols. Text is refused, because SymPy would evaluate it as Python."""
+    try:
+        expression = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        expression = None
+    if not isinstance(expression, sp.Basic):
+        raise InputError(f"{where} must be a SymPy expression, not {value!r}. Equations as text go in a model file.")
+    renamed = {old: symbol(old.name) for old in expression.atoms(sp.Symbol) if old != symbol(old.name)}
+    expression = expression.xreplace(renamed)
+    past = {term: sp.Function(term.name, real=True)(*term.args) for term in expression.atoms(AppliedUndef)}
+    return expression.xreplace(past)
+
+
+def state_pair(key: Any) -> tuple[str, str]:
+    """Return the names (x, y) of the complex state x + iy."""
+    expression = real_expression(key, "A state")
+    parts = expression.as_real_imag() if isinstance(expression, sp.Expr) else (None,)
+    if not all(isinstance(part, sp.Symbol) for part in parts):
+        raise InputError(f"A state must be a symbol, or x + sympy.I*y with two symbols, not {key}.")
+    return parts[0].name, parts[1].name
+
+
+def real_equations(equations: Mapping[Any, Any]) -> dict[str, sp.Expr]:
+    """Split complex equations into their real and imaginary parts."""
+    split: dict[str, sp.Expr] = {}
+    for key, value in equations.items():
+        where = f"The equation for {key}"
+        derivative = real_expression(value, where)
+        if not isinstance(derivative, sp.Expr) or derivative.is_Matrix:
+            raise InputError(f"{where} must be one expression, the time derivative, not {value}.")
+        if isinstance(key, str | sp.Symbol):
+            parts = [(name_of(key), _real_part(derivative, where))]
+        else:
+            parts = list(zip(state_pair(key), derivative.as_real_imag(), strict=True))
+        for name, part in parts:
+            if name in split:
+                raise InputError(f"The state {name!r} has two equations. Remove one of them.")
+            split[name] = part
+    return split
+
+
+def _real_part(derivative: sp.Expr, where: str) -> sp.Expr:
+    if not derivative.has(sp.I):
+        return derivative
+    real, imaginary = derivative.as_real_imag()
+    if sp.expand(imaginary) != 0:
+        raise InputError(f"{where} is complex. Give a complex state as x + sympy.I*y, and an input I as Symbol('I').")
+    return real

@@ -1,0 +1,85 @@
+"""Compile kernels with Numba, once per machine, and let them call a compiled model."""
+
+import hashlib
+import logging
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import event, types
+from numba.extending import intrinsic
+from platformdirs import user_cache_dir
+
+KERNEL_FILES = "*kernels.py"
+_DECORATING = threading.Lock()
+
+
+def source_hash(package: Path) -> str:
+    """Hash every kernel source. Numba's own key misses an edit to a callee in another file."""
+    digest = hashlib.sha256()
+    for file in [*sorted(package.rglob(KERNEL_FILES)), package / "native.py"]:
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_folder() -> str:
+    root = Path(numba.config.CACHE_DIR or user_cache_dir())  # type: ignore[attr-defined]
+    return str(root / "bifurc" / source_hash(Path(__file__).parent))
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first call, without the GIL, with IEEE division, and keep the code on disk."""
+    if not Path(function.__code__.co_filename).match(KERNEL_FILES):
+        raise TypeError(f"{function.__name__} must be in a file named {KERNEL_FILES}, or its cache would go stale")
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    folder = _cache_folder()
+    config: Any = numba.config
+    with _DECORATING:
+        users_folder, config.CACHE_DIR = config.CACHE_DIR, folder
+        try:
+            if not config.DISABLE_JIT:
+                compiled.enable_caching()
+        except RuntimeError:
+            pass  # no folder is writable: compile in each process
+        finally:
+            config.CACHE_DIR = users_folder
+    return compiled
+
+
+@intrinsic
+def call(_typing: Any, handle: Any, outputs: Any, inputs: Any) -> Any:
+    """In a kernel, `call(handle, outputs, inputs)` evaluates a `Compiled` on two contiguous float arrays."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        doubles, opaque = ir.DoubleType().as_pointer(), ir.IntType(8).as_pointer()
+        prototype = ir.FunctionType(ir.VoidType(), [doubles, doubles, opaque])
+        function = builder.inttoptr(builder.extract_value(arguments[0], 0), prototype.as_pointer())
+        closure = builder.inttoptr(builder.extract_value(arguments[0], 1), opaque)
+        data = [context.make_array(signature.args[i])(context, builder, arguments[i]).data for i in (1, 2)]
+        builder.call(function, [*data, closure])
+        return context.get_dummy_value()
+
+    return types.void(handle, outputs, inputs), generate
+
+
+class _FirstCompilation(event.Listener):
+    """Tell the user why the first run is slow."""
+
+    announced = False
+
+    def on_start(self, started: event.Event) -> None:
+        module = str(started.data["dispatcher"].py_func.__module__)
+        if not self.announced and module.startswith("bifurc.") and module.endswith("kernels"):
+            self.announced = True
+            logging.getLogger("bifurc").warning("Compiling bifurc's kernels. This happens once, in under a minute.")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())

@@ -1,0 +1,1 @@
+"""The catalogue: one SymPy file per model, each defining `model`."""
