@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 LISTED_NAMES = 12  # more than this in one message is noise
 
@@ -16,6 +17,14 @@ class InputError(BifurcError, ValueError):
 
 class ComputationError(BifurcError, RuntimeError):
     """The input is sound, but nothing could be computed. The command line exits with status 1."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped an analysis. `result` holds what was finished, marked as incomplete."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__("Interrupted. The finished branches are in this exception's `result`.")
+        self.result = result
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -17,11 +17,11 @@ SERIES_RADIUS = 0.5  # outside it the closed form's fifth derivative keeps ten d
 SERIES_ORDER = 22  # inside it the series' fifth derivative is exact to rounding
 CANCELLATION = 1e-12  # a numerator and a denominator whose zeros agree to rounding were meant to cancel
 
-Side = Callable[[Any], Any]
+Side = Callable[[Any], tuple[Any, Any]]
 
 
 def stable_product(factors: list[Any], side: Side) -> Any:
-    """Multiply SymEngine factors. `side(u)` gives the sign of u as a symbol that is not differentiated."""
+    """Multiply SymEngine factors. `side(u)` gives (1, 0) if u > 0, else (0, 1), as symbols with no derivative."""
     powers = [_base_and_power(factor) for factor in factors]
     for index, (base, power) in enumerate(powers):
         if power < 0 and (parts := _constant_plus_exponential(base)):
@@ -58,9 +58,8 @@ def _constant_plus_exponential(base: Any) -> tuple[Any, Any, Any] | None:
 
 
 def _halves(u: Any, side: Side) -> tuple[Any, Any]:
-    sign = side(u)
-    small = se.exp(-sign * u)
-    positive, negative = (1 + sign) / 2, (1 - sign) / 2
+    positive, negative = side(u)
+    small = se.exp((negative - positive) * u)
     return positive + negative * small, negative + positive * small
 
 
@@ -95,11 +94,14 @@ def _quotient(numerator: Any, w: Any) -> Any:
         if slope.is_zero or variable in slope.free_symbols:
             continue
         quotient = numerator.diff(variable) / slope
-        size = max(abs(float(value)) for value in se.expand(numerator).as_coefficients_dict().values())
-        left = se.expand(numerator - quotient * w).as_coefficients_dict().values()
-        if all(abs(float(value)) <= CANCELLATION * size for value in left):
+        if _largest_coefficient(numerator - quotient * w) <= CANCELLATION * _largest_coefficient(numerator):
             return quotient
     return None
+
+
+def _largest_coefficient(expression: Any) -> float:
+    terms = se.expand(expression).as_coefficients_dict().items()
+    return max(abs(float(value * term if se.sympify(term).is_Number else value)) for term, value in terms)
 
 
 @cache

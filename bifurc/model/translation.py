@@ -71,8 +71,12 @@ class Translation:
     def _side(self, argument: Any) -> Any:
         return self._freeze(_piecewise((1, argument > 0), (-1, True)))
 
+    def _halves(self, argument: Any) -> tuple[Any, Any]:
+        positive, negative = (self._freeze(_piecewise((on, argument > 0), (1 - on, True))) for on in (1, 0))
+        return positive, negative
+
     def _switch(self, argument: Any) -> Any:
-        if not argument.is_Number and argument not in self.switches and -argument not in self.switches:
+        if not self.thaw(argument).is_Number and argument not in self.switches and -argument not in self.switches:
             self.switches.append(argument)
         return argument
 
@@ -99,7 +103,7 @@ class Translation:
         if term.is_Mul:
             return self._product(term)
         if term.is_Pow:
-            return stable_product([_power(*parts)], self._side)
+            return stable_product([_power(*parts)], self._halves)
         if term.is_Relational:
             self._switch(parts[0] - parts[1])
             return _RELATIONS[term.rel_op](*parts)
@@ -120,7 +124,7 @@ class Translation:
             _power(*map(self._translate, factor.args)) if factor.is_Pow else self._translate(factor)
             for factor in term.args
         ]
-        return stable_product(factors, self._side)
+        return stable_product(factors, self._halves)
 
     def _angle(self, y: Any, x: Any) -> Any:
         """atan2, whose derivative in SymEngine is 0/0 on the y axis."""
