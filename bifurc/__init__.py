@@ -7,7 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bifurc.errors import BifurcError, ComputationError, InputError
+    from bifurc.analysis.diagram import diagram
+    from bifurc.analysis.plane import plane
+    from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
+    from bifurc.model.loading import load
     from bifurc.model.model import Model
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region
 
@@ -17,11 +20,15 @@ __all__ = [
     "ComputationError",
     "Diagram",
     "InputError",
+    "Interrupted",
     "Model",
     "Orbit",
     "Plane",
     "Point",
     "Region",
+    "diagram",
+    "load",
+    "plane",
 ]
 
 # SymPy and Numba take most of a second to import, so each name loads its module on first use.
@@ -31,11 +38,15 @@ _HOMES = {
     "ComputationError": "errors",
     "Diagram": "results.values",
     "InputError": "errors",
+    "Interrupted": "errors",
     "Model": "model.model",
     "Orbit": "results.values",
     "Plane": "results.values",
     "Point": "results.values",
     "Region": "results.values",
+    "diagram": "analysis.diagram",
+    "load": "model.loading",
+    "plane": "analysis.plane",
 }
 
 

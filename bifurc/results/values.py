@@ -1,9 +1,11 @@
 """The results of an analysis, as plain values."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from bifurc.arrays import Array, Mask
 from bifurc.model.model import Model
+from bifurc.results import records
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,9 +123,25 @@ class Diagram:
         """The names of the free parameters."""
         return tuple(self.ranges)
 
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The values of the other parameters."""
+        return {name: value for name, value in self.model.parameters.items() if name not in self.ranges}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `to_json`, as lists, dicts and numbers."""
+        return records.diagram_record(self)
+
+    def to_json(self) -> str:
+        """Strict JSON at full precision, with null for what is undefined."""
+        return records.strict_json(self.to_dict())
+
 
 @dataclass(frozen=True, eq=False)
 class Plane(Diagram):
     """The bifurcation curves, codimension-two points and regions of a model as two parameters vary."""
 
     regions: tuple[Region, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "regions": [records.region_record(region) for region in self.regions]}

@@ -1,0 +1,17 @@
+"""Bifurcation curves, codimension-two points and regions as two parameters vary.
+
+Example: bifurc plane thalamocortical2 --vary K_C=0:10 --vary K_T=0:20 --plot plane.pdf
+"""
+
+from argparse import ArgumentParser, Namespace
+
+import bifurc
+from bifurc.cli import continuation
+
+
+def configure(parser: ArgumentParser) -> None:
+    continuation.configure(parser, "a parameter to vary, given twice: across, then up")
+
+
+def run(options: Namespace) -> int:
+    return continuation.run(bifurc.plane, options)

@@ -1,0 +1,71 @@
+"""The arguments that say what to compute: MODEL, --set and --vary."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+import bifurc
+from bifurc.errors import InputError
+
+if TYPE_CHECKING:
+    from bifurc.model.model import Model
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a name from `bifurc models`, or a .toml, .ode or .py file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give a parameter or an initial state another value; repeatable",
+    )
+
+
+def read_model(options: Namespace) -> "Model":
+    values = {}
+    for text in options.set:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name or not equals:
+            raise InputError(f"--set {text} is not of the form NAME=VALUE. Write, for example, --set a=1.5.")
+        values[name] = read_number(value, f"--set {text}")
+    return bifurc.load(options.model).with_values(values)
+
+
+def add_vary(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="NAME[=LO:HI]",
+        help=f"{purpose}; NAME alone takes the model's default range",
+    )
+
+
+def read_vary(options: Namespace) -> dict[str, tuple[float, float] | None]:
+    ranges: dict[str, tuple[float, float] | None] = {}
+    for text in options.vary:
+        name, equals, bounds = (part.strip() for part in text.partition("="))
+        if not name:
+            raise InputError(f"--vary {text} names no parameter. Write, for example, --vary a=0:10.")
+        if name in ranges:
+            raise InputError(f"--vary names {name} twice. Give each parameter once.")
+        ranges[name] = read_interval(bounds, f"--vary {text}") if equals else None
+    return ranges
+
+
+def read_interval(text: str, where: str) -> tuple[float, float]:
+    ends = text.split(":")
+    if len(ends) != 2:
+        raise InputError(f"{where} needs two ends with a colon between them, such as 0:10.")
+    return read_number(ends[0], where), read_number(ends[1], where)
+
+
+def read_number(text: str, where: str) -> float:
+    try:
+        value = float(text.replace("−", "-"))  # the minus sign that a paper's PDF gives
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"In {where}, {text!r} is not a finite number. Write it like 2, -0.5 or 1e-3.")
+    return value

@@ -1,0 +1,65 @@
+"""Results as plain lists, dicts and numbers: the JSON that `--json` prints."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from bifurc.results.values import Branch, Diagram, Point, Region
+
+FORMAT = 1  # raised only when a key changes its meaning or goes away
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types, with None for what is not finite and [re, im] for a complex number."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    if isinstance(value, complex):
+        return [plain(value.real), plain(value.imag)]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def strict_json(record: Any) -> str:
+    """One line of ASCII, at full precision."""
+    return json.dumps(record, allow_nan=False)
+
+
+def point_record(point: "Point") -> dict[str, Any]:
+    keys = ("kind", "parameters", "state", "error", "frequency", "period", "coefficients")
+    return {key: plain(getattr(point, key)) for key in keys}
+
+
+def branch_record(branch: "Branch") -> dict[str, Any]:
+    stable = [bool(flag) if known else None for flag, known in zip(branch.stable, branch.stability_known, strict=True)]
+    optional = {key: value for key in ("states", "period", "min", "max") if (value := getattr(branch, key)) is not None}
+    return plain(
+        {"kind": branch.kind, "parameters": branch.parameters, "stable": stable, **optional, "ends": branch.ends}
+    )
+
+
+def region_record(region: "Region") -> dict[str, Any]:
+    return {key: plain(getattr(region, key)) for key in ("sample", "equilibria", "cycles", "label", "outline")}
+
+
+def diagram_record(diagram: "Diagram") -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "model": diagram.model.name,
+        "engine": diagram.engine,
+        "free": list(diagram.free),
+        "ranges": plain(diagram.ranges),
+        "fixed": plain(diagram.fixed),
+        "incomplete": list(diagram.incomplete),
+        "notes": list(diagram.notes),
+        "points": [point_record(point) for point in diagram.points],
+        "branches": [branch_record(branch) for branch in diagram.branches],
+    }
