@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from bifurc.results.values import Branch, Diagram, Point, Region
+    from bifurc.results.values import Branch, Diagram, Point, Region, Trajectory
 
 FORMAT = 1  # raised only when a key changes its meaning or goes away
 
@@ -62,4 +62,14 @@ def diagram_record(diagram: "Diagram") -> dict[str, Any]:
         "notes": list(diagram.notes),
         "points": [point_record(point) for point in diagram.points],
         "branches": [branch_record(branch) for branch in diagram.branches],
+    }
+
+
+def trajectory_record(trajectory: "Trajectory") -> dict[str, Any]:
+    keys = ("escaped", "incomplete", "notes", "t", "states")
+    return {
+        "format": FORMAT,
+        "model": trajectory.model.name,
+        "fixed": plain(trajectory.model.parameters),
+        **{key: plain(getattr(trajectory, key)) for key in keys},
     }

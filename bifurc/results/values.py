@@ -1,11 +1,18 @@
 """The results of an analysis, as plain values."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bifurc.arrays import Array, Mask
 from bifurc.model.model import Model
-from bifurc.results import records
+from bifurc.results import records, selection, tables
+from bifurc.results.base import Result
+from bifurc.results.kinds import POINT_NAMES
+from bifurc.results.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +21,37 @@ class Orbit:
 
     t: Array
     states: dict[str, Array]
+
+    def plot(self, ax: "Axes | None" = None, *, x: str = "t", y: str | Sequence[str] | None = None) -> "Axes":
+        """Draw the states `y` against time, or against the state `x`, and return the axes."""
+        from bifurc.plot.orbit import draw_orbit
+
+        return draw_orbit(self, ax, x, y)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(Orbit, Result):
+    """The orbit that a simulation followed.
+
+    Attributes:
+        model: the model, with the parameters and the initial state that were used.
+        escaped: whether the orbit ran off to infinity.
+        incomplete: a sentence on why it stops before the end of the time asked for, if it does.
+    """
+
+    model: Model
+    escaped: bool = False
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return records.trajectory_record(self)
+
+    def _report(self) -> Report:
+        return tables.trajectory_report(self)
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {self.model.name!r}: t from {self.t[0]:g} to {self.t[-1]:g}, {len(self.t)} samples>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +79,20 @@ class Point:
     coefficients: dict[str, float] = field(default_factory=dict)
     orbit: Orbit | None = field(default=None, repr=False)
     spectrum: Array | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        """The kind in words, such as "fold of cycles"."""
+        return POINT_NAMES.get(self.kind, self.kind)
+
+    @property
+    def criticality(self) -> str | None:
+        """At a Hopf point, "supercritical" if l1 < 0 and "subcritical" if l1 > 0. Otherwise None."""
+        l1 = self.coefficients.get("l1", 0.0) if self.kind == "HB" else 0.0
+        return "supercritical" if l1 < 0 else "subcritical" if l1 > 0 else None
+
+    def __str__(self) -> str:
+        return tables.point_line(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +124,11 @@ class Branch:
     orbits: tuple[Orbit, ...] | None = field(default=None, repr=False)
     spectrum: Array | None = field(default=None, repr=False)
 
+    @property
+    def name(self) -> str:
+        """The kind in words."""
+        return POINT_NAMES.get(self.kind, self.kind)
+
     def __len__(self) -> int:
         return len(self.stable)
 
@@ -99,8 +156,8 @@ class Region:
         return " + ".join(word if count == 1 else f"{count} {word}s" for count, word in counts if count) or "none found"
 
 
-@dataclass(frozen=True, eq=False)
-class Diagram:
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagram(Result):
     """The branches and special points of a model as one parameter varies.
 
     Attributes:
@@ -128,16 +185,47 @@ class Diagram:
         """The values of the other parameters."""
         return {name: value for name, value in self.model.parameters.items() if name not in self.ranges}
 
+    def points_of(self, *kinds: str) -> tuple[Point, ...]:
+        """The points of these kinds, each given as a code ("HB") or in words ("Hopf")."""
+        codes = selection.kind_codes(kinds)
+        return tuple(point for point in self.points if point.kind in codes)
+
+    def point(self, kind: str, near: float | Mapping[Any, float] | None = None) -> Point:
+        """The only point of this kind, or the one nearest to `near`.
+
+        `near` is a value of the first free parameter, or a mapping from free parameters and states to values.
+        """
+        return selection.one_point(self, kind, near)
+
+    def branches_of(self, *kinds: str) -> tuple[Branch, ...]:
+        """The branches of these kinds: "equilibrium", "cycle", or in a plane a kind of point."""
+        codes = selection.kind_codes(kinds, ("equilibrium", "cycle"))
+        return tuple(branch for branch in self.branches if branch.kind in codes)
+
+    def plot(
+        self, ax: "Axes | None" = None, *, y: str | None = None, labels: bool = True, legend: bool = True
+    ) -> "Axes":
+        """Draw on `ax`, or on a new figure, and return the axes.
+
+        `y` is a state or "period"; by default, the first state. Stable solutions are solid, unstable ones dashed,
+        and those of unknown stability dotted. A cycle is drawn as its minimum and its maximum.
+        """
+        from bifurc.plot.diagram import draw_diagram
+
+        return draw_diagram(self, ax, y, labels, legend)
+
     def to_dict(self) -> dict[str, Any]:
-        """The content of `to_json`, as lists, dicts and numbers."""
         return records.diagram_record(self)
 
-    def to_json(self) -> str:
-        """Strict JSON at full precision, with null for what is undefined."""
-        return records.strict_json(self.to_dict())
+    def _report(self) -> Report:
+        return tables.diagram_report(self)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.points)} points, {len(self.branches)} branches{', incomplete' * bool(self.incomplete)}"
+        return f"<{type(self).__name__} of {self.model.name!r} in {', '.join(self.free)}: {counts}>"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plane(Diagram):
     """The bifurcation curves, codimension-two points and regions of a model as two parameters vary."""
 
@@ -145,3 +233,24 @@ class Plane(Diagram):
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "regions": [records.region_record(region) for region in self.regions]}
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        y: str | None = None,
+        labels: bool = True,
+        legend: bool = True,
+        regions: bool = True,
+    ) -> "Axes":
+        """Draw on `ax`, or on a new figure, and return the axes.
+
+        `y` is the parameter on the vertical axis; by default, the second. A curve is solid where an attractor takes
+        part in the bifurcation, and dashed where the solution has an unstable direction besides the critical ones.
+        """
+        from bifurc.plot.plane import draw_plane
+
+        return draw_plane(self, ax, y, labels, legend, regions)
+
+    def _report(self) -> Report:
+        return tables.plane_report(self)

@@ -1,0 +1,110 @@
+"""A bifurcation diagram: a state, or the period, against the parameter."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from bifurc.arrays import Array
+from bifurc.errors import InputError, suggest
+from bifurc.model.model import Model
+from bifurc.model.symbols import name_of
+from bifurc.plot import marks, style
+from bifurc.plot.names import typeset
+from bifurc.results.values import Branch, Diagram, Point
+
+LOGARITHMIC_RATIO = 30  # periods that differ by more than this get a logarithmic axis
+RUNAWAY_SHARE = 0.04  # of the parameter's range, over which a branch on its way to infinity may be out of view
+MARGIN = 0.08  # of the height, above and below the curves, for labels
+FLAT = 1e-8  # heights that differ by less than this share are noise around a constant
+ZERO = 1e-15  # and heights below this are noise around 0
+
+
+def vertical(model: Model, y: str | None) -> str:
+    name = model.states[0] if y is None else name_of(y)
+    if name not in (choices := (*model.states, "period")):
+        raise InputError(f"Cannot plot {name!r}, which is neither a state nor 'period'. {suggest(name, choices)}")
+    return name
+
+
+def draw_diagram(diagram: Diagram, ax: Axes | None, y: str | None, labels: bool, legend: bool) -> Axes:
+    name = vertical(diagram.model, y)
+    state = name if name in diagram.model.states else None
+    ((parameter, bounds),) = diagram.ranges.items()
+    ax = style.axes_or_new(ax)
+    had_data = ax.has_data()
+    drawn: set[tuple[str, str]] = set()
+    shown = [np.empty(0)]
+    for branch in diagram.branches:
+        across = branch.parameters[parameter]
+        for up in _curves(branch, state):
+            drawn |= {(branch.kind, stability) for stability in marks.draw_branch(ax, branch, across, up)}
+            shown.append(_worth_showing(across, up) if "unbounded" in branch.ends else up)
+    heights = [_heights(point, state) for point in diagram.points]
+    places = [
+        [(point.parameters[parameter], up) for up in ups] for point, ups in zip(diagram.points, heights, strict=True)
+    ]
+    markers = marks.draw_points(ax, zip(diagram.points, places, strict=True), labels)
+    _frame(ax, bounds, np.concatenate([*shown, *heights]), state is None, had_data)
+    ax.set_xlabel(typeset(parameter))
+    ax.set_ylabel(typeset(name))
+    if not drawn:
+        missing = "no cycles found" if state is None else "no solutions found"
+        ax.text(0.5, 0.5, missing, transform=ax.transAxes, ha="center", color=style.GREY)
+    if legend:
+        style.add_legend(ax, {**_line_entries(drawn), **markers})
+    marks.warn_incomplete(ax, diagram.incomplete)
+    return ax
+
+
+def _curves(branch: Branch, state: str | None) -> list[Array]:
+    if state is None:
+        return [] if branch.period is None else [branch.period]
+    return [table[state] for table in (branch.states, branch.max, branch.min) if table is not None]
+
+
+def _heights(point: Point, state: str | None) -> list[float]:
+    if state is None:
+        return [point.period] if point.period is not None and np.isfinite(point.period) else []
+    if point.orbit is None or point.kind == "HB":
+        return [point.state[state]]
+    return [point.orbit.states[state].max(), point.orbit.states[state].min()]
+
+
+def _worth_showing(across: Array, up: Array) -> Array:
+    """The values that a branch has over all but the ends of its way along the parameter."""
+    way = np.r_[0, np.cumsum(np.abs(np.diff(across)))]
+    ends = np.interp(np.array([RUNAWAY_SHARE, 1 - RUNAWAY_SHARE]) * way[-1], way, up)
+    middle = up[(way > RUNAWAY_SHARE * way[-1]) & (way < (1 - RUNAWAY_SHARE) * way[-1])]
+    return np.r_[ends, middle] if way[-1] > 0 else np.empty(0)
+
+
+def _frame(ax: Axes, bounds: tuple[float, float], heights: Array, periods: bool, had_data: bool) -> None:
+    """Axes that hold something already keep Matplotlib's limits, which take in both."""
+    heights = heights[np.isfinite(heights)]
+    if had_data:
+        ax.autoscale()
+        ax.margins(x=0)
+        return
+    ax.set_xlim(bounds)
+    if not len(heights):
+        return
+    low, high = heights.min(), heights.max()
+    if periods and high > LOGARITHMIC_RATIO * low > 0:
+        ax.set_yscale("log")
+        ax.set_ylim(low * (low / high) ** MARGIN, high * (high / low) ** MARGIN)
+    elif high - low > max(FLAT * abs(high), ZERO):
+        ax.set_ylim(low - MARGIN * (high - low), high + MARGIN * (high - low))
+    else:
+        room = abs(high) / 2 if abs(high) > ZERO else 1
+        ax.set_ylim(high - room, high + room)
+
+
+def _line_entries(drawn: set[tuple[str, str]]) -> dict[str, Artist]:
+    return {
+        f"{kind}, stability unknown" if stability == "unknown" else f"{stability} {kind}": style.sample(
+            color=style.colour(kind), **line
+        )
+        for kind in ("equilibrium", "cycle")
+        for stability, line in style.LINES.items()
+        if (kind, stability) in drawn
+    }

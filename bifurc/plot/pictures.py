@@ -1,0 +1,57 @@
+"""Whole pictures of results, for files and notebooks. They never touch pyplot, so they need no display."""
+
+from base64 import b64encode
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from bifurc.errors import InputError
+from bifurc.plot import style
+from bifurc.plot.orbit import columns
+from bifurc.results.values import Orbit
+
+PRINT_DPI, SCREEN_DPI = 200, 100
+PANEL_HEIGHT = 1.2  # inches for each state's time series
+# Without a date, the same picture is the same file.
+_UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def picture(result: Any, **choices: Any) -> Figure:
+    """`choices` go to `result.plot`. Time series get a panel each, since states differ in scale."""
+    figure = Figure(style.FIGURE_SIZE, layout="constrained")
+    if isinstance(result, Orbit):
+        across, ups = columns(list(result.states), choices.get("x", "t"), choices.get("y"))
+        figure.set_figheight(max(style.FIGURE_SIZE[1], PANEL_HEIGHT * len(ups)))
+        for ax, up in zip(figure.subplots(len(ups), sharex=True, squeeze=False).flat, ups, strict=True):
+            result.plot(ax, x=across, y=up).label_outer()
+        for ax in figure.axes[1:]:
+            ax.set_title("", loc="right")
+        figure.align_ylabels()
+    else:
+        result.plot(figure.add_subplot(), **choices)
+    return figure
+
+
+def format_of(path: Path) -> str:
+    name = path.suffix.lower().removeprefix(".")
+    if name not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf", "raw", "rgba"}:  # TeX, and bare pixels
+        raise InputError(f"The ending of {path} names no picture format. End it with .png, .pdf, .svg or .eps.")
+    return name
+
+
+def write_picture(figure: Figure, path: Path) -> None:
+    """The file is touched only once the picture is drawn."""
+    name, drawn = format_of(path), BytesIO()
+    figure.savefig(drawn, format=name, dpi=PRINT_DPI, **({"metadata": _UNDATED[name]} if name in _UNDATED else {}))
+    path.write_bytes(drawn.getvalue())
+
+
+def inline_picture(result: Any) -> str:
+    """An HTML image, at twice the screen's resolution so that it is sharp on a dense one."""
+    figure, drawn = picture(result), BytesIO()
+    figure.savefig(drawn, format="png", dpi=2 * SCREEN_DPI)
+    source = f"data:image/png;base64,{b64encode(drawn.getvalue()).decode()}"
+    return f'<img src="{source}" width="{figure.get_figwidth() * SCREEN_DPI:.0f}" alt="A plot of the result">'

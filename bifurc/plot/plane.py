@@ -1,0 +1,78 @@
+"""A plane of two parameters: curves by kind, codimension-two points, and shaded regions."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from bifurc.errors import InputError, suggest
+from bifurc.model.symbols import name_of
+from bifurc.plot import marks, style
+from bifurc.plot.labels import add_label
+from bifurc.plot.names import typeset
+from bifurc.results.kinds import POINT_NAMES
+from bifurc.results.values import Plane
+
+# The usual sets of attractors, (equilibria, cycles), have the same shade in every picture.
+_USUAL = ((1, 0), (1, 1), (0, 1), (2, 0))
+_STABILITIES = {"unstable": "on an unstable solution", "unknown": "stability unknown"}
+
+
+def across_and_up(free: Sequence[str], y: str | None) -> tuple[str, str]:
+    up = free[-1] if y is None else name_of(y)
+    if up not in free:
+        raise InputError(f"Cannot plot {up!r}: the axes of a plane are its free parameters. {suggest(up, free)}")
+    return free[0] if up == free[-1] else free[-1], up
+
+
+def draw_plane(plane: Plane, ax: Axes | None, y: str | None, labels: bool, legend: bool, regions: bool) -> Axes:
+    across, up = across_and_up(plane.free, y)
+    ax = style.axes_or_new(ax)
+    stabilities: set[str] = set()
+    for branch in plane.branches:
+        stabilities |= marks.draw_branch(ax, branch, branch.parameters[across], branch.parameters[up])
+    places = [(point, [(point.parameters[across], point.parameters[up])]) for point in plane.points]
+    markers = marks.draw_points(ax, places, labels)
+    shades = _draw_regions(ax, plane, across, up, labels) if regions else {}
+    ax.set(xlim=plane.ranges[across], ylim=plane.ranges[up], xlabel=typeset(across), ylabel=typeset(up))
+    if legend:
+        style.add_legend(ax, {**_curve_entries(plane, stabilities), **markers, **shades})
+    marks.warn_incomplete(ax, plane.incomplete)
+    return ax
+
+
+def _curve_entries(plane: Plane, stabilities: set[str]) -> dict[str, Artist]:
+    kinds = {branch.kind for branch in plane.branches}
+    solid = style.LINES["stable"]
+    return {
+        **{
+            name: style.sample(color=style.colour(kind), **solid) for kind, name in POINT_NAMES.items() if kind in kinds
+        },
+        **{
+            text: style.sample(color=style.GREY, **style.LINES[stability])
+            for stability, text in _STABILITIES.items()
+            if stability in stabilities
+        },
+    }
+
+
+def _draw_regions(ax: Axes, plane: Plane, across: str, up: str, labels: bool) -> dict[str, Artist]:
+    columns = [plane.free.index(across), plane.free.index(up)]
+    others = sorted({(region.equilibria, region.cycles) for region in plane.regions} - {(0, 0), *_USUAL})
+    shades = {
+        (0, 0): style.NO_ATTRACTOR,
+        **dict(zip(_USUAL, style.SHADES, strict=False)),
+        **dict(zip(others, cycle(style.SHADES[len(_USUAL) :]))),
+    }
+    entries: dict[str, Artist] = {}
+    for region in sorted(plane.regions, key=lambda region: (region.cycles, region.equilibria)):
+        area = Path.make_compound_path(*(Path(ring[:, columns], closed=True) for ring in region.outline))
+        shade = shades[region.equilibria, region.cycles]
+        ax.add_patch(PathPatch(area, facecolor=shade, edgecolor=shade, linewidth=0.3, zorder=0, gid="region"))
+        entries[region.label] = Patch(facecolor=shade, edgecolor=style.GREY, linewidth=0.3)
+        if labels:
+            add_label(ax, region.label, (region.sample[across], region.sample[up]), area)
+    return entries

@@ -1,0 +1,76 @@
+"""Colours, lines and markers. The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+FIGURE_SIZE = (7.0, 4.0)  # inches: the full width of a journal's page
+INK, GREY = "#000000", "#666666"
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933")
+SHADES = ("#DCE6F7", "#F7F3CF", "#FBDFDC", "#DAEBCB", "#E8DCEF", "#CFF0F0", "#F8E2C2", "#C3CFE3", "#E3C9C9", "#C9D6C0")
+NO_ATTRACTOR = "#EEEEEE"
+
+_COLOURS = {
+    **dict.fromkeys(("equilibrium", "LP", "CP"), INK),
+    **dict.fromkeys(("cycle", "LPC", "CPC"), "#0072B2"),
+    **dict.fromkeys(("HB", "GH", "HH"), "#D55E00"),
+    **dict.fromkeys(("BP", "ZH"), "#009E73"),
+    **dict.fromkeys(("PD", "R2"), "#E69F00"),
+    **dict.fromkeys(("NS", "R1"), "#CC79A7"),
+    **dict.fromkeys(("SNIC", "BT"), "#882255"),
+    "HOM": "#56B4E9",
+    "HET": "#332288",
+    "BPC": "#999933",
+}
+_MARKERS = {
+    **dict.fromkeys(("LP", "LPC", "BT"), "o"),
+    **dict.fromkeys(("HB", "GH"), "s"),
+    **dict.fromkeys(("BP", "BPC", "ZH"), "D"),
+    **dict.fromkeys(("PD", "R2"), "v"),
+    **dict.fromkeys(("NS", "CP", "CPC"), "^"),
+    **dict.fromkeys(("HOM", "HET", "HH"), "P"),
+    **dict.fromkeys(("SNIC", "R1"), "X"),
+}
+LINES: dict[str, dict[str, Any]] = {
+    "stable": {"linestyle": "-", "linewidth": 1.8},
+    "unstable": {"linestyle": "--", "linewidth": 1.1},
+    "unknown": {"linestyle": ":", "linewidth": 1.3},
+}
+
+
+def colour(kind: str) -> str:
+    return _COLOURS.get(kind, GREY)
+
+
+def marker(kind: str) -> dict[str, Any]:
+    shape = _MARKERS.get(kind, "o")
+    size = 8 if shape in "PX^v" else 6.5 if shape == "o" else 5.8  # equal in area, roughly
+    return {"marker": shape, "markersize": size, "color": colour(kind), "markeredgecolor": "white", "linestyle": ""}
+
+
+def sample(**properties: Any) -> Line2D:
+    """A line or marker for the legend alone."""
+    return Line2D([], [], **properties)
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # only here, so that files and notebooks' tables need no window system
+
+    return pyplot.figure(figsize=FIGURE_SIZE, layout="constrained").add_subplot()
+
+
+def add_legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
+    """Beside the axes if they are alone in a figure that will make room, and otherwise on their emptiest part."""
+    figure: Any = ax.figure
+    if not entries:
+        return
+    handles, texts = list(entries.values()), list(entries)
+    if len(figure.axes) == 1 and figure.get_constrained_layout():
+        ax.legend(handles, texts, fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    else:
+        ax.legend(handles, texts, fontsize="small", edgecolor="none", loc="best")

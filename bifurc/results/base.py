@@ -1,0 +1,41 @@
+"""What every result can do: print, show itself in a notebook, and be written."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from bifurc.results.records import strict_json
+from bifurc.results.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Result(ABC):
+    """The methods that draw import `bifurc.plot` when called, so that computing never waits for Matplotlib."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `to_json`, as lists, dicts and numbers."""
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on `ax`, or on a new figure, and return the axes."""
+
+    @abstractmethod
+    def _report(self) -> Report:
+        """What printing shows."""
+
+    def to_json(self) -> str:
+        """Strict JSON at full precision, with null for what is undefined."""
+        return strict_json(self.to_dict())
+
+    def __str__(self) -> str:
+        return self._report().text()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from bifurc.plot.pictures import inline_picture
+
+        return self._report().html(inline_picture(self))

@@ -1,0 +1,126 @@
+"""What the printed form of each result says."""
+
+from collections.abc import Mapping
+from itertools import islice
+from textwrap import wrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.results.kinds import END_REASONS, POINT_NAMES
+from bifurc.results.numbers import short, supported
+from bifurc.results.report import Report, Table
+from bifurc.results.stretches import stretches
+
+if TYPE_CHECKING:
+    from bifurc.results.values import Branch, Diagram, Plane, Point, Trajectory
+
+SHOWN_STATES = 2  # enough to tell mirror images apart, and few enough for one line
+SHOWN_VALUES = 24
+NOISE = 1e-10  # beside the largest value of its kind, a smaller one is a zero that was computed
+LINE_WIDTH = 100
+
+
+def diagram_report(diagram: "Diagram") -> Report:
+    return _report(diagram, [_points(diagram, "Special points"), _branches(diagram, "Branches")])
+
+
+def plane_report(plane: "Plane") -> Report:
+    rows = [[region.label, *(short(region.sample[name], digits=4) for name in plane.free)] for region in plane.regions]
+    regions = Table("Regions, each with a point inside it", ["attractors", *plane.free], rows)
+    return _report(plane, [_points(plane, "Codimension-two points"), _branches(plane, "Curves"), regions])
+
+
+def trajectory_report(trajectory: "Trajectory") -> Report:
+    t = trajectory.t
+    heading = f"{trajectory.model.name}: t from {short(t[0])} to {short(t[-1])}, {len(t):,} samples"
+    rows = [[name, *map(short, (x[0], x[-1], x.min(), x.max()))] for name, x in trajectory.states.items()]
+    table = Table("States", ["state", "first", "last", "min", "max"], rows)
+    return Report([heading, *_settings(trajectory.model.parameters)], [table], trajectory.incomplete, trajectory.notes)
+
+
+def point_line(point: "Point") -> str:
+    place = ", ".join(f"{name} = {supported(value, point.error)}" for name, value in point.parameters.items())
+    details = filter(None, [point.period and f"period {short(point.period)}", _remark(point)])
+    return ", ".join([f"{point.name} ({point.kind}) at {place}", *details])
+
+
+def _report(diagram: "Diagram", tables: list[Table]) -> Report:
+    ranges = ", ".join(f"{name} from {low:.12g} to {high:.12g}" for name, (low, high) in diagram.ranges.items())
+    heading = f"{diagram.model.name}: {ranges}{'' if diagram.engine == 'native' else f' ({diagram.engine} engine)'}"
+    return Report([heading, *_settings(diagram.fixed)], tables, diagram.incomplete, diagram.notes)
+
+
+def _settings(values: Mapping[str, float]) -> list[str]:
+    shown = [f"{name}\0=\0{value:.12g}" for name, value in islice(values.items(), SHOWN_VALUES)]
+    shown += [f"and {len(values) - SHOWN_VALUES} more"] * (len(values) > SHOWN_VALUES)
+    lines = wrap(f"with {', '.join(shown)}", LINE_WIDTH, break_on_hyphens=False) if shown else []
+    return [line.replace("\0", " ") for line in lines]  # no line ends inside "a = 1"
+
+
+def _points(diagram: "Diagram", title: str) -> Table:
+    states = diagram.model.states[:SHOWN_STATES]
+    noise = {name: NOISE * _size(diagram, name) for name in states}
+    rows = [
+        [
+            str(number),
+            f"{point.name} ({point.kind})",
+            *(supported(point.parameters[name], _error(point, diagram.ranges[name])) for name in diagram.free),
+            "" if point.error is None else f"{point.error:.0e}",
+            short(point.period),
+            *(short(point.state.get(name), noise[name], digits=4) for name in states),
+            _remark(point),
+        ]
+        for number, point in enumerate(diagram.points, 1)
+    ]
+    return Table(title, ["#", "kind", *diagram.free, "error", "period", *states, ""], rows)
+
+
+def _error(point: "Point", bounds: tuple[float, float]) -> float | None:
+    """No estimate is trusted below the rounding of the range's width, or a zero would print as 3.1e-19."""
+    return None if point.error is None else max(point.error, float(np.spacing(bounds[1] - bounds[0])))
+
+
+def _size(diagram: "Diagram", state: str) -> float:
+    """The typical size of a state on the branch where it is largest. A branch may end near infinity."""
+    tables = (table for branch in diagram.branches for table in (branch.states, branch.max) if table)
+    return max((float(np.median(np.abs(table[state]))) for table in tables if state in table), default=0.0)
+
+
+def _remark(point: "Point") -> str:
+    parts = [f"{name} = {short(value, digits=4)}" for name, value in point.coefficients.items() if np.isfinite(value)]
+    return ", ".join(filter(None, [point.criticality, *parts]))
+
+
+def _branches(diagram: "Diagram", title: str) -> Table:
+    noise = {name: NOISE * (high - low) for name, (low, high) in diagram.ranges.items()}
+    rows = [
+        [
+            branch.name,
+            *(_extent(branch.parameters[name], noise[name]) for name in diagram.free),
+            _stability(branch, noise) if len(diagram.free) == 1 else "",
+            "; ".join(dict.fromkeys(map(_ending, branch.ends))),
+        ]
+        for branch in diagram.branches
+    ]
+    return Table(title, ["kind", *diagram.free, "stable", "ends"], rows)
+
+
+def _extent(values: Array, noise: float) -> str:
+    return f"{short(values.min(), noise)} to {short(values.max(), noise)}"
+
+
+def _stability(branch: "Branch", noise: dict[str, float]) -> str:
+    ((name, values),) = branch.parameters.items()
+    parts = stretches(branch)
+    if len(parts) == 1:
+        return {"stable": "throughout", "unstable": "nowhere", "unknown": "unknown"}[parts[0].stability]
+    stable = [_extent(values[part.steps], noise[name]) for part in parts if part.stability == "stable"]
+    return ", ".join(stable + ["partly unknown"] * any(part.stability == "unknown" for part in parts))
+
+
+def _ending(reason: str) -> str:
+    if reason in POINT_NAMES:
+        return f"{POINT_NAMES[reason]} ({reason})"
+    return END_REASONS.get(reason, reason).removeprefix("it ")
