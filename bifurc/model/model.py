@@ -51,6 +51,9 @@ class Model:
         period: the period of the forcing, where it cannot be read from sines and cosines of t.
         rotation: the complex states, each as `x + sympy.I*y`, whose common rotation leaves the equations unchanged.
         duration: how long a simulation runs unless told.
+        history: for a delayed model, each state before t = 0, as an expression in t and the parameters. A state that
+            is missing has always had its initial value.
+        outputs: named expressions that are of interest but do not act on the states, such as a current.
         name: what results call the model.
 
     Wherever a symbol is a key, its name does as well.
@@ -67,6 +70,8 @@ class Model:
         period: Any = None,
         rotation: Iterable[Any] = (),
         duration: float | None = None,
+        history: Mapping[Any, Any] | None = None,
+        outputs: Mapping[Any, Any] | None = None,
         name: str = "model",
     ) -> None:
         if not isinstance(equations, Mapping) or not equations:
@@ -82,6 +87,8 @@ class Model:
         self.period: sp.Expr | None = None if period is None else real_expression(period, "The period")
         self.rotation: tuple[tuple[str, str], ...] = tuple(state_pair(state) for state in rotation)
         self.duration = None if duration is None else number(duration, "The duration")
+        self.history = _expressions(history or {}, "The history of")
+        self.outputs = _expressions(outputs or {}, "The output")
         self._check()
 
     @property
@@ -98,7 +105,7 @@ class Model:
     def with_values(self, values: Mapping[Any, Any]) -> "Model":
         """Return a copy in which these parameters and initial states have new values."""
         changed = copy(self)
-        changed.parameters, changed.initial = dict(self.parameters), dict(self.initial)
+        vars(changed).update({key: dict(table) for key, table in vars(self).items() if isinstance(table, dict)})
         for name, value in _values(values).items():
             _require(name, [*self.parameters, *self.states], "parameter or state")
             (changed.parameters if name in self.parameters else changed.initial)[name] = value
@@ -113,12 +120,18 @@ class Model:
             raise InputError("The name 't' is time. Give the state or parameter another name.")
         if both := sorted(self.equations.keys() & self.parameters.keys()):
             raise InputError(f"{both[0]!r} is both a state and a parameter. Remove one of them.")
-        for name in [*self.initial, *(name for pair in self.rotation for name in pair)]:
+        for name in [*self.initial, *self.history, *(name for pair in self.rotation for name in pair)]:
             _require(name, self.equations, "state")
         for name in self.ranges:
             _require(name, [*self.parameters, *self.equations], "parameter or state")
         for state, equation in self.equations.items():
             self._check_names(equation, known | {TIME.name}, f"The equation for {state}")
+        for state, before in self.history.items():
+            self._check_names(before, {*self.parameters, TIME.name}, f"The history of {state}")
+        for name, output in self.outputs.items():
+            if name in self.equations or name == TIME.name:
+                raise InputError(f"The output {name!r} has the name of a state, or of time. Give it another.")
+            self._check_names(output, known | {TIME.name}, f"The output {name}")
         for bound in self.domain:
             if not isinstance(bound, sp.Le | sp.Lt | sp.Ge | sp.Gt):
                 raise InputError(f"The domain must be a list of inequalities such as x >= 0, not {bound}.")
@@ -142,6 +155,12 @@ def _values(given: Mapping[Any, Any]) -> dict[str, float]:
     if not isinstance(given, Mapping):
         raise InputError(f"Give values as a mapping from names to numbers, not {given!r}.")
     return {name_of(key): number(value, f"The value of {name_of(key)}") for key, value in given.items()}
+
+
+def _expressions(given: Mapping[Any, Any], what: str) -> dict[str, sp.Expr]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"Expected a mapping from names to expressions, not {given!r}.")
+    return {name_of(key): real_expression(value, f"{what} {key}") for key, value in given.items()}
 
 
 def _require(name: str, known: Iterable[str], what: str) -> None:

@@ -17,6 +17,11 @@ def symbol(name: str) -> sp.Symbol:
 TIME = symbol("t")
 
 
+def past(state: str, time: sp.Expr) -> sp.Expr:
+    """The term that stands for `state` at `time` in every `Model`."""
+    return symbol(state) if time == TIME else sp.Function(state, real=True)(time)
+
+
 def name_of(key: Any) -> str:
     if isinstance(key, sp.Symbol):
         return str(key.name)
@@ -35,8 +40,8 @@ def real_expression(value: Any, where: str) -> Any:
         raise InputError(f"{where} must be a SymPy expression, not {value!r}. Equations as text go in a model file.")
     renamed = {old: symbol(old.name) for old in expression.atoms(sp.Symbol) if old != symbol(old.name)}
     expression = expression.xreplace(renamed)
-    past = {term: sp.Function(term.name, real=True)(*term.args) for term in expression.atoms(AppliedUndef)}
-    return expression.xreplace(past)
+    delayed = {term: sp.Function(term.name, real=True)(*term.args) for term in expression.atoms(AppliedUndef)}
+    return expression.xreplace(delayed)
 
 
 def state_pair(key: Any) -> tuple[str, str]:

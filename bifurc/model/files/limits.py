@@ -1,0 +1,10 @@
+"""What a model file may hold. docs/limits.md lists these for users."""
+
+MOST_BYTES = 1_000_000
+"""Of a model file, and of its text once arrays are written out."""
+
+MOST_DEPTH = 100
+"""Of an expression, with its definitions and functions written out."""
+
+MOST_NODES = 1_000_000
+"""Numbers, names and operations in all the equations, written out in the same way."""

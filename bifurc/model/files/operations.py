@@ -1,0 +1,69 @@
+"""What each operator and built-in function means in SymPy."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from bifurc.model.files.arithmetic import combine, exponential, power
+
+MANY = 100  # arguments of min and max, whose cost in SymPy grows as the square
+
+
+def as_number(value: Any) -> Any:
+    """A condition counts as 1 where it holds, and 0 elsewhere."""
+    return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+
+
+def as_condition(value: Any) -> Any:
+    """A number holds unless it is 0."""
+    return sp.Ne(value, 0) if isinstance(value, sp.Expr) else value
+
+
+class Operation(NamedTuple):
+    """A function of `fewest` to `most` operands, each of which first passes through `takes`."""
+
+    apply: Callable[..., Any]
+    fewest: int = 1
+    most: int = 1
+    takes: Callable[[Any], Any] = as_number
+
+
+def _choice(condition: Any, then: Any, otherwise: Any) -> Any:
+    return sp.Piecewise((as_number(then), as_condition(condition)), (as_number(otherwise), True))
+
+
+OPERATORS = {
+    "+": Operation(lambda *terms: combine(sp.Add, list(terms))),
+    "*": Operation(lambda *factors: combine(sp.Mul, list(factors))),
+    "negative": Operation(lambda x: -x),
+    "reciprocal": Operation(lambda x: sp.Pow(x, -1)),
+    "^": Operation(power),
+    "<": Operation(sp.Lt),
+    "<=": Operation(sp.Le),
+    ">": Operation(sp.Gt),
+    ">=": Operation(sp.Ge),
+    "==": Operation(sp.Eq),
+    "!=": Operation(sp.Ne),
+    "&": Operation(sp.And, takes=as_condition),
+    "|": Operation(sp.Or, takes=as_condition),
+}
+
+SAME_IN_SYMPY = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf", "erfc", "sign", "log")
+FUNCTIONS = {
+    **{name: Operation(getattr(sp, name)) for name in SAME_IN_SYMPY},
+    "exp": Operation(exponential),
+    "ln": Operation(sp.log),
+    "log10": Operation(lambda x: sp.log(x) / sp.log(10)),
+    "sqrt": Operation(lambda x: power(x, sp.S.Half)),
+    "abs": Operation(sp.Abs),
+    "atan2": Operation(sp.atan2, 2, 2),
+    "heav": Operation(lambda x: sp.Heaviside(x, 1)),
+    "max": Operation(sp.Max, 2, MANY),
+    "min": Operation(sp.Min, 2, MANY),
+    "mod": Operation(sp.Mod, 2, 2),
+    "ceil": Operation(sp.ceiling),
+    "not": Operation(sp.Not, takes=as_condition),
+    "if": Operation(_choice, 3, 3, takes=lambda value: value),
+}
+"""The functions of both formats."""
