@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
+    from bifurc.analysis.simulate import simulate
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
     from bifurc.model.loading import load
     from bifurc.model.model import Model
-    from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region
+    from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
 
 __all__ = [
     "BifurcError",
@@ -26,9 +27,11 @@ __all__ = [
     "Plane",
     "Point",
     "Region",
+    "Trajectory",
     "diagram",
     "load",
     "plane",
+    "simulate",
 ]
 
 # SymPy and Numba take most of a second to import, so each name loads its module on first use.
@@ -44,9 +47,11 @@ _HOMES = {
     "Plane": "results.values",
     "Point": "results.values",
     "Region": "results.values",
+    "Trajectory": "results.values",
     "diagram": "analysis.diagram",
     "load": "model.loading",
     "plane": "analysis.plane",
+    "simulate": "analysis.simulate",
 }
 
 

@@ -1,0 +1,83 @@
+"""Follow one orbit in time."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.errors import InputError
+from bifurc.model.model import Model, interval, number
+from bifurc.results.values import Orbit, Point, Trajectory
+from bifurc.simulation.ordinary import simulate_ordinary
+from bifurc.simulation.request import MOST_VALUES, Request
+
+TOLERANCES = (1e-13, 1e-2)  # below, rounding decides the step; above, the error estimate means nothing
+WHOLE = 1e-9  # a span within this many steps of a whole number of them was meant to be one
+
+
+def simulate(
+    model: Model,
+    time: float | tuple[float, float] | None = None,
+    *,
+    start: Point | Orbit | Mapping[Any, float] | None = None,
+    step: float | None = None,
+    rtol: float = 1e-10,
+    atol: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Trajectory:
+    """Solve an ordinary or forced model, stiff or not. The solver stops on every edge of a pulse.
+
+    An orbit that escapes, or that the solver cannot follow, is returned as far as it got, marked as incomplete.
+
+    Args:
+        time: (t0, t1), or t1 alone for a start at 0. By default, the model's duration.
+        start: values for some states; a point of a result, with its parameters; or an orbit, to go on from its last
+            state. By default, the model's initial state.
+        step: the time between samples. It does not affect the accuracy. By default, the solver's own steps.
+        rtol, atol: the error allowed in one step is atol + rtol |x|. By default atol follows each state's size.
+        progress: called now and then with a short sentence.
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    if model.delayed:
+        raise InputError(f"The model uses the delayed state {model.delayed[0]}, and simulate does not support delays.")
+    first, last = _span(model, time)
+    rtol = number(rtol, "rtol")
+    if not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
+        raise InputError(f"rtol must lie between {TOLERANCES[0]:g} and {TOLERANCES[1]:g}, not at {rtol:g}.")
+    samples = None if step is None else _samples(first, last, _positive(step, "The step"), len(model.states))
+    atol = None if atol is None else _positive(atol, "atol")
+    request = Request(first, last, samples, rtol, atol, progress or (lambda sentence: None))
+    with np.errstate(all="ignore"):  # overflow and NaN are found, and reported in words
+        return simulate_ordinary(model.with_values(_start_values(start)), request)
+
+
+def _span(model: Model, time: Any) -> tuple[float, float]:
+    if time is None and model.duration is None:
+        raise InputError("The model has no default duration. Give the time to simulate, from start to end.")
+    time = model.duration if time is None else time
+    return interval(time if np.iterable(time) else (0, time), "time")
+
+
+def _positive(value: Any, what: str) -> float:
+    if (result := number(value, what)) <= 0:
+        raise InputError(f"{what} must be positive, not {result:g}.")
+    return result
+
+
+def _samples(first: float, last: float, step: float, states: int) -> Array:
+    if (last - first) / step * states > MOST_VALUES:
+        raise InputError(f"A step of {step:g} gives more than the limit of {MOST_VALUES:,} values. Take a longer one.")
+    return np.unique(np.r_[first + step * np.arange(max(1, math.ceil((last - first) / step - WHOLE))), last])
+
+
+def _start_values(start: Any) -> Mapping[Any, float]:
+    if isinstance(start, Point):
+        return {**start.parameters, **start.state}
+    if isinstance(start, Orbit):
+        return {name: values[-1] for name, values in start.states.items()}
+    if start is not None and not isinstance(start, Mapping):
+        raise InputError(f"Start from a Point, an Orbit or a mapping from states to values, not {start!r}.")
+    return start or {}

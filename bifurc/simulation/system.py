@@ -1,0 +1,103 @@
+"""An ordinary or forced model as native code for time stepping, in all its states and in true time."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import symengine as se
+import sympy as sp
+
+from bifurc.arrays import Array
+from bifurc.model.compiled import Compiled
+from bifurc.model.model import Model
+from bifurc.model.symbols import TIME, symbol
+from bifurc.model.translation import Translation
+
+EXTREME_LOGARITHM = 100  # a factor beyond exp(±100) was not typed, but split off an exponential
+_PEAKED = (sp.exp, sp.tanh, sp.cosh, sp.sech, sp.erf, sp.erfc, sp.atan, sp.Pow)
+
+
+class System:
+    """x' = f(z) at z = (x, t).
+
+    Attributes:
+        rates: z -> f.
+        jumps: for each function s(t) whose sign decides a case in f, t -> (s, s'). One that is inside another comes
+            before it.
+        peaks: the same for each u(t) of which f holds exp(u), tanh(u), a power or the like. A smooth pulse has its
+            top or its flank where such a u has a zero or an extremum.
+        switches: z -> the functions of the states whose signs decide cases in f; None if there are none.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.states = model.states
+        self._inputs = [se.Symbol(f"_z{index}") for index in range(len(model.states) + 1)]
+        meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in model.parameters.items()}
+        meanings.update(zip([*map(symbol, model.states), TIME], self._inputs, strict=True))
+        self._translation = translate = Translation(meanings)
+        equations = {state: _guarded(_rejoined(equation)) for state, equation in model.equations.items()}
+        self._rates = [translate(equation, f"The equation for {state}") for state, equation in equations.items()]
+        self.rates = self._native(self._rates)
+        switches = list(translate.switches)
+        self.jumps = [self._with_slope(s) for s in switches if self._timed(s)]
+        moving = [s for s in switches if not self._timed(s)]
+        self.switches = self._native(moving) if moving else None
+        terms = {
+            term.args[0] for equation in equations.values() if equation.has(TIME) for term in equation.atoms(*_PEAKED)
+        }
+        arguments = (translate(term, "An equation") for term in sorted(terms, key=str) if term.has(TIME))
+        self.peaks = [self._with_slope(u) for u in arguments if self._timed(u)]
+        self._bounds = model.domain
+
+    def jacobian(self, z: Array) -> Array:
+        """df/dx, with 0 where a root makes it infinite: the solver needs it only roughly."""
+        return np.nan_to_num(self._jacobian(z), nan=0, posinf=0, neginf=0)
+
+    def room(self, z: Array) -> Array:
+        """How far each inequality of the model's domain is from failing."""
+        return self._native([self._translation(bound.gts - bound.lts, "The domain") for bound in self._bounds])(z)
+
+    @cached_property
+    def _jacobian(self) -> Compiled:
+        rows = ((rate, rate.free_symbols) for rate in self._rates)
+        return self._native([[rate.diff(x) if x in used else 0 for x in self._inputs[:-1]] for rate, used in rows])
+
+    def _timed(self, expression: Any) -> bool:
+        return bool(self._translation.thaw(expression).free_symbols == {self._inputs[-1]})
+
+    def _with_slope(self, expression: Any) -> Compiled:
+        time = self._inputs[-1]
+        return Compiled([time], [self._translation.thaw(term) for term in (expression, expression.diff(time))])
+
+    def _native(self, expressions: Any) -> Compiled:
+        return Compiled(self._inputs, np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object)))
+
+
+def _rejoined(equation: sp.Expr) -> sp.Expr:
+    """SymPy turns exp(-(t - 800.0)) into 3e347 exp(-t), of which neither factor is a double. Undo that."""
+
+    def split(term: sp.Basic) -> bool:
+        extreme = term.is_Mul and term.args[0].is_Float and abs(sp.log(abs(term.args[0]))) > EXTREME_LOGARITHM
+        return bool(extreme) and any(isinstance(factor, sp.exp) for factor in term.args)
+
+    def join(term: sp.Basic) -> sp.Basic:
+        size, *factors = term.args
+        index = next(index for index, factor in enumerate(factors) if isinstance(factor, sp.exp))
+        factors[index] = sp.exp(factors[index].args[0] + sp.Rational(sp.log(abs(size))))  # only a Float is split off
+        return sp.sign(size) * sp.Mul(*factors)
+
+    return equation.replace(split, join) if equation.has(sp.exp) else equation
+
+
+def _guarded(equation: sp.Expr) -> sp.Expr:
+    """Long before its onset, Heaviside(t - t0) exp(-(t - t0)/tau) would be 0 times infinity, where 0 is meant."""
+
+    def onsets(term: sp.Basic) -> list[sp.Basic]:
+        return [factor for factor in term.args if isinstance(factor, sp.Heaviside)] if term.is_Mul else []
+
+    def guard(term: sp.Basic) -> sp.Basic:
+        return sp.Piecewise(*((0, onset.args[0] < 0) for onset in onsets(term)), (term, True), evaluate=False)
+
+    if not equation.has(sp.Heaviside):
+        return equation
+    return equation.replace(lambda term: bool(onsets(term)) and term.has(sp.exp, sp.log, sp.Pow), guard)

@@ -1,0 +1,141 @@
+import json
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import bifurc
+
+t, x, y, z, a = sp.symbols("t x y z a", real=True)
+DECAY = bifurc.Model({x: -a * x}, {a: 1}, initial={x: 1})
+
+
+def last(run):
+    return [values[-1] for values in run.states.values()]
+
+
+def test_a_forced_oscillator_at_resonance_grows_as_the_closed_form_says():
+    run = bifurc.simulate(bifurc.Model({x: y, y: -x + sp.cos(t)}), 30)
+    assert run.states["x"] == pytest.approx(run.t * np.sin(run.t) / 2, abs=1e-6)
+    assert (run.t[0], run.t[-1], run.escaped, run.incomplete, run.notes) == (0, 30, False, (), ())
+    assert np.all(np.diff(run.t) > 0)
+
+
+def test_incommensurate_forcing_can_be_simulated():
+    run = bifurc.simulate(bifurc.Model({x: sp.cos(t) + sp.cos(sp.sqrt(2) * t)}), 20)
+    assert last(run) == pytest.approx([math.sin(20) + math.sin(20 * 2**0.5) / 2**0.5], abs=1e-7)
+
+
+def test_a_stiff_problem_takes_few_steps_and_meets_its_closed_form():
+    run = bifurc.simulate(bifurc.Model({x: -1e9 * (x - sp.cos(t)) - sp.sin(t)}, initial={x: 2}), 10)
+    assert last(run) == pytest.approx([math.cos(10)], abs=1e-8)
+    assert len(run.t) < 5000
+
+
+def test_robertsons_kinetics_agree_with_an_implicit_runge_kutta_method():
+    from scipy.integrate import solve_ivp
+
+    def rates(_, u):
+        return [-0.04 * u[0] + 1e4 * u[1] * u[2], 0.04 * u[0] - 1e4 * u[1] * u[2] - 3e7 * u[1] ** 2, 3e7 * u[1] ** 2]
+
+    run = bifurc.simulate(bifurc.Model(dict(zip((x, y, z), rates(0, (x, y, z)), strict=True)), initial={x: 1}), 1e5)
+    expected = solve_ivp(rates, (0, 1e5), [1, 0, 0], method="Radau", rtol=1e-9, atol=1e-16).y[:, -1]
+    assert last(run) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1, 1e15])
+def test_the_accuracy_does_not_depend_on_the_unit_of_a_state_that_starts_at_zero(unit):
+    run = bifurc.simulate(bifurc.Model({x: unit * 50 * sp.cos(50 * t)}), 20)
+    assert run.states["x"] / unit == pytest.approx(np.sin(50 * run.t), abs=1e-6)
+    assert not run.escaped
+
+
+def test_a_state_that_is_only_rounding_noise_does_not_stop_the_run():
+    run = bifurc.simulate(bifurc.Model({x: y, y: -x, z: sp.sin(x) ** 2 + sp.cos(x) ** 2 - 1}, initial={x: 1}), 5)
+    assert not run.incomplete
+    assert last(run) == pytest.approx([math.cos(5), -math.sin(5), 0], abs=1e-7)
+
+
+def test_a_relay_oscillator_keeps_its_period_across_the_jumps():
+    run = bifurc.simulate(bifurc.Model({x: y, y: -sp.sign(x)}, initial={x: 2}), 40)  # the period is 4 sqrt(2 x0) = 8
+    assert last(run) == pytest.approx([2, 0], abs=1e-6)
+
+
+def test_a_decaying_state_under_a_fractional_power_stays_defined():
+    run = bifurc.simulate(bifurc.Model({x: -x, y: x**2.5}, initial={x: 1}), 400)
+    assert not run.incomplete
+    assert last(run) == pytest.approx([0, 0.4], abs=1e-8)
+
+
+@pytest.mark.parametrize(("rate", "blow_up"), [(x**2, 1), (x**3, 0.5), (sp.exp(x), math.exp(-1))], ids=str)
+def test_a_blow_up_is_reported_at_its_time(rate, blow_up):
+    run = bifurc.simulate(bifurc.Model({x: rate}, initial={x: 1}), 5)
+    assert run.escaped
+    assert "escapes to infinity" in run.incomplete[0]
+    assert run.t[-1] == pytest.approx(blow_up, rel=1e-7)
+    assert json.loads(run.to_json())["escaped"] is True
+
+
+def test_exponential_growth_runs_to_the_end_and_is_reported():
+    run = bifurc.simulate(DECAY.with_values({a: -1}), 50)
+    assert last(run) == pytest.approx([math.exp(50)], rel=1e-6)
+    assert run.escaped
+    assert not run.incomplete
+
+
+@pytest.mark.parametrize(
+    ("equations", "stop", "cause"),
+    [
+        ({x: -1, y: sp.sqrt(x)}, 1, "undefined"),
+        ({x: -1 / x}, 0.5, "division by zero"),
+        ({x: -sp.sign(x)}, 1, "slides"),
+    ],
+    ids=["root", "pole", "sliding"],
+)
+def test_an_orbit_that_cannot_be_followed_is_kept_and_explained(equations, stop, cause):
+    run = bifurc.simulate(bifurc.Model(equations, initial={x: 1}), 5)
+    assert cause in run.incomplete[0]
+    assert run.t[-1] == pytest.approx(stop, abs=1e-2)
+    assert not run.escaped
+    assert np.isfinite(last(run)).all()
+
+
+def test_leaving_the_domain_is_noted():
+    run = bifurc.simulate(bifurc.Model({x: -1}, initial={x: 1}, domain=[x >= 0]), 2)
+    assert "outside the model's domain, x >= 0, first at t = 1.00" in run.notes[0]
+
+
+@pytest.mark.parametrize(("step", "times"), [(0.1, [0, 0.1, 0.2, 0.3]), (0.2, [0, 0.2, 0.3]), (7, [0, 0.3])])
+def test_samples_at_a_fixed_step_include_both_ends_once(step, times):
+    run = bifurc.simulate(DECAY, 0.3, step=step)
+    assert run.t == pytest.approx(times, abs=1e-15)
+    assert run.states["x"] == pytest.approx(np.exp(-run.t), rel=1e-8)
+
+
+def test_a_run_starts_from_a_mapping_a_point_or_the_end_of_an_orbit():
+    first = bifurc.simulate(DECAY, 1, start={x: 3})
+    assert last(bifurc.simulate(DECAY, (1, 2), start=first)) == pytest.approx([3 * math.exp(-2)], rel=1e-8)
+    point = bifurc.Point("LP", {"a": 2.0}, {"x": 5.0})
+    assert last(bifurc.simulate(DECAY, 1, start=point)) == pytest.approx([5 * math.exp(-2)], rel=1e-8)
+    assert DECAY.initial == {"x": 1}
+
+
+@pytest.mark.parametrize(
+    ("model", "arguments", "message"),
+    [
+        (DECAY, {}, "no default duration"),
+        (DECAY, {"time": (2, 1)}, "empty"),
+        (DECAY, {"time": 1, "step": 0}, "positive"),
+        (DECAY, {"time": 1, "step": 1e-12}, "limit"),
+        (DECAY, {"time": 1, "rtol": 1e-20}, "rtol"),
+        (DECAY, {"time": 1, "start": {"X": 1}}, "Did you mean 'x'"),
+        (DECAY, {"time": 1, "start": [1]}, "Start from"),
+        ("lorenz", {"time": 1}, "bifurc.load"),
+        (bifurc.Model({x: 1 / x}), {"time": 1}, "initial state"),
+        (bifurc.Model({x: -sp.Function("x")(t - 1)}), {"time": 1}, "delay"),
+    ],
+)
+def test_bad_input_is_named(model, arguments, message):
+    with pytest.raises(bifurc.InputError, match=message):
+        bifurc.simulate(model, **arguments)
