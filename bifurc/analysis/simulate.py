@@ -51,7 +51,7 @@ def simulate(
     atol = None if atol is None else _positive(atol, "atol")
     request = Request(first, last, samples, rtol, atol, progress or (lambda sentence: None))
     with np.errstate(all="ignore"):  # overflow and NaN are found, and reported in words
-        return simulate_ordinary(model.with_values(_start_values(start)), request)
+        return simulate_ordinary(model.with_values(start_values(start)), request)
 
 
 def _span(model: Model, time: Any) -> tuple[float, float]:
@@ -73,7 +73,7 @@ def _samples(first: float, last: float, step: float, states: int) -> Array:
     return np.unique(np.r_[first + step * np.arange(max(1, math.ceil((last - first) / step - WHOLE))), last])
 
 
-def _start_values(start: Any) -> Mapping[Any, float]:
+def start_values(start: Any) -> Mapping[Any, float]:
     if isinstance(start, Point):
         return {**start.parameters, **start.state}
     if isinstance(start, Orbit):

@@ -4,20 +4,59 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
-from bifurc.cli import inputs, terminal
+import bifurc
+from bifurc.cli import inputs, outputs, starts, terminal
+from bifurc.errors import BifurcError, ComputationError, Interrupted
+
+ENGINES = ("native", "pydstool")
 
 
-def configure(parser: ArgumentParser, purpose: str) -> None:
+def configure(parser: ArgumentParser, vary: str, vertical: str) -> None:
     inputs.add_model(parser)
-    inputs.add_vary(parser, purpose)
-    parser.add_argument("--engine", choices=("native", "pydstool"), default="native", help="default: native")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    inputs.add_vary(parser, vary)
+    starts.add_start(parser, "somewhere to start from, repeatable")
+    parser.add_argument("--engine", choices=ENGINES, default="native", help="default: native")
+    parser.add_argument("--compare-engines", action="store_true", help="run the other engine too; fail if they differ")
+    outputs.add_outputs(parser, vertical)
 
 
-def run(analysis: Callable[..., Any], options: Namespace) -> int:
+def run(analysis: str, count: int, options: Namespace) -> int:
+    """`analysis` names the public function, which takes `count` free parameters."""
     vary = inputs.read_vary(options)
-    result = analysis(inputs.read_model(options), vary, engine=options.engine, progress=terminal.progress)
-    terminal.show(result.to_json() if options.json else str(result))
-    for sentence in result.incomplete:
-        terminal.tell(f"incomplete: {sentence}")
+    model = inputs.read_model(options)
+    inputs.check_vary(model, vary, count)
+    outputs.check_files(options, options.model)
+    axes = {"y": outputs.one_vertical(options)}
+    if options.plot:
+        _check_vertical(model, list(vary), axes["y"])
+    start = starts.read_starts(options.start) or None
+    function: Callable[..., Any] = getattr(bifurc, analysis)
+    try:
+        result = function(model, vary, engine=options.engine, start=start, progress=terminal.progress)
+    except Interrupted as stop:
+        outputs.deliver(stop.result, options, axes)
+        raise
+    comparison = None
+    try:
+        if options.compare_engines:
+            (other,) = set(ENGINES) - {options.engine}
+            comparison = bifurc.compare(
+                result, function(model, vary, engine=other, start=start, progress=terminal.progress)
+            )
+    except (BifurcError, KeyboardInterrupt):  # the first engine's result is still good
+        outputs.deliver(result, options, axes)
+        raise
+    outputs.deliver(result, options, axes, comparison)
+    if comparison is not None and not comparison.agrees:
+        raise ComputationError("The engines disagree. The comparison in the output says where.")
     return 0
+
+
+def _check_vertical(model: Any, free: list[str], y: str | None) -> None:
+    from bifurc.plot.diagram import vertical
+    from bifurc.plot.plane import across_and_up
+
+    if len(free) == 1:
+        vertical(model, y)
+    else:
+        across_and_up(free, y)

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import bifurc
-from bifurc.errors import InputError
+from bifurc.errors import LISTED_NAMES, InputError
 
 if TYPE_CHECKING:
     from bifurc.model.model import Model
@@ -23,13 +23,19 @@ def add_model(parser: ArgumentParser) -> None:
 
 
 def read_model(options: Namespace) -> "Model":
-    values = {}
-    for text in options.set:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not name or not equals:
-            raise InputError(f"--set {text} is not of the form NAME=VALUE. Write, for example, --set a=1.5.")
-        values[name] = read_number(value, f"--set {text}")
+    values = read_settings(options)
     return bifurc.load(options.model).with_values(values)
+
+
+def read_settings(options: Namespace) -> dict[str, float]:
+    return dict(read_assignment(text, f"--set {text}") for text in options.set)
+
+
+def read_assignment(text: str, where: str) -> tuple[str, float]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not name or not equals:
+        raise InputError(f"In {where}, {text!r} is not of the form NAME=VALUE. Write it like a=1.5.")
+    return name, read_number(value, where)
 
 
 def add_vary(parser: ArgumentParser, purpose: str) -> None:
@@ -52,6 +58,16 @@ def read_vary(options: Namespace) -> dict[str, tuple[float, float] | None]:
             raise InputError(f"--vary names {name} twice. Give each parameter once.")
         ranges[name] = read_interval(bounds, f"--vary {text}") if equals else None
     return ranges
+
+
+def check_vary(model: "Model", vary: dict[str, tuple[float, float] | None], count: int) -> None:
+    from bifurc.analysis.request import free_ranges
+
+    if len(vary) != count:
+        names = list(model.parameters)
+        example = f" The parameters are {', '.join(names[:LISTED_NAMES])}." if not vary and names else ""
+        raise InputError(f"Give --vary NAME=LO:HI once to `bifurc diagram`, and twice to `bifurc plane`.{example}")
+    free_ranges(model, vary, count)
 
 
 def read_interval(text: str, where: str) -> tuple[float, float]:

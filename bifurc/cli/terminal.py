@@ -23,6 +23,11 @@ def progress(sentence: str) -> None:
         _shown = len(line)
 
 
+def is_watched() -> bool:
+    """Whether both streams go to a terminal."""
+    return sys.stdout.isatty() and sys.stderr.isatty()
+
+
 def tell(message: str) -> None:
     progress("")
     with suppress(OSError):  # nobody is left to tell

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.text import Annotation
 
 from bifurc.arrays import Array
-from bifurc.plot.style import GREY
+from bifurc.plot.style import GREY, wrapped
 
 # Lengths are in points.
 GAPS = (6.0, 16.0, 30.0, 48.0)  # between a place and its label; all but the first get a leader line
@@ -22,7 +22,7 @@ MARKER_RADIUS = 4.0
 SAME_PLACE = 12.0  # one label serves all equal ones within this distance, such as a cascade of period doublings
 CURVE_SAMPLING = 2.0
 CURVE_COST = 60.0  # a label would rather move this far than touch a curve
-MOST_CURVE_SAMPLES = 20_000
+MOST_CURVE_SAMPLES, LEADER_SAMPLES = 20_000, 24
 _DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1)], dtype=float)
 
 
@@ -38,7 +38,7 @@ def add_label(ax: Axes, text: str, place: tuple[float, float], area: Path | None
     if arranger is None:
         ax.add_artist(arranger := _Arranger())
     annotation = ax.annotate(
-        text,
+        wrapped(text),
         place,
         xytext=(0, 0),
         textcoords="offset points",
@@ -49,6 +49,7 @@ def add_label(ax: Axes, text: str, place: tuple[float, float], area: Path | None
         arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0 if area else 3},
         zorder=5,
         in_layout=False,
+        linespacing=1.0,
     )
     arranger.labels.append(_Label(annotation, area))
 
@@ -71,6 +72,7 @@ class _Arranger(Artist):
         texts = [*(text for text in ax.texts if not any(text is label.text for label in self.labels)), ax.get_legend()]
         taken = [text.get_window_extent(renderer).extents / unit for text in texts if text and text.get_visible()]
         taken += [np.r_[centre - MARKER_RADIUS, centre + MARKER_RADIUS] for centre in markers]
+        written = len(taken)  # the boxes from here on are labels
         named: list[tuple[str, Array]] = []
         for label in self.labels:
             text: Any = label.text
@@ -84,7 +86,9 @@ class _Arranger(Artist):
             half = _size(text, renderer) / unit / 2 + PADDING
             offsets, costs = _candidates(half, label.area is not None)
             boxes = np.hstack([anchor + offsets - half, anchor + offsets + half])
+            leaders = anchor + offsets[:, None] * np.linspace(0, 1, LEADER_SAMPLES)[:, None]
             costs += _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
+            costs += CURVE_COST * _cross(leaders, np.reshape(taken[written:], (-1, 4)))
             best = int(np.argmin(costs))
             if not np.isfinite(costs[best]):
                 text.set_visible(False)
@@ -96,6 +100,7 @@ class _Arranger(Artist):
                 centre = ax.transData.inverted().transform((anchor + offsets[best]) * unit)
                 text.arrow_patch.set_visible(not _encloses(label.area, centre))
             taken.append(boxes[best])
+            curves = np.vstack([curves, leaders[best]])
             named.append((text.get_text(), anchor))
 
 
@@ -124,6 +129,12 @@ def _crowding(boxes: Array, frame: Array, taken: Array, curves: Array) -> Array:
     near = curves[np.all((curves > low.min(axis=0)) & (curves < high.max(axis=0)), axis=1)]
     touched = np.all((low < near) & (near < high), axis=2).sum(axis=1)
     return np.where(inside & free, CURVE_COST * (touched > 0) + touched, np.inf)
+
+
+def _cross(lines: Array, boxes: Array) -> Array:
+    """Whether each row of places passes through any of the boxes."""
+    places = lines[:, :, None]
+    return np.asarray(np.all((boxes[:, :2] < places) & (places < boxes[:, 2:]), axis=3).any(axis=(1, 2)))
 
 
 def _ink(ax: Axes, unit: float, frame: Array) -> tuple[Array, Array]:

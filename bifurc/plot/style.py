@@ -1,6 +1,7 @@
 """Colours, lines and markers. The colours are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart."""
 
 from collections.abc import Mapping
+from textwrap import fill
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -8,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 FIGURE_SIZE = (7.0, 4.0)  # inches: the full width of a journal's page
+MOST_TICKS = 7  # more run into each other beside a legend
+LABEL_WIDTH = 22  # characters
 INK, GREY = "#000000", "#666666"
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#999933")
 SHADES = ("#DCE6F7", "#F7F3CF", "#FBDFDC", "#DAEBCB", "#E8DCEF", "#CFF0F0", "#F8E2C2", "#C3CFE3", "#E3C9C9", "#C9D6C0")
@@ -51,17 +54,23 @@ def marker(kind: str) -> dict[str, Any]:
     return {"marker": shape, "markersize": size, "color": colour(kind), "markeredgecolor": "white", "linestyle": ""}
 
 
+def wrapped(text: str) -> str:
+    return fill(text, LABEL_WIDTH, break_long_words=False)
+
+
 def sample(**properties: Any) -> Line2D:
     """A line or marker for the legend alone."""
     return Line2D([], [], **properties)
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot  # only here, so that files and notebooks' tables need no window system
+    if ax is None:
+        from matplotlib import pyplot  # only here, so that files and notebooks' tables need no window system
 
-    return pyplot.figure(figsize=FIGURE_SIZE, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=FIGURE_SIZE, layout="constrained").add_subplot()
+    if ax.get_xscale() == "linear" and ax.xaxis.isDefault_majloc:
+        ax.locator_params(axis="x", nbins=MOST_TICKS)
+    return ax
 
 
 def add_legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
@@ -69,7 +78,7 @@ def add_legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
     figure: Any = ax.figure
     if not entries:
         return
-    handles, texts = list(entries.values()), list(entries)
+    handles, texts = list(entries.values()), [text if "$" in text else wrapped(text) for text in entries]
     if len(figure.axes) == 1 and figure.get_constrained_layout():
         ax.legend(handles, texts, fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     else:

@@ -1,6 +1,7 @@
 """What every result can do: print, show itself in a notebook, and be written."""
 
 from abc import ABC, abstractmethod
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from bifurc.results.records import strict_json
@@ -28,6 +29,18 @@ class Result(ABC):
     def to_json(self) -> str:
         """Strict JSON at full precision, with null for what is undefined."""
         return strict_json(self.to_dict())
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write everything, the model included, to a file that `bifurc.load_result` reads."""
+        from bifurc.results.storage import save_result
+
+        save_result(self, path)
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write a table with one row for each step."""
+        from bifurc.results.export import to_csv
+
+        to_csv(self, path)
 
     def __str__(self) -> str:
         return self._report().text()

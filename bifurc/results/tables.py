@@ -67,7 +67,7 @@ def _points(diagram: "Diagram", title: str) -> Table:
             str(number),
             f"{point.name} ({point.kind})",
             *(supported(point.parameters[name], _error(point, diagram.ranges[name])) for name in diagram.free),
-            "" if point.error is None else f"{point.error:.0e}",
+            short(_error(point, diagram.ranges[diagram.free[0]]), digits=1),
             short(point.period),
             *(short(point.state.get(name), noise[name], digits=4) for name in states),
             _remark(point),
@@ -108,7 +108,7 @@ def _branches(diagram: "Diagram", title: str) -> Table:
 
 
 def _extent(values: Array, noise: float) -> str:
-    return f"{short(values.min(), noise)} to {short(values.max(), noise)}"
+    return " to ".join(dict.fromkeys(short(value, noise) for value in (values.min(), values.max())))
 
 
 def _stability(branch: "Branch", noise: dict[str, float]) -> str:

@@ -1,12 +1,12 @@
 """Simulate an ordinary or forced model: keep the samples, and say why a run ends early."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.errors import InputError
+from bifurc.errors import InputError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Trajectory
 from bifurc.simulation.edges import stops
@@ -33,6 +33,7 @@ class _Run:
     peak: Array
     stopped: str | None = None
     escaped: bool = False
+    interrupted: bool = False
 
 
 def simulate_ordinary(model: Model, request: Request) -> Trajectory:
@@ -45,11 +46,16 @@ def simulate_ordinary(model: Model, request: Request) -> Trajectory:
     # A state that starts at 0 shows its size only by moving. If it is tiny, the first run did not resolve it.
     if request.atol is None and not run.stopped and (tiny := (run.peak > 0) & (run.peak < SMALL * size)).any():
         finer = _run(system, times, x, np.where(tiny, run.peak, size), request)
-        run = run if finer.stopped else finer  # the state is rounding noise around 0, which no step resolves
+        if finer.interrupted or not finer.stopped:  # it stops where the state is only rounding noise around 0
+            run = finer
     growth = None if run.stopped else _growth(system, run, size)
     notes = filter(None, [growth, _departure(model, system, run)])
     states = dict(zip(model.states, np.ascontiguousarray(run.x.T), strict=True))
-    return Trajectory(run.t, states, model, run.escaped or bool(growth), (run.stopped,) * bool(run.stopped), (*notes,))
+    incomplete = (run.stopped,) if run.stopped else ()
+    trajectory = Trajectory(run.t, states, model, run.escaped or bool(growth), incomplete, tuple(notes))
+    if run.interrupted:
+        raise Interrupted(trajectory)
+    return trajectory
 
 
 def _check_start(system: System, x: Array, t: float) -> None:
@@ -67,6 +73,7 @@ def _run(system: System, times: Array, x: Array, size: Array, request: Request) 
     t = mark = request.start
 
     def ended(stopped: str | None = None, escaped: bool = False) -> _Run:
+        del samples.t[len(samples.x) :]  # Ctrl-C can come between a time and its state
         samples.keep(t, x)
         return _Run(np.array(samples.t), np.array(samples.x), peak, stopped, escaped)
 
@@ -87,6 +94,8 @@ def _run(system: System, times: Array, x: Array, size: Array, request: Request) 
             request.progress(f"t = {t:.6g} of {request.end:.6g}")
     except Stuck as stuck:
         return ended(*_diagnosis(system, t, x, size, peak, stuck.undefined))
+    except KeyboardInterrupt:
+        return replace(ended(f"The run was interrupted at t = {t:.10g}."), interrupted=True)
     return ended()
 
 

@@ -5,13 +5,14 @@ Example: bifurc diagram hodgkin_huxley --vary I=0:200 --plot diagram.pdf
 
 from argparse import ArgumentParser, Namespace
 
-import bifurc
 from bifurc.cli import continuation
 
 
 def configure(parser: ArgumentParser) -> None:
-    continuation.configure(parser, "the parameter to vary")
+    continuation.configure(
+        parser, "the parameter to vary", "the state on the vertical axis, or period; default: the first state"
+    )
 
 
 def run(options: Namespace) -> int:
-    return continuation.run(bifurc.diagram, options)
+    return continuation.run("diagram", 1, options)

@@ -5,13 +5,16 @@ Example: bifurc plane thalamocortical2 --vary K_C=0:10 --vary K_T=0:20 --plot pl
 
 from argparse import ArgumentParser, Namespace
 
-import bifurc
 from bifurc.cli import continuation
 
 
 def configure(parser: ArgumentParser) -> None:
-    continuation.configure(parser, "a parameter to vary, given twice: across, then up")
+    continuation.configure(
+        parser,
+        "a parameter to vary, given twice: across, then up",
+        "the parameter on the vertical axis; default: the second",
+    )
 
 
 def run(options: Namespace) -> int:
-    return continuation.run(bifurc.plane, options)
+    return continuation.run("plane", 2, options)

@@ -1,0 +1,76 @@
+"""List the catalogue, or show a model's equations.
+
+Example: bifurc models hodgkin_huxley
+"""
+
+import ast
+import json
+from argparse import ArgumentParser, Namespace
+from importlib.resources import files
+from typing import Any
+
+import bifurc
+from bifurc.cli import terminal
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", nargs="?", help="a name from the list, or a .toml, .ode or .py file")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(options: Namespace) -> int:
+    from bifurc.model.loading import catalogue
+
+    if options.model is None:
+        summaries = {name: _description(name).partition("\n")[0] for name in catalogue()}
+        width = max(map(len, summaries))
+        lines = (f"{name:{width}}  {summary}" for name, summary in summaries.items())
+        terminal.show(json.dumps({"format": 1, "models": summaries}) if options.json else "\n".join(lines))
+    else:
+        record = _record(
+            bifurc.load(options.model), _description(options.model) if options.model in catalogue() else ""
+        )
+        terminal.show(json.dumps(record) if options.json else _text(record))
+    return 0
+
+
+def _description(name: str) -> str:
+    """The file's docstring, read without running it, so that the list does not wait for SymPy."""
+    return ast.get_docstring(ast.parse(files("bifurc.models").joinpath(f"{name}.py").read_bytes())) or ""
+
+
+def _record(model: "bifurc.Model", description: str) -> dict[str, Any]:
+    from sympy import sstr
+
+    def written(expression: Any) -> str:
+        return str(sstr(expression, full_prec=False))
+
+    return {
+        "format": 1,
+        "model": model.name,
+        "description": description,
+        "equations": {state: written(equation) for state, equation in model.equations.items()},
+        "parameters": model.parameters,
+        "initial": {state: model.initial.get(state, 0.0) for state in model.states},
+        "ranges": model.ranges,
+        "domain": [written(bound) for bound in model.domain],
+        "period": None if model.period is None else written(model.period),
+        "duration": model.duration,
+    }
+
+
+def _text(record: dict[str, Any]) -> str:
+    def values(key: str) -> list[str]:
+        ranges = {name: f"  (range {low:.12g}:{high:.12g})" for name, (low, high) in record["ranges"].items()}
+        return [f"{name} = {value:.12g}{ranges.get(name, '')}" for name, value in record[key].items()]
+
+    sections = {
+        "Equations": [f"{state}' = {equation}" for state, equation in record["equations"].items()],
+        "Parameters": values("parameters"),
+        "Initial state": values("initial"),
+        "Domain": record["domain"],
+        "Period of the forcing": [record["period"]] if record["period"] else [],
+        "Duration of a simulation": [f"{record['duration']:g}"] if record["duration"] else [],
+    }
+    heading = ": ".join(filter(None, [record["model"], record["description"]]))
+    return "\n\n".join([heading, *("\n  ".join([title, *lines]) for title, lines in sections.items() if lines)])

@@ -1,0 +1,66 @@
+"""Draw the figures of published papers.
+
+Example: bifurc reproduce rosjat2014:4 --out pictures
+"""
+
+import pkgutil
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from bifurc.cli import outputs, terminal
+from bifurc.errors import BifurcError, ComputationError, InputError, suggest
+
+PAPERS = "bifurc.figures"
+PREFIX = "figure_"  # a paper's module has a function figure_4() that returns Figure 4
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("figures", metavar="PAPER[:FIGURE]", nargs="*", help="default: every figure of every paper")
+    parser.add_argument(
+        "--out", metavar="DIR", type=outputs.path_of, default=Path(), help="default: the current folder"
+    )
+    parser.add_argument("--format", choices=("png", "pdf", "svg", "eps"), default="png", help="default: png")
+    parser.add_argument("--list", action="store_true", help="list the figures, and draw nothing")
+
+
+def run(options: Namespace) -> int:
+    chosen = {key: draw for text in options.figures or _papers() for key, draw in _choose(text).items()}
+    if options.list:
+        terminal.show("\n".join(f"{key}  {(draw.__doc__ or '').partition(chr(10))[0]}" for key, draw in chosen.items()))
+        return 0
+    from bifurc.plot.pictures import write_picture
+
+    outputs.check_folder(options.out)
+    options.out.mkdir(parents=True, exist_ok=True)
+    failed = []
+    for key, draw in chosen.items():
+        terminal.progress(f"Computing {key}")
+        path = options.out / f"{key.replace(':', '_figure')}.{options.format}"
+        try:
+            write_picture(draw(), path)
+        except BifurcError as error:
+            terminal.tell(f"{key}: {error}")
+            failed.append(key)
+        else:
+            terminal.show(str(path))
+    if failed:
+        raise ComputationError(f"Could not draw {', '.join(failed)}.")
+    return 0
+
+
+def _papers() -> list[str]:
+    return [found.name for found in pkgutil.iter_modules(import_module(PAPERS).__path__) if found.name[0] != "_"]
+
+
+def _choose(text: str) -> dict[str, Callable[[], Any]]:
+    paper, colon, figure = text.partition(":")
+    if paper not in _papers():
+        raise InputError(f"There is no paper {paper!r}. {suggest(paper, _papers())}")
+    members = vars(import_module(f"{PAPERS}.{paper}"))
+    figures = {name.removeprefix(PREFIX): draw for name, draw in members.items() if name.startswith(PREFIX)}
+    if colon and figure not in figures:
+        raise InputError(f"{paper} has no figure {figure!r} here. Choose from {', '.join(figures)}.")
+    return {f"{paper}:{number}": draw for number, draw in figures.items() if not colon or number == figure}

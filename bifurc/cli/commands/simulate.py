@@ -1,0 +1,54 @@
+"""A trajectory of an ordinary or forced model.
+
+Example: bifurc simulate lorenz --time 0:50 --plot lorenz.png --plot-x x --plot-y z
+"""
+
+from argparse import ArgumentParser, Namespace
+
+import bifurc
+from bifurc.cli import inputs, outputs, starts, terminal
+from bifurc.errors import InputError, Interrupted
+
+
+def configure(parser: ArgumentParser) -> None:
+    inputs.add_model(parser)
+    parser.add_argument("--time", metavar="T0:T1", help="T1 alone starts at 0; default: the model's duration")
+    starts.add_start(parser, "where to start")
+    parser.add_argument("--step", metavar="DT", help="the time between samples; default: the solver's own steps")
+    parser.add_argument("--rtol", metavar="TOL", help="the relative error allowed in one step; default: 1e-10")
+    parser.add_argument("--atol", metavar="TOL", help="the absolute error allowed; default: to suit each state")
+    outputs.add_outputs(parser, "a state to draw, repeatable", "a state for the horizontal axis; default: t")
+
+
+def run(options: Namespace) -> int:
+    time = options.time
+    if time is not None:
+        time = inputs.read_interval(time if ":" in time else f"0:{time}", f"--time {time}")
+    texts = {name: getattr(options, name) for name in ("step", "rtol", "atol")}
+    numbers = {name: inputs.read_number(text, f"--{name}") for name, text in texts.items() if text is not None}
+    model = inputs.read_model(options)
+    if time is None and model.duration is None:
+        raise InputError("The model has no default duration. Add --time T0:T1.")
+    outputs.check_files(options, options.model)
+    axes = {"x": options.plot_x or "t", "y": options.plot_y}
+    if options.plot:
+        from bifurc.plot.orbit import columns
+
+        columns(model.states, **axes)
+    try:
+        result = bifurc.simulate(model, time, start=_start(options), progress=terminal.progress, **numbers)
+    except Interrupted as stop:
+        outputs.deliver(stop.result, options, axes)
+        raise
+    outputs.deliver(result, options, axes)
+    return 0
+
+
+def _start(options: Namespace) -> dict[str, float]:
+    """--set has the last word, so that a run can start at a special point but just beside its parameter value."""
+    from bifurc.analysis.simulate import start_values
+
+    found = starts.read_starts(options.start)
+    if len(found) > 1:
+        raise InputError(f"A simulation has one start, not {len(found)}. Choose a point by its number, as in FILE:1.")
+    return {**start_values(found[0] if found else None), **inputs.read_settings(options)}

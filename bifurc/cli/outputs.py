@@ -1,0 +1,111 @@
+"""Where a result goes: --json, --plot, --save and --csv."""
+
+import os
+import tempfile
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bifurc.cli import terminal
+from bifurc.errors import BifurcError, InputError
+
+_FILE_FLAGS = ("save", "csv", "plot")  # in the order of writing: what cannot be made again comes first
+
+
+def add_outputs(parser: ArgumentParser, vertical: str, horizontal: str | None = None) -> None:
+    """`vertical` and `horizontal` are the help for the choice of each axis."""
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    group.add_argument("--plot", metavar="FILE", type=path_of, help="draw the result into a .png, .pdf, .svg or .eps")
+    group.add_argument("--plot-y", metavar="NAME", action="append", help=vertical)
+    if horizontal:
+        group.add_argument("--plot-x", metavar="NAME", help=horizontal)
+    group.add_argument("--save", metavar="FILE", type=path_of, help="keep the result, for `bifurc show` and --start")
+    group.add_argument("--csv", metavar="FILE", type=path_of, help="write one row for each step")
+
+
+def path_of(text: str) -> Path:
+    return Path(os.path.expanduser(text))
+
+
+def check_files(options: Namespace, source: str) -> None:
+    """Refuse now what would fail after the computation. `source` is the input, which must not be overwritten."""
+    taken = {path_of(source).resolve(): "the input"} if path_of(source).is_file() else {}
+    for flag in _FILE_FLAGS:
+        if (path := getattr(options, flag)) is None:
+            continue
+        if other := taken.get(path.resolve()):
+            raise InputError(f"--{flag} {path} would overwrite {other}. Choose another name.")
+        taken[path.resolve()] = f"the file of --{flag}"
+        if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
+            raise InputError(f"--{flag} {path} is {'a folder' if path.is_dir() else 'read-only'}. Name another file.")
+        if not path.exists():
+            check_folder(path.parent)
+    if options.plot:
+        from bifurc.plot.pictures import format_of
+
+        format_of(options.plot)
+    elif options.plot_y or getattr(options, "plot_x", None):
+        raise InputError("The choice of an axis needs a picture to apply to. Add --plot FILE.")
+
+
+def check_folder(folder: Path) -> None:
+    """A missing folder is made when there is something to put in it, so the nearest one above must be writable."""
+    existing = next(above for above in (folder, *folder.absolute().parents) if above.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"Cannot write in {existing}: {error.strerror}. Choose another folder.") from None
+
+
+def one_vertical(options: Namespace) -> str | None:
+    if len(options.plot_y or ()) > 1:
+        raise InputError("This picture has one vertical axis. Give --plot-y once.")
+    return options.plot_y[0] if options.plot_y else None
+
+
+def deliver(result: Any, options: Namespace, axes: dict[str, Any], comparison: Any = None) -> None:
+    """Write the files, then print. A failure of one output, a closed pipe included, does not cost the others."""
+    writers: dict[str, Callable[[Path], object]] = {
+        "save": result.save,
+        "csv": result.to_csv,
+        "plot": lambda path: _draw(result, path, axes),
+    }
+    failures: list[Exception] = []
+    for flag in _FILE_FLAGS:
+        if (path := getattr(options, flag)) is not None:
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                writers[flag](path)
+            except OSError as error:
+                failures.append(BifurcError(f"Could not write {path}: {error.strerror or error}. Try another place."))
+            except Exception as error:
+                failures.append(error)
+    if not options.json:
+        terminal.show(str(result) if comparison is None else f"{result}\n\n{comparison}")
+    else:
+        from bifurc.results.records import strict_json
+
+        terminal.show(
+            strict_json(result.to_dict() | ({} if comparison is None else {"comparison": comparison.to_dict()}))
+        )
+    _warn(result.incomplete, options.json)
+    if failures:
+        raise failures[0]
+
+
+def _warn(incomplete: tuple[str, ...], json: bool) -> None:
+    """On a terminal, the table has just given the sentences."""
+    if incomplete and not json and terminal.is_watched():
+        terminal.tell("the result is incomplete")
+    else:
+        for sentence in incomplete:
+            terminal.tell(f"incomplete: {sentence}")
+
+
+def _draw(result: Any, path: Path, axes: dict[str, Any]) -> None:
+    from bifurc.plot.pictures import picture, write_picture
+
+    terminal.progress(f"Drawing {path}")
+    write_picture(picture(result, **axes), path)

@@ -1,0 +1,45 @@
+"""--start: a state written out, or something from a saved result."""
+
+from argparse import ArgumentParser
+from typing import Any
+
+import bifurc
+from bifurc.cli.inputs import read_assignment
+from bifurc.cli.outputs import path_of
+from bifurc.errors import InputError
+
+
+def add_start(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "--start",
+        action="append",
+        default=[],
+        metavar="START",
+        help=f"{purpose}: a state (x=1,y=0), a saved trajectory (FILE), or points of a saved result, "
+        "by their number (FILE:2), their kind (FILE:HB) or all of them (FILE)",
+    )
+
+
+def read_starts(texts: list[str]) -> list[Any]:
+    """Each entry is a `Point`, an `Orbit` or a dict of states."""
+    return [start for text in texts for start in _read(text)]
+
+
+def _read(text: str) -> list[Any]:
+    file, colon, choice = text.rpartition(":")
+    if path_of(text).exists() or not colon:
+        file, choice = text, ""
+    if "=" in text and not path_of(file).exists():
+        return [dict(read_assignment(part, f"--start {text}") for part in text.split(","))]
+    result = bifurc.load_result(path_of(file))
+    if isinstance(result, bifurc.Orbit):
+        if choice:
+            raise InputError(f"{file} is a trajectory, and has no points to choose from. Leave out :{choice}.")
+        return [result]
+    if choice.isdecimal():
+        points = result.points[int(choice) - 1 : int(choice)]
+    else:
+        points = result.points_of(choice) if choice else result.points
+    if not points:
+        raise InputError(f"{file} has no point {choice or 'at all'}. `bifurc show {file}` lists what it has.")
+    return list(points)

@@ -1,0 +1,128 @@
+import json
+import math
+import re
+from dataclasses import replace
+from decimal import Decimal
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import bifurc
+from bifurc.results.numbers import supported
+from bifurc.results.records import plain
+
+
+def cells(result, start):
+    (line,) = (line.strip() for line in str(result).splitlines() if line.strip().startswith(start))
+    return re.split(r"\s{2,}", line)
+
+
+def test_the_table_spells_kinds_out_and_stops_at_the_error(written_diagram):
+    assert cells(written_diagram, "1")[1:3] == ["Hopf (HB)", "0"]
+    assert cells(written_diagram, "1")[-1] == "subcritical, l1 = 2"
+    assert cells(written_diagram, "2")[1:5] == ["fold of cycles (LPC)", "-0.250000", "4e-07", "6.28319"]
+    assert str(written_diagram.points[1]) == "fold of cycles (LPC) at beta1 = -0.250000, period 6.28319"
+
+
+def test_the_table_says_where_a_branch_is_stable_and_why_it_ended(written_diagram):
+    assert cells(written_diagram, "equilibrium")[1:] == ["-1 to 1", "-1 to 0", "left the parameter range"]
+    assert cells(written_diagram, "cycle")[-1] == "Hopf (HB); the corrector failed at the smallest step"
+    assert "partly unknown" in cells(written_diagram, "cycle")[2]
+
+
+def test_what_cut_the_search_short_is_printed(written_diagram):
+    result = replace(written_diagram, points=(), incomplete=("It ran out.",), notes=("x + y is conserved.",))
+    assert "Special points: none" in str(result)
+    assert str(result).endswith("Incomplete: It ran out.\nNote: x + y is conserved.")
+    assert "incomplete" in repr(result)
+
+
+def test_a_plane_lists_its_regions(written_plane):
+    assert cells(written_plane, "rest + cycle") == ["rest + cycle", "-0.2", "1.25"]
+    assert [region["label"] for region in written_plane.to_dict()["regions"]] == ["rest", "rest + cycle", "cycle"]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (14.166666666666666, 2e-15, "14.1666666667"),
+        (13.92655741, 3e-5, "13.9266"),
+        (1.0, 1e-3, "1.000"),
+        (123456.0, 50.0, "1.235e+05"),
+        (123.4, 0.7, "123"),
+        (2e-9, 1e-8, "0"),
+        (1.23456789, None, "1.23457"),
+    ],
+)
+def test_digits_follow_the_error(value, error, text):
+    assert supported(value, error) == text
+
+
+@settings(derandomize=True)
+@given(value=st.floats(1e-30, 1e30), share=st.floats(1e-16, 0.1))
+def test_the_last_digit_is_never_finer_than_the_error_and_is_right(value, share):
+    printed = Decimal(supported(value, value * share))
+    unit = 10.0 ** printed.as_tuple().exponent
+    assert unit >= value * share * (1 - 1e-12)
+    assert abs(float(printed) - value) <= 0.51 * unit
+
+
+def test_a_notebook_gets_a_picture_and_the_users_text_as_text(written_diagram):
+    attack = '<script>alert("x")</script>'
+    written_diagram.model.name = attack
+    tags, texts = [], []
+
+    class Page(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            tags.append(tag)
+
+        def handle_data(self, data):
+            texts.append(data)
+
+    Page().feed(replace(written_diagram, notes=(attack,))._repr_html_())
+    assert (tags.count("img"), tags.count("table"), tags.count("script")) == (1, 2, 0)
+    assert sum(attack in text for text in texts) == 2
+
+
+def test_json_has_the_documented_keys_and_every_digit(written_diagram):
+    record = json.loads(written_diagram.to_json())
+    assert [record[key] for key in ("format", "model", "engine", "free")] == [1, "bautin", "native", ["beta1"]]
+    assert record["fixed"] == {"beta2": 1}
+    assert "regions" not in record
+    assert record["points"][1]["state"]["x"] == 0.5**0.5
+    rest, cycles = record["branches"]
+    assert set(rest) == {"kind", "parameters", "stable", "states", "ends"}
+    assert set(cycles) == {"kind", "parameters", "stable", "period", "min", "max", "ends"}
+    assert [cycles["stable"][index] for index in (0, 15, -1)] == [False, True, None]
+
+
+def test_json_is_strict():
+    values = {"a": np.array([1, np.nan, np.inf]), "b": np.array([1 + 2j]), "c": -math.inf, "d": np.float32(2)}
+    assert plain(values) == {"a": [1, None, None], "b": [[1, 2]], "c": None, "d": 2}
+
+
+def test_points_and_branches_are_picked_by_code_or_by_name(written_diagram):
+    hopf, fold = written_diagram.points
+    assert written_diagram.points_of("LPC", "hopf") == (hopf, fold)
+    assert written_diagram.points_of("Neimark-Sacker") == ()
+    assert written_diagram.point("fold of cycles") is fold
+    assert written_diagram.branches_of("cycle") == written_diagram.branches[1:]
+
+
+def test_one_of_several_points_is_picked_by_parameter_or_by_state(written_diagram):
+    first = written_diagram.points[0]
+    mirror, later = replace(first, state={"x": -1.0, "y": 0.0}), replace(first, parameters={"beta1": 0.5})
+    result = replace(written_diagram, points=(first, mirror, later))
+    assert result.point("HB", near=0.4) is later
+    assert result.point("HB", near={"x": -0.9}) is mirror
+    with pytest.raises(bifurc.InputError, match="3 points"):
+        result.point("HB")
+
+
+@pytest.mark.parametrize(("kind", "message"), [("Hopff", "Did you mean 'Hopf'"), ("PD", "It has HB, LPC")])
+def test_a_wrong_or_absent_kind_is_an_error(written_diagram, kind, message):
+    with pytest.raises(bifurc.InputError, match=message):
+        written_diagram.point(kind)
