@@ -38,9 +38,9 @@ def load(name_or_path: str | os.PathLike[str]) -> "Model":
         raise _unknown(name)
     if path.suffix.lower() == ".py":
         return _run(path)
-    from bifurc.model.files.reading import read_model  # the catalogue has no need of the parsers
+    from bifurc.model.files.reading import read_file  # the catalogue has no need of the parsers
 
-    return read_model(path)
+    return read_file(path).model
 
 
 def _unknown(name: str) -> InputError:

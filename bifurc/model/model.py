@@ -54,6 +54,7 @@ class Model:
         history: for a delayed model, each state before t = 0, as an expression in t and the parameters. A state that
             is missing has always had its initial value.
         outputs: named expressions that are of interest but do not act on the states, such as a current.
+        sets: named sets of values, each of which `with_values` takes.
         name: what results call the model.
 
     Wherever a symbol is a key, its name does as well.
@@ -72,6 +73,7 @@ class Model:
         duration: float | None = None,
         history: Mapping[Any, Any] | None = None,
         outputs: Mapping[Any, Any] | None = None,
+        sets: Mapping[str, Mapping[Any, Any]] | None = None,
         name: str = "model",
     ) -> None:
         if not isinstance(equations, Mapping) or not equations:
@@ -89,6 +91,8 @@ class Model:
         self.duration = None if duration is None else number(duration, "The duration")
         self.history = _expressions(history or {}, "The history of")
         self.outputs = _expressions(outputs or {}, "The output")
+        self.sets = {str(label): _values(values) for label, values in (sets or {}).items()}
+        self.any_case = False  # whether names may be given in any letter case, as those of an XPPAUT file may
         self._check()
 
     @property
@@ -102,11 +106,21 @@ class Model:
         terms = set().union(*(equation.atoms(AppliedUndef) for equation in self.equations.values()))
         return tuple(sorted(terms, key=str))
 
-    def with_values(self, values: Mapping[Any, Any]) -> "Model":
-        """Return a copy in which these parameters and initial states have new values."""
+    def spelling(self, key: Any) -> str:
+        """The name of a state or parameter as the model spells it; any other name as it is."""
+        name = name_of(key)
+        names = [*self.parameters, *self.states] if self.any_case else []
+        return next((other for other in names if other.lower() == name.lower()), name)
+
+    def with_values(self, values: Mapping[Any, Any] | str) -> "Model":
+        """Return a copy in which these parameters and initial states have new values. A name picks one of `sets`."""
+        if isinstance(values, str):
+            _require(values, self.sets, "set of values")
+            values = self.sets[values]
         changed = copy(self)
         vars(changed).update({key: dict(table) for key, table in vars(self).items() if isinstance(table, dict)})
-        for name, value in _values(values).items():
+        for key, value in _values(values).items():
+            name = self.spelling(key)
             _require(name, [*self.parameters, *self.states], "parameter or state")
             (changed.parameters if name in self.parameters else changed.initial)[name] = value
         return changed
@@ -122,7 +136,7 @@ class Model:
             raise InputError(f"{both[0]!r} is both a state and a parameter. Remove one of them.")
         for name in [*self.initial, *self.history, *(name for pair in self.rotation for name in pair)]:
             _require(name, self.equations, "state")
-        for name in self.ranges:
+        for name in [*self.ranges, *(name for values in self.sets.values() for name in values)]:
             _require(name, [*self.parameters, *self.equations], "parameter or state")
         for state, equation in self.equations.items():
             self._check_names(equation, known | {TIME.name}, f"The equation for {state}")

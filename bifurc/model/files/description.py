@@ -1,14 +1,15 @@
 """What a model file says, in either format, and the `Model` that it comes to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from bifurc.errors import InputError
 from bifurc.model.files.expansion import Expansion
 from bifurc.model.files.source import Source
-from bifurc.model.files.syntax import TOO_DEEP, Node
+from bifurc.model.files.syntax import Node
 from bifurc.model.model import Model, interval
 from bifurc.model.symbols import TIME, symbol
 
@@ -25,25 +26,22 @@ class Description:
     history: dict[str, Node] = field(default_factory=dict)
     outputs: dict[str, Node] = field(default_factory=dict)
     ranges: dict[str, tuple[Node, Node]] = field(default_factory=dict)
+    sets: dict[str, dict[str, Node]] = field(default_factory=dict)
     domain: list[Node] = field(default_factory=list)
     rotation: list[tuple[str, str]] = field(default_factory=list)
     period: Node | None = None
     duration: Node | None = None
 
     def trees(self) -> list[Node]:
-        tables = (self.equations, self.parameters, self.initial, self.history, self.outputs)
+        tables = (self.equations, self.parameters, self.initial, self.history, self.outputs, *self.sets.values())
         ends = [end for bounds in self.ranges.values() for end in bounds]
         single = [tree for tree in (self.period, self.duration) if tree]
         return [*(tree for table in tables for tree in table.values()), *ends, *self.domain, *single]
 
-    def model(self, expansion: Expansion) -> Model:
-        try:
-            expansion.admit(self.trees())
-            return self._assemble(self._arguments(expansion))
-        except RecursionError:
-            raise InputError(f"{self.source.name}: {TOO_DEEP}") from None
-
-    def _assemble(self, arguments: dict[str, Any]) -> Model:
+    def model(self, expansion: Expansion, others: Sequence[Node] = ()) -> Model:
+        """`others` are further expressions that the caller means to expand."""
+        expansion.admit([*self.trees(), *others])
+        arguments = self._arguments(expansion)
         try:
             return Model(**arguments)
         except InputError as error:
@@ -64,6 +62,7 @@ class Description:
             "history": {name: self._without_states(expansion, tree, TIME) for name, tree in self.history.items()},
             "outputs": expressions(self.outputs),
             "ranges": {name: _range(expansion, name, bounds) for name, bounds in self.ranges.items()},
+            "sets": {name: values(table) for name, table in self.sets.items()},
             "domain": [bound for tree in self.domain for bound in _inequalities(expansion, tree)],
             "rotation": [symbol(x) + sp.I * symbol(y) for x, y in self.rotation],
             "period": self.period and self._without_states(expansion, self.period),
@@ -75,6 +74,14 @@ class Description:
         if others := value.free_symbols - {*map(symbol, self.parameters), *allowed}:
             raise tree.place.error(f"This may depend on the parameters, but not on {min(map(str, others))}.")
         return value
+
+
+class ModelFile(NamedTuple):
+    """A model, with the definitions and functions that it was written in."""
+
+    model: Model
+    description: Description
+    expansion: Expansion
 
 
 def _range(expansion: Expansion, name: str, bounds: tuple[Node, Node]) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import sympy as sp
 from bifurc.errors import InputError
 from bifurc.model.files.arithmetic import checked, decimal, double, is_constant
 from bifurc.model.files.limits import MOST_NODES
-from bifurc.model.files.measure import INDEX, TOO_LARGE, Extent, Measure
+from bifurc.model.files.measure import TOO_LARGE, Extent, Measure
 from bifurc.model.files.operations import OPERATORS, Operation, as_condition, as_number
 from bifurc.model.files.scope import Declaration, Scope
 from bifurc.model.files.syntax import TOO_DEEP, Node
@@ -65,7 +65,7 @@ class Expansion:
             key, found = self.scope.dialect.key(node.text), self.scope.find(node.text)
             if key in local:
                 return local[key]
-            return self.declared(found, ()) if found else {"t": TIME, "pi": sp.pi, INDEX: sp.S.Zero}[key]
+            return self.declared(found, ()) if found else {"t": TIME, "pi": sp.pi}[key]
         if node.kind == "call":
             return self.call(node, local)
         return self.apply(node, OPERATORS[node.text], [self.build(operand, local) for operand in node.operands])
@@ -78,9 +78,13 @@ class Expansion:
             self._values[declaration, arguments] = self.build(declaration.body, local)
         return self._values[declaration, arguments]
 
+    def is_users(self, call: Node) -> bool:
+        found = self.scope.find(call.text)
+        return found is not None and found.kind == "function"
+
     def call(self, node: Node, local: Local) -> Any:
         found = self.scope.find(node.text)
-        if found and found.kind == "function":
+        if found and self.is_users(node):
             return self.declared(found, tuple(self.build(operand, local) for operand in node.operands))
         first = self.build(node.operands[0], local)
         if found and found.kind == "state" and self.scope.dialect.calls_states:

@@ -94,10 +94,18 @@ class Measure:
         else:
             raise self._no_function(node, found)
         if function and node.text.lower() == "sum":
-            term = self._operation(node, {**local, INDEX: Extent()}, level)
-            indices = self._indices(node)
-            return term._replace(nodes=term.nodes * max(1, indices.stop - indices.start))
+            return self._sum(node, local, level)
         return self._operation(node, local, level)
+
+    def _sum(self, node: Node, local: Mapping[str, Extent], level: int) -> Extent:
+        if INDEX in local:
+            raise node.place.error(f"Sums cannot be nested, since in XPPAUT both would count with the same {INDEX}.")
+        for name in (part for bound in node.operands[:2] for part in bound.walk() if part.kind == "name"):
+            if self._scope.dialect.key(name.text) in (INDEX, *local):
+                raise name.place.error(f"The bounds of a sum must be constants, and cannot depend on {name.text}.")
+        term = self._operation(node, {**local, INDEX: Extent()}, level)
+        indices = self._indices(node)
+        return term._replace(nodes=term.nodes * max(1, indices.stop - indices.start))
 
     def _no_function(self, node: Node, found: Declaration | None) -> InputError:
         dialect = self._scope.dialect

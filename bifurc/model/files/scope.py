@@ -63,6 +63,9 @@ class Scope:
             raise new.place.error(f"The model has more than {MOST_STATES:,} states, which is the limit.")
         self._declared[key] = new
 
+    def redeclare(self, new: Declaration) -> None:
+        self._declared[self.dialect.key(new.name)] = new
+
     def find(self, name: str) -> Declaration | None:
         return self._declared.get(self.dialect.key(name))
 

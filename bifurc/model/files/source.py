@@ -1,6 +1,7 @@
 """Read a text file in whatever encoding it was saved, and point to places in it."""
 
 import codecs
+import logging
 import os
 import re
 import unicodedata
@@ -56,6 +57,9 @@ class Place(NamedTuple):
         right = after[:EXCERPT].rstrip() + "..." * (len(after) > EXCERPT)
         shown = "".join(sign if sign.isprintable() else " " for sign in f"{left}>>>{right}")
         return InputError(f"{self.source.name}, line {self.line}, column {len(before) + 1}: {message}\n    {shown}")
+
+    def warn(self, message: str) -> None:
+        logging.getLogger("bifurc").warning("%s, line %d: %s", self.source.name, self.line, message)
 
     def check_spelling(self, name: str) -> None:
         """Refuse a name whose letters depend on a guess at the code page."""

@@ -10,7 +10,7 @@ import sympy as sp
 
 from bifurc.errors import InputError, suggest
 from bifurc.model.files.arithmetic import power
-from bifurc.model.files.description import Description
+from bifurc.model.files.description import Description, ModelFile
 from bifurc.model.files.expansion import Expansion
 from bifurc.model.files.operations import FUNCTIONS, Operation
 from bifurc.model.files.passage import Passage
@@ -19,7 +19,7 @@ from bifurc.model.files.source import Source
 from bifurc.model.files.syntax import COMPARISONS, NAME, Grammar, Node, parse
 from bifurc.model.files.toml_text import Document
 
-SECTIONS = ("parameters", "definitions", "equations", "initial", "ranges", "history", "outputs")
+SECTIONS = ("parameters", "definitions", "equations", "initial", "ranges", "history", "outputs", "sets")
 SETTINGS = ("name", "domain", "period", "rotation", "duration")
 MORE_FUNCTIONS = ("cot", "sec", "csc", "coth", "sech", "csch", "asinh", "acosh", "atanh", "floor", "ceiling")
 TOML = Dialect(
@@ -43,9 +43,11 @@ TOML = Dialect(
 _SIGNATURE = re.compile(rf"({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)")
 
 
-def read_toml(source: Source) -> tuple[Description, Expansion]:
+def read_toml(source: Source) -> ModelFile:
     reader = _Reader(Document(source))
-    return reader.description(), Expansion(reader.scope)
+    described = reader.description()
+    expansion = Expansion(reader.scope)
+    return ModelFile(described.model(expansion), described, expansion)
 
 
 class _Reader:
@@ -66,6 +68,7 @@ class _Reader:
         described.initial, described.history = self._by_state("initial"), self._by_state("history")
         described.outputs = self._outputs()
         described.ranges = {name: self._range(name, ends) for name, ends in self._entries("ranges")}
+        described.sets = {name: self._set(name, values) for name, values in self._tables.get("sets", {}).items()}
         described.domain = [self._tree(bound, "domain") for bound in self._list("domain")]
         described.rotation = [self._pair(pair) for pair in self._list("rotation")]
         described.period, described.duration = self._setting("period"), self._setting("duration")
@@ -143,6 +146,13 @@ class _Reader:
         if not isinstance(ends, list) or len(ends) != 2:
             raise self._document.value_place("ranges", name).error(f"Write the range of {name} as [low, high].")
         return self._tree(ends[0], "ranges", name), self._tree(ends[1], "ranges", name)
+
+    def _set(self, name: str, values: Any) -> dict[str, Node]:
+        if not isinstance(values, dict):
+            raise self._document.place("sets", name).error(f"Write a set as {name} = {{ a = 1, b = 2 }}.")
+        for key in values:
+            self.scope.require(key, self._document.place("sets", name, key), "parameter", "state")
+        return {key: self._tree(value, "sets", name, key) for key, value in values.items()}
 
     def _setting(self, key: str) -> Node | None:
         return self._tree(self._tables[key], key) if key in self._tables else None

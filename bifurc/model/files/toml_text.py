@@ -10,7 +10,7 @@ from bifurc.model.files.source import PLAIN_SIGNS, Place, Source
 from bifurc.model.files.syntax import NAME, NUMBER
 
 _KEY = rf"""{NAME}[ \t]*\([\w \t,]*\)|[\w-]+|"[^"\n]*"|'[^'\n]*'"""
-_LINE = re.compile(rf"[ \t]*(?:\[[ \t]*(?P<section>{_KEY})[ \t]*\]|(?P<key>{_KEY})[ \t]*=[ \t]*)")
+_LINE = re.compile(rf"[ \t]*(?:\[[ \t]*(?P<section>(?:{_KEY})(?:\.(?:{_KEY}))*)[ \t]*\]|(?P<key>{_KEY})[ \t]*=[ \t]*)")
 _SIGNED = re.compile(rf"[-+]?{NUMBER}")
 _NUMBERS = re.compile(rf"(?:{_SIGNED.pattern}|\[[ \t]*{_SIGNED.pattern}[ \t]*,[ \t]*{_SIGNED.pattern}[ \t]*\])")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
@@ -37,7 +37,7 @@ class Document:
 
     def place(self, *path: str) -> Place:
         """Where a key stands, or failing that the table that holds it."""
-        return Place(self.source, self._keys.get(path, self._keys.get(path[:1], 0)))
+        return Place(self.source, self._keys.get(path, 0)) if path in self._keys or not path else self.place(*path[:-1])
 
     def value_place(self, *path: str) -> Place:
         return Place(self.source, self._values[path]) if path in self._values else self.place(*path)
@@ -55,9 +55,9 @@ class Document:
             match, path = None if in_long_string else _LINE.match(line), None
             if match:
                 group = str(match.lastgroup)
-                name = match[group].strip("\"'")
-                section = (name,) if group == "section" else section
-                path = section if group == "section" else (*section, name)
+                names = tuple(name.strip("\"'") for name in re.findall(_KEY, match[group]))
+                section = names if group == "section" else section
+                path = section if group == "section" else (*section, *names)
                 self._record(path, offset + match.start(group), offset + match.end())
             self._lines.append((offset, path))
             lines.append(_standard_line(match, path) if match else line)
