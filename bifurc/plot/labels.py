@@ -22,6 +22,7 @@ MARKER_RADIUS = 4.0
 SAME_PLACE = 12.0  # one label serves all equal ones within this distance, such as a cascade of period doublings
 CURVE_SAMPLING = 2.0
 CURVE_COST = 60.0  # a label would rather move this far than touch a curve
+MOST_STRUCK = 16.0  # with more curve than this through it, a label cannot be read, and is left to the legend
 MOST_CURVE_SAMPLES, LEADER_SAMPLES = 20_000, 24
 _DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (1, 0), (-1, 0), (0, -1)], dtype=float)
 
@@ -88,7 +89,7 @@ class _Arranger(Artist):
             boxes = np.hstack([anchor + offsets - half, anchor + offsets + half])
             leaders = anchor + offsets[:, None] * np.linspace(0, 1, LEADER_SAMPLES)[:, None]
             costs += _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
-            costs += CURVE_COST * _cross(leaders, np.reshape(taken[written:], (-1, 4)))
+            costs[_cross(leaders, np.reshape(taken[written:], (-1, 4)))] = np.inf
             best = int(np.argmin(costs))
             if not np.isfinite(costs[best]):
                 text.set_visible(False)
@@ -122,13 +123,15 @@ def _candidates(half: Array, centred: bool) -> tuple[Array, Array]:
 
 
 def _crowding(boxes: Array, frame: Array, taken: Array, curves: Array) -> Array:
-    """The cost of each box (left, bottom, right, top): infinite if it leaves the frame or covers something taken."""
+    """The cost of each box (left, bottom, right, top): infinite if it leaves the frame or cannot be read."""
     low, high = boxes[:, None, :2], boxes[:, None, 2:]
     inside = np.all((boxes[:, :2] >= frame[:2]) & (boxes[:, 2:] <= frame[2:]), axis=1)
     free = ~np.all((low < taken[:, 2:]) & (high > taken[:, :2]), axis=2).any(axis=1)
     near = curves[np.all((curves > low.min(axis=0)) & (curves < high.max(axis=0)), axis=1)]
     touched = np.all((low < near) & (near < high), axis=2).sum(axis=1)
-    return np.where(inside & free, CURVE_COST * (touched > 0) + touched, np.inf)
+    return np.where(
+        inside & free & (touched * CURVE_SAMPLING <= MOST_STRUCK), CURVE_COST * (touched > 0) + touched, np.inf
+    )
 
 
 def _cross(lines: Array, boxes: Array) -> Array:

@@ -15,8 +15,7 @@ from bifurc.results.values import Orbit
 
 PRINT_DPI, SCREEN_DPI = 200, 100
 PANEL_HEIGHT = 1.2  # inches for each state's time series
-# Without a date, the same picture is the same file.
-_UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def picture(result: Any, **choices: Any) -> Figure:
@@ -45,7 +44,7 @@ def format_of(path: Path) -> str:
 def write_picture(figure: Figure, path: Path) -> None:
     """The file is touched only once the picture is drawn."""
     name, drawn = format_of(path), BytesIO()
-    figure.savefig(drawn, format=name, dpi=PRINT_DPI, **({"metadata": _UNDATED[name]} if name in _UNDATED else {}))
+    figure.savefig(drawn, format=name, dpi=PRINT_DPI, metadata=_UNDATED.get(name))
     path.write_bytes(drawn.getvalue())
 
 

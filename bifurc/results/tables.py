@@ -42,7 +42,7 @@ def trajectory_report(trajectory: "Trajectory") -> Report:
 
 def point_line(point: "Point") -> str:
     place = ", ".join(f"{name} = {supported(value, point.error)}" for name, value in point.parameters.items())
-    details = filter(None, [point.period and f"period {short(point.period)}", _remark(point)])
+    details = filter(None, [f"period {short(point.period)}" if point.period else "", _remark(point)])
     return ", ".join([f"{point.name} ({point.kind}) at {place}", *details])
 
 

@@ -77,7 +77,7 @@ class _Piece:
             if solver.status == "failed" or not np.isfinite(solver.y).all() or solver.t <= before:
                 raise Stuck(undefined=not np.isfinite(solver.y).all() or self._undefined)
             t = self.end if solver.status == "finished" else min(self.start + solver.t, self.end)
-            if signs is not None:
+            if len(signs):
                 signs, earlier = self._signs(self._point(solver.t, solver.y)), signs
                 if solver.t - before > SEEN_SWITCH * self.span and not np.array_equal(signs, earlier):
                     crossing = self._crossing(within, self.start + before, t)
@@ -108,13 +108,11 @@ class _Piece:
     def _jacobian(self, clock: float, x: Array) -> Array:
         return self.system.jacobian(self._point(clock, x))
 
-    def _signs(self, z: Array) -> Array | None:
-        return None if self.system.switches is None else self.system.switches(z) > 0
+    def _signs(self, z: Array) -> Array:
+        return np.empty(0) if self.system.switches is None else self.system.switches(z) > 0
 
     def _crossing(self, within: Callable[[Array], Array], low: float, high: float) -> Array:
         def signs(times: Array) -> Array:
-            return np.asarray(
-                self._signs(np.column_stack([within(times), np.clip(times, self._earliest, self._latest)]))
-            )
+            return self._signs(np.column_stack([within(times), np.clip(times, self._earliest, self._latest)]))
 
         return first_change(signs, np.array([low]), np.array([high]))
