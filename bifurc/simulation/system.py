@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 import sympy as sp
 
-from bifurc.arrays import Array
+from bifurc.arrays import Array, Mask
 from bifurc.model.compiled import Compiled
 from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol
@@ -56,6 +56,18 @@ class System:
     def room(self, z: Array) -> Array:
         """How far each inequality of the model's domain is from failing."""
         return self._native([self._translation(bound.gts - bound.lts, "The domain") for bound in self._bounds])(z)
+
+    def unfed(self) -> Mask:
+        """The largest set of states that stay at 0 once all of them are there."""
+        states = self._inputs[:-1]
+        rates = {x: (rate, rate.free_symbols) for x, rate in zip(states, self._rates, strict=True)}
+        suspects = rates
+        while suspects:
+            at_zero = {x: rate.xreplace({y: 0 for y in used if y in rates}) for x, (rate, used) in suspects.items()}
+            fed = {x for x, rate in at_zero.items() if not rate.is_zero}
+            rates = {x: pair for x, pair in rates.items() if x not in fed}
+            suspects = {x: (rate, used) for x, (rate, used) in rates.items() if used & fed}
+        return np.array([x in rates for x in states])
 
     @cached_property
     def _jacobian(self) -> Compiled:

@@ -84,7 +84,7 @@ def test_an_incomplete_result_says_so_in_the_picture(written_diagram):
 def test_labels_neither_overlap_nor_leave_the_axes_and_the_legend_has_every_kind(written_diagram, spread):
     random = np.random.default_rng(1)
     kinds = [*list(POINT_NAMES)[:10]] * 3
-    places = random.uniform(-spread, 0, (30, 2)) + 1
+    places = random.uniform(-spread, 0, (30, 2)) + 0.6
     points = tuple(bifurc.Point(kind, {"beta1": p}, {"x": x}) for kind, (p, x) in zip(kinds, places, strict=True))
     ax = drawn(replace(written_diagram, points=points))
     boxes = [Text.get_window_extent(text) for text in visible(ax)]

@@ -57,6 +57,24 @@ def test_a_state_that_is_only_rounding_noise_does_not_stop_the_run():
     assert last(run) == pytest.approx([math.cos(5), -math.sin(5), 0], abs=1e-7)
 
 
+def test_a_population_that_nearly_dies_out_keeps_its_first_integral():
+    run = bifurc.simulate(bifurc.Model({x: x * (1 - y), y: y * (x - 1)}, initial={x: 40, y: 1}), 100)
+    prey, predators = run.states.values()
+    assert prey.min() < 1e-15
+    assert prey - np.log(prey) + predators - np.log(predators) == pytest.approx(41 - math.log(40), rel=1e-6)
+
+
+def test_a_slow_passage_through_a_hopf_point_remembers_how_small_the_orbit_was():
+    rate = (t - 60) / 20  # its integral over the run is 0, and -90 halfway
+    run = bifurc.simulate(bifurc.Model({x: rate * x - y, y: x + rate * y}, initial={x: 1}), 120)
+    assert last(run) == pytest.approx([math.cos(120), math.sin(120)], abs=1e-5)
+
+
+def test_a_return_that_rounding_decides_is_noted():
+    run = bifurc.simulate(bifurc.Model({x: (t - 60) * (sp.exp(x) - 1) / 20}, initial={x: 0.1}), 120)
+    assert "depends on rounding" in run.notes[0]
+
+
 def test_a_relay_oscillator_keeps_its_period_across_the_jumps():
     run = bifurc.simulate(bifurc.Model({x: y, y: -sp.sign(x)}, initial={x: 2}), 40)  # the period is 4 sqrt(2 x0) = 8
     assert last(run) == pytest.approx([2, 0], abs=1e-6)
