@@ -51,7 +51,8 @@ def _resolved_run(system: System, x: Array, size: Array, request: Request) -> tu
     second = run(system, times, x, size, atol, request)
     # The second run stalls on a state that is only rounding noise around 0, which no step resolves.
     best = second if not second.stopped or second.interrupted or second.escaped else first
-    doubtful = revived if best is first else revived & ~second.revived
+    underflowed = (np.abs(second.x[1:]) < SMALLEST_ATOL / request.rtol).any(axis=0)
+    doubtful = revived if best is first else revived & (underflowed | ~second.revived)
     if best.stopped or not doubtful.any():
         return best, None
     name = system.states[int(np.argmax(doubtful))]

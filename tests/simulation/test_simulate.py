@@ -71,7 +71,7 @@ def test_a_slow_passage_through_a_hopf_point_remembers_how_small_the_orbit_was()
 
 
 def test_a_return_that_rounding_decides_is_noted():
-    run = bifurc.simulate(bifurc.Model({x: (t - 60) * (sp.exp(x) - 1) / 20}, initial={x: 0.1}), 120)
+    run = bifurc.simulate(bifurc.Model({x: (t - 60) * x / 3}, initial={x: 0.1}), 120)  # down to 1e-262
     assert "depends on rounding" in run.notes[0]
 
 
