@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
     from bifurc.model.loading import load
     from bifurc.model.model import Model
+    from bifurc.results.orbit_table import load_orbit
+    from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
 
 __all__ = [
@@ -30,6 +32,8 @@ __all__ = [
     "Trajectory",
     "diagram",
     "load",
+    "load_orbit",
+    "load_result",
     "plane",
     "simulate",
 ]
@@ -50,6 +54,8 @@ _HOMES = {
     "Trajectory": "results.values",
     "diagram": "analysis.diagram",
     "load": "model.loading",
+    "load_orbit": "results.orbit_table",
+    "load_result": "results.storage",
     "plane": "analysis.plane",
     "simulate": "analysis.simulate",
 }

@@ -1,7 +1,8 @@
 """Turn parsed expressions into SymPy, with their definitions and functions written out."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import sympy as sp
 
@@ -28,6 +29,31 @@ class Expansion:
         self._values: dict[tuple[Declaration, tuple[Any, ...]], Any] = {}
         self._prepared: set[Declaration] = set()
         self._measure = Measure(scope, self.indices)
+        self._deep: Expansion | None = None
+
+    def shallow(self) -> Self:
+        """An expansion that leaves definitions and functions as names."""
+        other = copy(self)
+        other._deep = self
+        return other
+
+    def in_order(self) -> list[Declaration]:
+        """The definitions and functions as declared, except that each comes after those that it uses."""
+        placed: dict[Declaration, None] = {}
+        pending = self.scope.all("definition", "function")[::-1]
+        while pending:
+            if missing := [used for used in self._uses[pending[-1]] if used not in placed]:
+                pending += reversed(missing)
+            else:
+                placed[pending.pop()] = None
+        return list(placed)
+
+    def resolved(self, value: sp.Expr) -> sp.Expr:
+        """Write out the definitions that a shallow expansion has left in `value`."""
+        if self._deep is None:
+            return value
+        named = {term: self.scope.find(term.name) for term in value.free_symbols if term == symbol(term.name)}
+        return value.xreplace({term: self._deep.expression(to.body) for term, to in named.items() if to and to.body})
 
     def admit(self, trees: Iterable[Node]) -> None:
         """Refuse unknown names, here or in any definition, and whatever is past the limits."""
@@ -41,7 +67,8 @@ class Expansion:
 
     def value(self, tree: Node, local: Local | None = None) -> Any:
         """An expression or a condition."""
-        self._prepare(tree)
+        if self._deep is None:
+            self._prepare(tree)
         return self.build(tree, local or {})
 
     def expression(self, tree: Node) -> sp.Expr:
@@ -73,6 +100,9 @@ class Expansion:
     def declared(self, declaration: Declaration, arguments: tuple[Any, ...]) -> Any:
         if declaration.body is None:
             return symbol(declaration.name)
+        if self._deep is not None:
+            function = sp.Function(declaration.name, real=True)
+            return function(*map(as_number, arguments)) if arguments else symbol(declaration.name)
         if (declaration, arguments) not in self._values:
             local = dict(zip(map(self.scope.dialect.key, declaration.arguments), arguments, strict=True))
             self._values[declaration, arguments] = self.build(declaration.body, local)

@@ -13,7 +13,7 @@ from bifurc.model.files.measure import INDEX, TOO_LARGE
 from bifurc.model.files.operations import FUNCTIONS, OPERATORS, Operation, as_number
 from bifurc.model.files.scope import Dialect, Scope
 from bifurc.model.files.syntax import COMPARISONS, Grammar, Node
-from bifurc.model.symbols import TIME, past
+from bifurc.model.symbols import TIME, past, symbol
 
 
 def _remainder(x: sp.Expr, y: sp.Expr) -> sp.Expr:
@@ -83,7 +83,7 @@ class OdeExpansion(Expansion):
         return value if name == "shift" else self._delay(node, value, as_number(self.build(operands[-1], local)))
 
     def _whole(self, node: Node, value: Any) -> int:
-        value = as_number(value)
+        value = self.resolved(as_number(value))
         if not is_constant(value):
             raise node.place.error(f"This counts terms or variables, so it cannot depend on {value}.")
         return int(value)
@@ -110,7 +110,7 @@ class OdeExpansion(Expansion):
 
     def _delay(self, node: Node, value: Any, lag: sp.Expr) -> sp.Expr:
         found = self.scope.find(value.name) if isinstance(value, sp.Symbol) else None
-        if found is None or found.kind != "state":
+        if found is None or found.kind != "state" or value != symbol(found.name):
             raise node.operands[0].place.error("Only a state can be delayed. Apply delay to each state in this.")
         if lag.is_negative:
             raise node.operands[-1].place.error("A delay cannot be negative.")

@@ -125,7 +125,7 @@ def _start(model: Model, expansion: OdeExpansion, starts: Iterable[tuple[Start, 
         term.name for rate in [*model.equations.values(), *model.outputs.values()] for term in rate.atoms(AppliedUndef)
     }
     history, doubts = dict.fromkeys(delayed, sp.S.Zero), {}
-    for (item, _, in_array), tree in starts:
+    for (item, _, in_array), tree in sorted(starts, key=lambda start: start[0].in_array):  # XPPAUT sets arrays last
         state = expansion.scope.require(item.name, item.place, "state").name
         model.initial[state] = expansion.constant(item.number(), f"The value of {state}")
         doubts[state] = item.place, item.misreading()

@@ -81,7 +81,7 @@ class Statements:
             self.scope.declare(Declaration("state", match[group], line.place(match.start(group))))
             self.equations[match[group]] = formula(line.cut(match.end()))
         elif match := _START.match(text):
-            in_array = "[" in line.source.text[line.offsets[0] : line.offsets[match.end() - 1]]
+            in_array = ".." in line.source.text[line.offsets[0] : line.offsets[match.end() - 1]]
             self.starts.append(Start(Item(match[1], line.place(), _bare(line.cut(match.end()))), True, in_array))
         elif match := _FUNCTION.match(text):
             body, arguments = formula(line.cut(match.end())), tuple(re.findall(NAME, match[2]))

@@ -1,0 +1,35 @@
+"""Write a model in another format."""
+
+import logging
+
+from bifurc.atomic import path_of
+from bifurc.errors import InputError
+from bifurc.model.files.description import ModelFile
+from bifurc.model.files.latex_writer import latex_text
+from bifurc.model.files.listing import listing_of
+from bifurc.model.files.ode_writer import ode_text
+from bifurc.model.files.reading import READERS, read_file
+from bifurc.model.files.syntax import TOO_DEEP
+from bifurc.model.files.toml_writer import toml_text
+from bifurc.model.loading import load
+from bifurc.model.model import Model
+
+WRITERS = {"toml": toml_text, "ode": ode_text, "latex": latex_text}
+
+
+def load_as_written(name: str) -> Model | ModelFile:
+    """Like `load`, but a file keeps its definitions."""
+    path = path_of(name)
+    return read_file(path) if path.suffix.lower() in READERS else load(name)
+
+
+def converted(source: Model | ModelFile, form: str) -> str:
+    """The model in a format of `WRITERS`. A name that the format does not allow is changed, and that is reported."""
+    try:
+        text, names = WRITERS[form](listing_of(source))
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    changes = [f"{old!a} is written as {new}" for old, new in names.items() if old != new]
+    if changes:
+        logging.getLogger("bifurc").warning("Some names had to change: %s.", "; ".join(changes))
+    return "".join(f"# {change.replace(chr(92), '/')[:200]}\n" for change in changes) + text

@@ -1,0 +1,128 @@
+"""Branches and orbits as tables: one row for each step."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bifurc.atomic import replacing
+from bifurc.errors import BifurcError, InputError
+from bifurc.results.values import Branch, Diagram, Orbit, Point
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+"""A spreadsheet would run a cell that begins so, or drop its first character."""
+
+SAME_STEP = 1e-9  # a special point is a step of its branch, so the two differ by rounding at most
+
+Columns = dict[str, list[Any]]
+"""Numbers, booleans or text, with None where a row has no value."""
+
+
+def to_frame(result: Diagram | Branch | Orbit) -> Any:
+    """The table as a `pandas.DataFrame`."""
+    try:
+        import pandas
+    except ImportError:
+        raise BifurcError("to_frame needs pandas. Install it with `pip install pandas`, or use to_csv.") from None
+
+    def series(values: list[Any]) -> Any:
+        kinds = set(map(type, values))
+        return pandas.Series(
+            values, dtype="boolean" if bool in kinds else float if kinds <= {float, type(None)} else None
+        )
+
+    return pandas.DataFrame({name: series(values) for name, values in _columns(result).items()})
+
+
+def to_csv(result: Diagram | Branch | Orbit, path: str | os.PathLike[str]) -> None:
+    """Write the table at full precision."""
+    columns = _columns(result)
+    header = [
+        f"'{name}" if name.startswith(FORMULA_STARTS) or name.lstrip()[:1] in "=+-@" else name for name in columns
+    ]
+    encoding = "utf-8" if "".join(header).isascii() else "utf-8-sig"  # without the mark, Excel misreads Greek
+    with replacing(path) as file:
+        text = io.TextIOWrapper(file, encoding, "backslashreplace", newline="")
+        # Where the separator is a semicolon, an unquoted name could be cut into a cell that begins with =.
+        plain = all(name.isidentifier() for name in header)
+        csv.writer(text, quoting=csv.QUOTE_MINIMAL if plain else csv.QUOTE_ALL).writerow(header)
+        csv.writer(text).writerows(zip(*(map(_cell, values) for values in columns.values()), strict=True))
+        text.detach()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(FORMULA_STARTS) else value
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _columns(result: Diagram | Branch | Orbit) -> Columns:
+    if isinstance(result, Orbit):
+        return _lists({"t": result.t, **result.states})
+    if not isinstance(result, Diagram | Branch):
+        raise InputError(f"Only a diagram, plane, branch or orbit makes a table, not a {type(result).__name__}.")
+    branches, points = (result.branches, result.points) if isinstance(result, Diagram) else ((result,), ())
+    labels: Columns = {key: [] for key in ("branch", "kind", "stable", "point")}
+    values: dict[tuple[str, str], list[Any]] = {("", name): [] for name in getattr(result, "free", ())}
+    for number, branch in enumerate(branches, start=1):
+        rows = len(labels["branch"])
+        for key, column in _numbers(branch).items():
+            values.setdefault(key, [None] * rows).extend(column)
+        labels["branch"] += [number] * len(branch)
+        labels["kind"] += [branch.kind] * len(branch)
+        labels["stable"] += np.where(branch.stability_known, branch.stable.astype(object), None).tolist()
+        labels["point"] += _special_steps(branch, points)
+        for column in values.values():
+            column += [None] * (rows + len(branch) - len(column))
+    if isinstance(result, Branch):
+        del labels["branch"], labels["point"]
+    return _named({(name, ""): column for name, column in labels.items()} | values)
+
+
+def _lists(arrays: Mapping[str, Any]) -> Columns:
+    return {name: np.asarray(array, dtype=float).tolist() for name, array in arrays.items()}
+
+
+def _numbers(branch: Branch) -> dict[tuple[str, str], list[Any]]:
+    """The columns of one branch, each by our word for it and the user's name."""
+    groups = [("", branch.parameters), ("", branch.states), ("min_", branch.min), ("max_", branch.max)]
+    groups.insert(2, ("period", None if branch.period is None else {"": branch.period}))
+    return {(word, name): column for word, group in groups for name, column in _lists(group or {}).items()}
+
+
+def _named(columns: Mapping[tuple[str, str], list[Any]]) -> Columns:
+    """The user's names stay as they are. One of ours that is also theirs gets an underscore after it."""
+    taken = {name for word, name in columns if not word}
+    named = {}
+    for (word, name), column in columns.items():
+        title = word + name
+        while word and title in taken:
+            title += "_"
+        taken.add(title)
+        named[title] = column
+    return named
+
+
+def _special_steps(branch: Branch, points: tuple[Point, ...]) -> list[str | None]:
+    kinds: list[str | None] = [None] * len(branch)
+    for point in points if len(branch) else ():
+        gap = np.max([_gap(values, point.parameters[name]) for name, values in branch.parameters.items()], axis=0)
+        for name, values in (branch.states or {}).items():
+            gap = np.maximum(gap, _gap(values, point.state[name]))
+        if branch.states is not None and point.orbit is not None:
+            continue
+        if branch.min is not None and branch.max is not None:
+            if point.period is None or branch.period is None:
+                continue
+            gap = np.maximum(gap, _gap(branch.period, point.period))
+        if gap.min() <= SAME_STEP:
+            kinds[int(gap.argmin())] = point.kind
+    return kinds
+
+
+def _gap(values: Any, value: float) -> Any:
+    return np.nan_to_num(np.abs(values - value) / max(1.0, abs(value)), nan=np.inf)

@@ -1,0 +1,126 @@
+"""Read an orbit from a table, as other programs and spreadsheets write one."""
+
+import csv
+import os
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bifurc.atomic import path_of
+from bifurc.errors import InputError, suggest
+from bifurc.model.files.source import PLAIN_SIGNS, Place, Source, read_source
+from bifurc.model.model import Model
+from bifurc.results.decimals import NumberError, read_numbers
+from bifurc.results.values import Orbit
+
+MOST_BYTES = 100_000_000
+MOST_TITLE_LINES = 200
+SEPARATORS = ("\t", ";", ",", "|", " ")
+_UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
+_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+
+
+class _Row(NamedTuple):
+    place: Place
+    text: str
+    cells: list[str]
+
+    def error(self, message: str, column: int) -> InputError:
+        start = 0
+        for cell in self.cells[:column]:
+            start = max(start, self.text.find(cell, start)) + len(cell)
+        start = max(start, self.text.find(self.cells[column], start)) if column < len(self.cells) else len(self.text)
+        return Place(self.place.source, self.place.offset + start).error(message)
+
+
+def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbit:
+    """Return the orbit in a CSV file that has a column `t` and a column for each state.
+
+    With a `model`, only its states are read, and a table with no header, such as XPPAUT's output.dat, is taken to hold
+    time and then the states in order.
+    """
+    if model is not None and not isinstance(model, Model):
+        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    source = read_source(path_of(path), MOST_BYTES)
+    separator, header, first = _layout(source, model)
+    columns = _columns(header, model)
+    rows = [row for row in _rows(source, separator, first) if any(row.cells) and not row.cells[0].startswith("#")]
+    if not rows:
+        raise header.place.error("There are no rows of numbers below this header.")
+    for row in rows:
+        if any(row.cells[len(header.cells) :]) and (model is None or header.text):
+            advice = " If its decimals have commas, separate the columns by semicolons." * (separator == ",")
+            raise row.error(f"This row has more cells than the header has names.{advice}", len(header.cells))
+    indices = list(columns.values())
+    cells = [row.cells[index] if index < len(row.cells) else "" for row in rows for index in indices]
+    try:
+        table = np.reshape(read_numbers(cells, separator), (len(rows), len(indices)))
+    except NumberError as error:
+        line, column = divmod(error.index, len(indices))
+        raise rows[line].error(f"In column {list(columns)[column]}, {error}", indices[column]) from None
+    t, *states = table.T.copy()
+    if (back := np.flatnonzero(np.diff(t) <= 0)).size:
+        raise rows[back[0] + 1].error("Time must increase from row to row. Sort the rows by it.", indices[0])
+    return Orbit(t, dict(zip(list(columns)[1:], states, strict=True)))
+
+
+def _rows(source: Source, separator: str, offset: int, count: int = -1) -> Iterator[_Row]:
+    lines = source.text[offset:].split("\n", count)
+    for text in lines if count < 0 else lines[:count]:
+        place = Place(source, offset)
+        offset += len(text) + 1
+        line = text.strip().replace("\t", " ") if separator == " " else text
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error as error:
+            raise place.error(f"This is not a row of a table: {error}.") from None
+        yield _Row(place, text, [cell.strip() for cell in cells])
+
+
+def _name(cell: str) -> str:
+    """Drop what a writer puts around a name: the # of a comment, the ' that keeps it text, a unit."""
+    return cell[1:] if cell.startswith("'") else _UNIT.sub("", cell.lstrip("#% "))
+
+
+def _is_numbers(row: _Row) -> bool:
+    return len(row.cells) > 1 and all(_NUMERIC.fullmatch(cell.translate(PLAIN_SIGNS)) for cell in row.cells if cell)
+
+
+def _layout(source: Source, model: Model | None) -> tuple[str, _Row, int]:
+    """The separator, the header, and where the rows begin. Of the lines that name time, the header is the last."""
+    found = None
+    for rows in zip(*(_rows(source, separator, 0, MOST_TITLE_LINES) for separator in SEPARATORS), strict=True):
+        for separator, row in zip(SEPARATORS, rows, strict=True):
+            if any(row.cells) and _is_numbers(row):
+                if found is None and model is not None and not source.text[: row.place.offset].strip():
+                    return separator, _Row(row.place, "", ["t", *model.states]), row.place.offset
+                if found is not None:
+                    return found
+            cells = row.cells[1:] if separator == " " and row.cells[:1] in (["#"], ["%"]) else row.cells
+            if len(cells) > 1 and {"t", "time"} & {_name(cell).lower() for cell in cells}:
+                found = separator, row._replace(cells=cells), row.place.offset + len(row.text) + 1
+                break
+    if found is None:
+        raise InputError(f"{source.name} has no header with a column t. Add a first line such as: t,x,y")
+    return found
+
+
+def _columns(header: _Row, model: Model | None) -> dict[str, int]:
+    """The index of time, and then of each state."""
+    indices: dict[str, int] = {}
+    for index, cell in enumerate(header.cells):
+        if name := _name(cell) if header.text else cell:
+            header.place.check_spelling(name)
+            name = model.spelling(name) if model else name
+            if indices.setdefault(name, index) != index:
+                raise header.error(f"Two columns are named {name!r}. Remove or rename one.", index)
+    times = [name for name in indices if name.lower() in ("t", "time")]
+    time = indices.pop(min(times, key=lambda name: (name != "t", name.lower() != "time")))
+    for state in model.states if model else ():
+        if state not in indices:
+            raise header.place.error(f"There is no column for the state {state!r}. {suggest(state, indices)}")
+    if not indices:
+        raise header.place.error("There is no column beside time. Add one for each state.")
+    return {"t": time, **({state: indices[state] for state in model.states} if model else indices)}
