@@ -29,7 +29,7 @@ def run(analysis: str, count: int, options: Namespace) -> int:
     axes = {"y": outputs.one_vertical(options)}
     if options.plot:
         _check_vertical(model, list(vary), axes["y"])
-    start = starts.read_starts(options.start) or None
+    start = starts.read_starts(options.start, model) or None
     function: Callable[..., Any] = getattr(bifurc, analysis)
     try:
         result = function(model, vary, engine=options.engine, start=start, progress=terminal.progress)

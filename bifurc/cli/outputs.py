@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from bifurc.atomic import path_of
 from bifurc.cli import terminal
 from bifurc.errors import BifurcError, InputError
 
@@ -23,10 +24,6 @@ def add_outputs(parser: ArgumentParser, vertical: str, horizontal: str | None = 
         group.add_argument("--plot-x", metavar="NAME", help=horizontal)
     group.add_argument("--save", metavar="FILE", type=path_of, help="keep the result, for `bifurc show` and --start")
     group.add_argument("--csv", metavar="FILE", type=path_of, help="write one row for each step")
-
-
-def path_of(text: str) -> Path:
-    return Path(os.path.expanduser(text))
 
 
 def check_files(options: Namespace, source: str) -> None:
@@ -76,7 +73,6 @@ def deliver(result: Any, options: Namespace, axes: dict[str, Any], comparison: A
     for flag in _FILE_FLAGS:
         if (path := getattr(options, flag)) is not None:
             try:
-                path.parent.mkdir(parents=True, exist_ok=True)
                 writers[flag](path)
             except OSError as error:
                 failures.append(BifurcError(f"Could not write {path}: {error.strerror or error}. Try another place."))

@@ -4,9 +4,11 @@ from argparse import ArgumentParser
 from typing import Any
 
 import bifurc
+from bifurc.atomic import path_of
 from bifurc.cli.inputs import read_assignment
-from bifurc.cli.outputs import path_of
 from bifurc.errors import InputError
+
+TABLES = (".csv", ".tsv", ".dat", ".txt")
 
 
 def add_start(parser: ArgumentParser, purpose: str) -> None:
@@ -15,23 +17,23 @@ def add_start(parser: ArgumentParser, purpose: str) -> None:
         action="append",
         default=[],
         metavar="START",
-        help=f"{purpose}: a state (x=1,y=0), a saved trajectory (FILE), or points of a saved result, "
+        help=f"{purpose}: a state (x=1,y=0), a saved trajectory or a .csv of one (FILE), or points of a saved result, "
         "by their number (FILE:2), their kind (FILE:HB) or all of them (FILE)",
     )
 
 
-def read_starts(texts: list[str]) -> list[Any]:
+def read_starts(texts: list[str], model: "bifurc.Model") -> list[Any]:
     """Each entry is a `Point`, an `Orbit` or a dict of states."""
-    return [start for text in texts for start in _read(text)]
+    return [start for text in texts for start in _read(text, model)]
 
 
-def _read(text: str) -> list[Any]:
+def _read(text: str, model: "bifurc.Model") -> list[Any]:
     file, colon, choice = text.rpartition(":")
     if path_of(text).exists() or not colon:
         file, choice = text, ""
     if "=" in text and not path_of(file).exists():
         return [dict(read_assignment(part, f"--start {text}") for part in text.split(","))]
-    result = bifurc.load_result(path_of(file))
+    result = bifurc.load_orbit(file, model) if file.lower().endswith(TABLES) else bifurc.load_result(file)
     if isinstance(result, bifurc.Orbit):
         if choice:
             raise InputError(f"{file} is a trajectory, and has no points to choose from. Leave out :{choice}.")

@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from bifurc.atomic import replacing
 from bifurc.errors import InputError
 from bifurc.plot import style
 from bifurc.plot.orbit import columns
@@ -42,10 +43,9 @@ def format_of(path: Path) -> str:
 
 
 def write_picture(figure: Figure, path: Path) -> None:
-    """The file is touched only once the picture is drawn."""
-    name, drawn = format_of(path), BytesIO()
-    figure.savefig(drawn, format=name, dpi=PRINT_DPI, metadata=_UNDATED.get(name))
-    path.write_bytes(drawn.getvalue())
+    name = format_of(path)
+    with replacing(path) as file:
+        figure.savefig(file, format=name, dpi=PRINT_DPI, metadata=_UNDATED.get(name))
 
 
 def inline_picture(result: Any) -> str:

@@ -11,8 +11,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Result(ABC):
-    """The methods that draw import `bifurc.plot` when called, so that computing never waits for Matplotlib."""
+class Tabular:
+    """Something that makes a table with one row for each step."""
+
+    def to_frame(self: Any) -> Any:
+        """The table as a `pandas.DataFrame`."""
+        from bifurc.results.export import to_frame
+
+        return to_frame(self)
+
+    def to_csv(self: Any, path: str | PathLike[str]) -> None:
+        """Write the table at full precision."""
+        from bifurc.results.export import to_csv
+
+        to_csv(self, path)
+
+
+class Result(Tabular, ABC):
+    """Methods import what they need when called, so that computing never waits for Matplotlib or pandas."""
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -35,12 +51,6 @@ class Result(ABC):
         from bifurc.results.storage import save_result
 
         save_result(self, path)
-
-    def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write a table with one row for each step."""
-        from bifurc.results.export import to_csv
-
-        to_csv(self, path)
 
     def __str__(self) -> str:
         return self._report().text()

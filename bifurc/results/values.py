@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from bifurc.arrays import Array, Mask
 from bifurc.model.model import Model
 from bifurc.results import records, selection, tables
-from bifurc.results.base import Result
+from bifurc.results.base import Result, Tabular
 from bifurc.results.kinds import POINT_NAMES
 from bifurc.results.report import Report
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Orbit:
+class Orbit(Tabular):
     """A trajectory, or one period of a cycle with its first state repeated at the end."""
 
     t: Array
@@ -96,7 +96,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Branch:
+class Branch(Tabular):
     """A curve of solutions. Each array has one entry per step, and special points are steps too.
 
     Attributes:

@@ -114,9 +114,10 @@ def test_a_simulation_starts_at_a_saved_point_and_set_has_the_last_word(run, eng
     assert (record["states"]["x"][0], record["fixed"]["beta1"]) == (0.5**0.5, -0.2)
 
 
-def test_a_simulation_takes_negative_times_and_goes_on_from_a_saved_one(run):
-    assert run("simulate fold --set mu=1 --time -2:-1 --save first")[0] == 0
-    record = json.loads(run("simulate fold --set mu=1 --time -1:0 --step 0.5 --start first --json")[1])
+@pytest.mark.parametrize("start", ["first", "first.csv"])
+def test_a_simulation_takes_negative_times_and_goes_on_from_a_saved_one(run, start):
+    assert run("simulate fold --set mu=1 --time -2:-1 --save first --csv first.csv")[0] == 0
+    record = json.loads(run(f"simulate fold --set mu=1 --time -1:0 --step 0.5 --start {start} --json")[1])
     assert record["t"] == [-1, -0.5, 0]
     assert record["states"]["x"] == pytest.approx([math.tanh(t + 2) for t in record["t"]], rel=1e-8)
 

@@ -126,3 +126,8 @@ def test_one_of_several_points_is_picked_by_parameter_or_by_state(written_diagra
 def test_a_wrong_or_absent_kind_is_an_error(written_diagram, kind, message):
     with pytest.raises(bifurc.InputError, match=message):
         written_diagram.point(kind)
+
+
+def test_results_branches_and_orbits_each_make_a_frame(written_diagram):
+    parts = (written_diagram, written_diagram.branches[1], written_diagram.points[1].orbit)
+    assert [len(part.to_frame()) for part in parts] == [21 + 33, 33, 41]

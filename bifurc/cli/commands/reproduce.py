@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from bifurc.atomic import path_of
 from bifurc.cli import outputs, terminal
 from bifurc.errors import BifurcError, ComputationError, InputError, suggest
 
@@ -19,9 +20,7 @@ PREFIX = "figure_"  # a paper's module has a function figure_4() that returns Fi
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("figures", metavar="PAPER[:FIGURE]", nargs="*", help="default: every figure of every paper")
-    parser.add_argument(
-        "--out", metavar="DIR", type=outputs.path_of, default=Path(), help="default: the current folder"
-    )
+    parser.add_argument("--out", metavar="DIR", type=path_of, default=Path(), help="default: the current folder")
     parser.add_argument("--format", choices=("png", "pdf", "svg", "eps"), default="png", help="default: png")
     parser.add_argument("--list", action="store_true", help="list the figures, and draw nothing")
 
@@ -34,7 +33,6 @@ def run(options: Namespace) -> int:
     from bifurc.plot.pictures import write_picture
 
     outputs.check_folder(options.out)
-    options.out.mkdir(parents=True, exist_ok=True)
     failed = []
     for key, draw in chosen.items():
         terminal.progress(f"Computing {key}")

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import bifurc
+from bifurc.atomic import path_of
 from bifurc.cli import outputs
 from bifurc.errors import InputError
 
@@ -18,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     outputs.check_files(options, options.file)
-    result = bifurc.load_result(outputs.path_of(options.file))
+    result = bifurc.load_result(path_of(options.file))
     axes: dict[str, Any]
     if isinstance(result, bifurc.Orbit):
         axes = {"x": options.plot_x or "t", "y": options.plot_y}

@@ -36,7 +36,7 @@ def run(options: Namespace) -> int:
 
         columns(model.states, **axes)
     try:
-        result = bifurc.simulate(model, time, start=_start(options), progress=terminal.progress, **numbers)
+        result = bifurc.simulate(model, time, start=_start(options, model), progress=terminal.progress, **numbers)
     except Interrupted as stop:
         outputs.deliver(stop.result, options, axes)
         raise
@@ -44,11 +44,11 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _start(options: Namespace) -> dict[str, float]:
+def _start(options: Namespace, model: "bifurc.Model") -> dict[str, float]:
     """--set has the last word, so that a run can start at a special point but just beside its parameter value."""
     from bifurc.analysis.simulate import start_values
 
-    found = starts.read_starts(options.start)
+    found = starts.read_starts(options.start, model)
     if len(found) > 1:
         raise InputError(f"A simulation has one start, not {len(found)}. Choose a point by its number, as in FILE:1.")
     return {**start_values(found[0] if found else None), **inputs.read_settings(options)}
