@@ -13,9 +13,10 @@ demo: $(VENV)/installed
 	$(BIN)/bifurc diagram thalamocortical2 --vary K_T=0:20
 	$(BIN)/bifurc reproduce --out $(FIGURES)
 
-# The first command compiles the kernels once, where each test process would otherwise compile its own.
+# The first command compiles the kernels once, where each test process would otherwise compile its own. If it fails,
+# the tests say why.
 test: $(VENV)/installed-test
-	$(BIN)/bifurc plane bautin --vary beta1 --vary beta2 > /dev/null
+	-$(BIN)/bifurc plane bautin --vary beta1 --vary beta2 > /dev/null
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest --numprocesses auto --maxprocesses 8 $(PYTEST_FLAGS)
 
 lint: $(VENV)/installed-lint
