@@ -1,0 +1,1 @@
+"""What users ask for: diagrams, planes and simulations."""

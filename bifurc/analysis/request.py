@@ -9,6 +9,8 @@ from bifurc.errors import InputError, suggest
 from bifurc.model.model import Model, interval
 from bifurc.model.symbols import name_of
 
+ENGINES = ("native", "pydstool")
+
 Vary = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol
 """Parameters with their (low, high). A name alone, or with None, takes the model's default range."""
 
@@ -33,3 +35,10 @@ def free_ranges(model: Model, vary: Vary, count: int) -> dict[str, tuple[float, 
     if len(ranges) != count:
         raise InputError(f"A diagram varies one parameter and a plane two, but this one was given {len(ranges)}.")
     return ranges
+
+
+def check_engine(engine: str, start: object) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine {engine!r}. {suggest(str(engine), ENGINES)}")
+    if engine != "native" and start is not None:
+        raise InputError("Only the native engine takes a start. For PyDSTool, set the model's initial state.")

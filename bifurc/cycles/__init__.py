@@ -1,0 +1,1 @@
+"""Cycles: Gauss collocation, Floquet multipliers, and curves of their bifurcations."""

@@ -1,0 +1,1 @@
+"""Equilibria: their defining systems, test functions and normal forms."""

@@ -1,0 +1,130 @@
+"""Turn traced curves into the branches and points of a result."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.atlas import Trace
+from bifurc.continuation.events import UNRESOLVED
+from bifurc.continuation.system import Node
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.solution import Solution, system_of
+from bifurc.results.kinds import POINT_NAMES
+from bifurc.results.values import Branch, Orbit, Point
+
+LINK = 0.08  # a branch that ends beside a special point is drawn on to it, if that is within this scaled distance
+SAME_LIMIT = 1e-6
+
+
+def listed_points(frame: Frame, nodes: list[Node], limits: list[Point]) -> tuple[Point, ...]:
+    """The special points in the range, by their parameters."""
+    points = [_point(node) for node in nodes if node.inside]
+    for limit in limits:
+        if frame.box.holds(_values(limit)[frame.active]) and not any(_alike(frame, limit, other) for other in points):
+            points.append(limit)
+    return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in _values(point)]))
+
+
+def _point(node: Node) -> Point:
+    best = node.best or node
+    return replace(system_of(best).point(best), error=float(node.error))
+
+
+def _values(point: Point | Solution) -> Array:
+    return np.array(list(point.parameters.values()))
+
+
+def _alike(frame: Frame, first: Point, second: Point) -> bool:
+    states = [np.array(list(point.state.values()))[frame.field.kept] for point in (first, second)]
+    apart = np.abs(_values(first) - _values(second))[frame.active] / frame.box.width
+    return (
+        first.kind == second.kind
+        and apart.max() < SAME_LIMIT
+        and bool(np.all(np.abs(states[0] - states[1]) < 1e-3 * frame.scale))
+    )
+
+
+def branches(frame: Frame, traces: list[Trace], points: list[Node]) -> tuple[Branch, ...]:
+    """The parts of the traces that lie in the range."""
+    anchors = [(node.kind, system_of(node).solution(node)) for node in points]
+    return tuple(branch for trace in traces for branch in _parts(frame, trace, anchors))
+
+
+def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> Iterator[Branch]:
+    nodes = [node for node in trace.nodes if node.kind != UNRESOLVED]
+    runs = [list(run) for inside, run in groupby(nodes, key=lambda node: node.inside) if inside]
+    if trace.ends[0] == "closed" and len(runs) > 1 and nodes[0].inside and nodes[-1].inside:
+        runs = [runs[-1][:-1] + runs[0], *runs[1:-1]]
+    for run in runs:
+        if len(run) < 2 or all(node.kind == "boundary" for node in run):
+            continue
+        steps = [system_of(node).solution(node) for node in run]
+        ends = [end if run[side] is nodes[side] else "boundary" for side, end in zip((0, -1), trace.ends, strict=True)]
+        for side, end in zip((0, -1), ends, strict=True):
+            if end in POINT_NAMES and run[side].kind != end and (link := _link(frame, steps[side], end, anchors)):
+                steps.insert(len(steps) if side else 0, link)
+        yield _branch(frame, trace.kind, steps, (ends[0], ends[1]))
+
+
+def distance(frame: Frame, first: Solution, second: Solution) -> float:
+    kept = frame.field.kept
+    sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
+    states = (np.abs(first.low - second.low) + np.abs(first.high - second.high))[kept] / sizes
+    return float(states.mean() / 2 + (np.abs(_values(first) - _values(second))[frame.active] / frame.box.width).max())
+
+
+def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solution]]) -> Solution | None:
+    """The special point beside a branch's last step, as a step of that branch."""
+    near = [solution for other, solution in anchors if other == kind and distance(frame, last, solution) < LINK]
+    if not near:
+        return None
+    point = min(near, key=lambda solution: distance(frame, last, solution))
+    if not frame.box.holds(_values(point)[frame.active]):
+        return None
+    if last.orbit is None or last.period is None:
+        return replace(point, period=None if last.period is None else math.nan if kind == "BT" else point.period)
+    if point.orbit is not None:
+        return _twice(point, point.orbit) if kind == "PD" else point
+    return _collapsed(point, list(last.orbit.states), math.nan if kind == "BT" else last.period)
+
+
+def _twice(point: Solution, orbit: Orbit) -> Solution:
+    states = {name: np.concatenate([values[:-1], values]) for name, values in orbit.states.items()}
+    twice = Orbit(np.concatenate([orbit.t[:-1], orbit.t + orbit.t[-1]]), states)
+    return replace(point, orbit=twice, period=2 * orbit.t[-1], spectrum=point.spectrum**2)
+
+
+def _collapsed(point: Solution, names: list[str], near_period: float) -> Solution:
+    """An equilibrium as a cycle of no amplitude, on the eigenvalue that fits the neighbouring period."""
+    critical = int(np.argmin(np.abs(point.spectrum - 2j * math.pi / near_period))) if near_period > 0 else 0
+    period = 2 * math.pi / abs(point.spectrum[critical].imag) if near_period > 0 else math.nan
+    orbit = Orbit(
+        np.array([0, np.nan_to_num(period)]),
+        {name: np.full(2, value) for name, value in zip(names, point.low, strict=True)},
+    )
+    return replace(point, period=period, orbit=orbit, spectrum=np.exp(np.delete(point.spectrum, critical) * period))
+
+
+def _branch(frame: Frame, kind: str, steps: list[Solution], ends: tuple[str, str]) -> Branch:
+    names = frame.field.model.states
+    low = dict(zip(names, np.array([step.low for step in steps]).T, strict=True))
+    high = dict(zip(names, np.array([step.high for step in steps]).T, strict=True))
+    orbits = tuple(step.orbit for step in steps if step.orbit is not None)
+    timed = any(step.period is not None for step in steps)
+    return Branch(
+        kind,
+        dict(zip(frame.field.free, np.array([_values(step) for step in steps]).T, strict=True)),
+        ends,
+        stable=np.array([bool(step.stable) for step in steps]),
+        stability_known=np.array([step.stable is not None for step in steps]),
+        states=None if orbits else low,
+        min=low if orbits else None,
+        max=high if orbits else None,
+        period=np.array([step.period for step in steps], dtype=float) if timed else None,
+        orbits=orbits or None,
+        spectrum=np.array([step.spectrum for step in steps]),
+    )

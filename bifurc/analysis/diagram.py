@@ -1,0 +1,91 @@
+"""The bifurcation diagram of a model in one parameter."""
+
+from importlib import import_module
+
+import numpy as np
+
+from bifurc.analysis import assembly
+from bifurc.analysis.doubts import Doubts
+from bifurc.analysis.request import Vary, check_engine, free_ranges
+from bifurc.analysis.setting import frame_for, sample_values
+from bifurc.analysis.survey import Progress, Survey
+from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.errors import ComputationError, Interrupted
+from bifurc.model.model import Model
+from bifurc.results.values import Diagram
+
+WORK = 30_000.0  # about ten seconds; see `System.cost`
+REACH = 1.0  # branches are followed this many widths beyond the range, since they may fold back into it
+
+
+def diagram(
+    model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
+) -> Diagram:
+    """Find the equilibria and cycles of a model, with their stability and special points, as one parameter varies.
+
+    Args:
+        vary: the parameter with its range, as {"b": (0, 4)}; or its name, if the model has a default range for it.
+        engine: "native" or "pydstool".
+        start: further places to start from: a `Point` of a result, an `Orbit`, a mapping from states (and
+            parameters) to values, or a list of these. The automatic search runs as well. A start also sets the
+            parameters that it names and that are not varied.
+        progress: is called with a short sentence at each stage.
+
+    Raises:
+        InputError: the request or the model is wrong.
+        ComputationError: no equilibrium and no cycle was found.
+        Interrupted: Ctrl-C was pressed. Its `result` has the branches found so far.
+    """
+    ranges = free_ranges(model, vary, 1)
+    check_engine(engine, start)
+    if engine == "pydstool":
+        return import_module("bifurc.pydstool.engine").diagram(model, ranges, progress)  # type: ignore[no-any-return]
+    model, starts = read_starts(model, start, ranges)
+    doubts = Doubts()
+    with np.errstate(all="ignore"):
+        frame = frame_for(model, ranges, REACH)
+        survey = Survey(frame, WORK, doubts, progress)
+        try:
+            seeds = [seed_from(frame, given) for given in starts]
+            for given, seed in zip(starts, seeds, strict=True):
+                if seed is None and given.t is not None:
+                    doubts.say(
+                        f"No cycle was found near the starting orbit, at {doubts.place(frame, place_of(frame, given))}."
+                    )
+            own = [
+                float(place_of(frame, given)[0])
+                for given, seed in zip(starts, seeds, strict=True)
+                if not seed or given.t is None
+            ]
+            hints = [given.states[-1, frame.field.kept] for given in starts]
+            survey.explore(sample_values(*next(iter(ranges.values()))) + own, hints, filter(None, seeds))
+        except KeyboardInterrupt:
+            doubts.say("The search was interrupted, so branches and points are missing.")
+            raise Interrupted(_result(survey, ranges)) from None
+        result = _result(survey, ranges)
+    if not result.branches:
+        raise ComputationError(nothing_found(survey.frame.field.forced, ranges, result.incomplete))
+    return result
+
+
+def nothing_found(forced: bool, ranges: dict[str, tuple[float, float]], doubts: tuple[str, ...]) -> str:
+    where = " and ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges.items())
+    return (
+        f"No {'periodic response' if forced else 'equilibrium and no cycle'} was found for {where}. "
+        + "".join(f"{sentence} " for sentence in doubts[:1])
+        + "Try another range, or give an initial state nearer to one."
+    )
+
+
+def _result(survey: Survey, ranges: dict[str, tuple[float, float]]) -> Diagram:
+    frame = survey.frame
+    for trace in survey.atlas.traces:
+        survey.doubts.inspect(trace)
+    return Diagram(
+        frame.field.model,
+        ranges,
+        assembly.listed_points(frame, survey.points, [limit.point for limit in survey.limits]),
+        assembly.branches(frame, survey.atlas.traces, survey.points),
+        survey.doubts.sentences(),
+        tuple(frame.field.notes),
+    )

@@ -1,0 +1,225 @@
+"""Explore one parameter: find every branch that the seeds lead to, and every branch that leaves those."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bifurc.analysis.doubts import Doubts
+from bifurc.arrays import Array
+from bifurc.continuation.atlas import Atlas, Trace, same_point
+from bifurc.continuation.corrector import settle
+from bifurc.continuation.system import Node
+from bifurc.cycles import starts
+from bifurc.cycles.collocation import cycle_of, periodic
+from bifurc.cycles.family import Cycles
+from bifurc.cycles.limits import Limit, limit_of
+from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh
+from bifurc.cycles.search import attracting_cycles, forced_responses
+from bifurc.equilibria.family import Equilibria
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
+from bifurc.equilibria.spectrum import hopf_frequency
+from bifurc.results.kinds import POINT_NAMES
+
+DEEPEST = {"equilibrium": 6, "cycle": 3}  # switches from a first branch; three doublings reach period 8
+FIRST_DISTANCES = {"equilibrium": (1e-3, 1e-4, 1e-5), "cycle": (4e-3, 1e-3, 1e-2)}  # from a branch point
+MIXTURES = 12  # directions tried where several branches cross at once
+FEWEST_STEPS = 200  # cycles are not started unless the budget allows this many steps
+ON_EDGE = 1e-6
+MOST_GAPS = 10  # between special points, that get a simulation of their own
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Junction:
+    """A special point from which branches are still to be started."""
+
+    node: Node
+    depth: int
+
+
+class Survey:
+    """Attributes:
+    points: the special points, each once, those outside the range included.
+    limits: how each branch of cycles that ends in HOM, HET or SNIC does so.
+    """
+
+    def __init__(self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None) -> None:
+        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(work)
+        self.equilibria = Equilibria(frame)
+        self.points: list[Node] = []
+        self.limits: list[Limit] = []
+        self._progress = progress or (lambda _: None)
+        self._junctions: deque[Junction] = deque()
+        self._seeds: deque[Node] = deque()
+        self._arrivals: list[Node] = []
+        self._found: dict[float, list[Array]] = {}
+
+    def explore(self, values: Iterable[float], hints: list[Array], seeds: Iterable[Node] = ()) -> None:
+        """Search at these parameter values, and from the user's states and solutions."""
+        values, forced = list(values), self.frame.field.forced
+        self._seeds += seeds
+        for value in values if not forced else []:
+            self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
+        self._drain()
+        if (self.frame.field.n < 2 and not forced) or not self._affords_cycles():
+            return
+        for index, value in enumerate(values + self._gaps(values)):
+            self._progress(f"Looking for cycles by simulation at {self.doubts.place(self.frame, np.array([value]))}")
+            steady = self._steady(value, hints)
+            self._seeds += attracting_cycles(self.frame, value, steady, hints, index)
+            self._seeds += forced_responses(self.frame, value, steady) if forced else ()
+            self._drain()
+
+    def follow(self, start: Node) -> None:
+        """Trace the branch through one solution, and all that it leads to."""
+        self._seeds.append(start)
+        self._drain()
+
+    def _steady(self, value: float, hints: list[Array]) -> list[Array]:
+        if value not in self._found:
+            parameters = self.frame.parameters(np.array([value]))
+            found = find_equilibria(self.frame.field, parameters, self.frame.scale, hints, len(self._found))
+            if found.crowded and not self.frame.field.forced:
+                self.doubts.say(
+                    f"The model has more than {MOST_EQUILIBRIA} equilibria, and only so many were followed."
+                )
+            if found.degenerate and not self.frame.field.forced:
+                self.doubts.say("Some equilibria are not isolated (their Jacobian is singular), and were left out.")
+            self._found[value] = found.states
+        return self._found[value]
+
+    def _gaps(self, values: list[float]) -> list[float]:
+        """A value in each stretch between special points that holds none, the widest first."""
+        box = self.frame.box
+        edges = np.unique([box.low[0], box.high[0], *(node.u[-1] for node in self.points if node.inside)])
+        gaps = [
+            (high - low, 0.53 * low + 0.47 * high)
+            for low, high in zip(edges, edges[1:], strict=False)
+            if high - low > 1e-4 * box.width[0] and not any(low < value < high for value in values)
+        ]
+        return [value for _, value in sorted(gaps, reverse=True)[:MOST_GAPS]]
+
+    def _affords_cycles(self) -> bool:
+        smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
+        if FEWEST_STEPS * smallest.cost() > self.atlas.budget:
+            self.doubts.say(f"Cycles were not computed, because the model is too large ({self.frame.field.n} states).")
+            return False
+        return True
+
+    def _drain(self) -> None:
+        """Equilibria come first, and junctions before seeds: a branch point is sharpest on the branch it leaves."""
+        while self._junctions or self._seeds:
+            if self.atlas.work <= 0:
+                self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
+                self._junctions.clear()
+                self._seeds.clear()
+                return
+            steady = next((junction for junction in self._junctions if junction.node.kind == "BP"), None)
+            if steady or (self._junctions and not (self._seeds and self._seeds[0].system.kind == "equilibrium")):
+                junction = steady or self._junctions[0]
+                self._junctions.remove(junction)
+                self._leave(junction)
+                continue
+            seed = self._seeds.popleft()
+            if seed.system.margin(seed.u) >= 0 and not self.atlas.covers(seed):
+                self._progress(f"Following the {seed.system.kind} at {self.doubts.place(self.frame, seed.u)}")
+                self._collect(self.atlas.both_ways(seed), 0)
+
+    def _leave(self, junction: Junction) -> None:
+        node, kind = junction.node, junction.node.kind
+        where = f"the {POINT_NAMES[kind]} point at {self.doubts.place(self.frame, node.u)}".replace(
+            "point point", "point"
+        )
+        if kind == "HB" and not self._affords_cycles():
+            return
+        if kind != "HB" and junction.depth >= DEEPEST[node.system.kind]:
+            self.doubts.say(
+                f"The branch that leaves {where} was not followed: it is {junction.depth + 1} switches deep."
+            )
+            return
+        if kind in ("HB", "PD") and any(self._arrived(node, end) for end in self._arrivals):
+            return
+        self._progress(f"Following the branch that leaves {where}")
+        departures = self._departures(node)
+        if node.inside and not any(departures):
+            self.doubts.say(f"No branch could be started from {where}.")
+        if node.inside and len(departures) > 2:
+            self.doubts.say(f"Several modes cross at once at {where}, and some of its branches may be missing.")
+        for start in filter(None, departures):
+            if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start):
+                self._collect(self.atlas.one_way(start, kind), 0 if kind == "HB" else junction.depth + 1)
+
+    def _departures(self, node: Node) -> list[Node | None]:
+        if node.kind == "HB":
+            return list(starts.from_hopf(self.frame, node.u, hopf_frequency(node.reading.spectrum)))
+        distances = FIRST_DISTANCES[node.system.kind]
+        if node.kind == "BP":
+            count = 1 if len(self.equilibria.null_space(node)) == 1 else MIXTURES
+            directions = (self.equilibria.null_vector(node, seed) for seed in range(count))
+            return [self._beside(node, side * direction, distances) for direction in directions for side in (1, -1)]
+        crossing = starts.doubled(node) if node.kind == "PD" else node
+        assert isinstance(crossing.system, Cycles)
+        direction = crossing.system.null_vector(crossing, 0)
+        sides = (1,) if node.kind == "PD" else (1, -1)
+        return [starts.beside(crossing.system, crossing.u, side * direction, distances) for side in sides]
+
+    def _beside(self, node: Node, direction: Array, distances: tuple[float, ...]) -> Node | None:
+        for distance in distances:
+            start = settle(self.equilibria, node.u + distance * direction, direction, 30)
+            if start and np.linalg.norm(node.weights * (start.u - node.u)) < 30 * distance:
+                return start
+        return None
+
+    def _arrived(self, junction: Node, end: Node) -> bool:
+        """Whether a branch that ended by collapsing did so onto this point."""
+        cycle, near = cycle_of(end), 5 * periodic(end).smallest
+        if junction.kind == "HB":
+            centre, period = junction.u[:-1], 2 * np.pi / hopf_frequency(junction.reading.spectrum)
+        else:
+            centre, period = cycle_of(junction).mean, 2 * cycle_of(junction).period
+        gaps = [
+            *((cycle.mean - centre) / cycle.sizes),
+            np.log(cycle.period / period),
+            *(self.frame.place(end.u) - self.frame.place(junction.u)),
+        ]
+        return bool(np.abs(gaps).max() < near) and abs(gaps[-1]) < near / 10
+
+    def _collect(self, trace: Trace, depth: int) -> None:
+        for node in trace.nodes:
+            if node.kind in POINT_NAMES:
+                self._record(node, depth)
+        for side, end in ((0, trace.ends[0]), (-1, trace.ends[1])):
+            if trace.last_arcs[side] is not None:
+                self._continue_from(trace, side, end)
+
+    def _record(self, node: Node, depth: int) -> None:
+        # At the very edge of a range a rate is often zero, and every equilibrium is degenerate.
+        if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < ON_EDGE:
+            return
+        for index, other in enumerate(self.points):
+            if other.system.kind == node.system.kind and same_point(node, other):
+                self.points[index] = node if node.error < other.error / 10 else other
+                return
+        self.points.append(node)
+        if node.kind in ("HB", "BP") or (node.kind in ("PD", "BPC") and node.inside):
+            self._junctions.append(Junction(node, depth))
+
+    def _continue_from(self, trace: Trace, side: int, end: str) -> None:
+        """Seed the branch on which this one ended, which may be new."""
+        node, arc = trace.nodes[side], trace.last_arcs[side]
+        assert arc is not None
+        states: list[Array] = []
+        if trace.kind == "equilibrium":
+            self._seeds += filter(None, [self.equilibria.across_switch(node)] if end == "switch" else [])
+        elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
+            self.limits.append(limit)
+            states = limit.equilibria if end != "SNIC" else []
+        elif end in ("HB", "PD") and not node.kind:
+            self._arrivals.append(node)
+            states = [cycle_of(node).mean] if end == "HB" else []
+            self._seeds += filter(None, [starts.halved(node)] if end == "PD" else [])
+        self._seeds.extendleft(filter(None, (self.equilibria.start(x, node.u[-1]) for x in states)))

@@ -1,0 +1,130 @@
+"""The piece of a curve within one step, and the zeros of functions along it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import correct, node_at
+from bifurc.continuation.system import Node, length
+
+SEARCH_STEPS = 60  # bisection alone reaches rounding in fewer
+SHARPER = 1e-3  # points are located to this share of the corrector's tolerance
+SMOOTH_TURN = 0.05  # beside a true crossing the tangent hardly turns; beside a near miss it swings round
+ROUNDING = 4e-16
+
+Measure = Callable[[Node], float]
+
+
+class Arc:
+    """The solutions between two nodes of one system, by s from 0 to 1 along the chord."""
+
+    def __init__(self, before: Node, after: Node) -> None:
+        self.before, self.after, self.system = before, after, before.system
+        self._chord = after.u - before.u
+        self.span = length(before.weights * self._chord)
+        self._normal = before.weights**2 * self._chord / self.span**2
+
+    def position(self, node: Node) -> float:
+        return float(self._normal @ (node.u - self.before.u))
+
+    def guess(self, s: float, low: Node | None = None, high: Node | None = None) -> Array:
+        """Hermite's cubic between two nodes on the arc."""
+        low, high = low or self.before, high or self.after
+        start = self.position(low)
+        width = self.position(high) - start
+        r = (s - start) / width
+        first, last = (node.tangent * (width / (self._normal @ node.tangent)) for node in (low, high))
+        return low.u + r * r * (3 - 2 * r) * (high.u - low.u) + r * (1 - r) * ((1 - r) * first - r * last)
+
+    def at(self, s: float, low: Node | None = None, high: Node | None = None) -> Node | None:
+        guess = self.guess(s, low, high)
+        direction = self._normal / self.system.weights(guess) ** 2
+        return correct(self.system, guess, direction, tolerance=self.system.tolerance * SHARPER**0.5)
+
+    def interpolated(self, s: float) -> Node:
+        """A node by interpolation alone, for where the corrector is singular."""
+        tangent = (1 - s) * self.before.tangent + s * self.after.tangent
+        return node_at(self.system, self.guess(s), tangent) or self.before
+
+    def root(self, measure: Measure) -> Node | None:
+        """Where `measure` changes sign, by regula falsi with Anderson and Björck's weights. None on failure."""
+        kept, latest = self.before, self.after
+        (s_kept, f_kept), (s, f) = (0.0, measure(kept)), (1.0, measure(latest))
+        for count in range(SEARCH_STEPS):
+            share = f / (f - f_kept)
+            move = share * (s_kept - s)
+            if count and abs(move) * self.span <= self.system.tolerance * SHARPER:
+                return replace(latest, error=self._parameter_error(latest, move * self.span * latest.tangent))
+            if count % 4 == 3 and count > 4:
+                move = (s_kept - s) / 2
+            node = self.at(s + move, kept, latest)
+            if node is None or not np.isfinite(value := measure(node)):
+                return None
+            if value * f < 0:
+                kept, s_kept, f_kept = latest, s, f
+            else:
+                f_kept *= 1 - value / f if abs(value) < abs(f) else 0.5
+            latest, s, f = node, s + move, value
+        return None
+
+    def singular_root(self, measure: Measure) -> Node | None:
+        """The same by interpolation from both sides, without solving at the zero. None if the arc is not smooth."""
+        gap = min(self.system.resolution / self.span, 0.25)
+        low, high = self.before, self.after
+        for _ in range(SEARCH_STEPS // 4):
+            s_low, s_high = self.position(low), self.position(high)
+            s = s_low + (s_high - s_low) * measure(low) / (measure(low) - measure(high))
+            reach = max(gap, (s_high - s_low) / 6)
+            left, right = self.at(s - reach, low, high), self.at(s + reach, low, high)
+            if left is None or right is None or not np.isfinite(measure(left) * measure(right)):
+                return None
+            if measure(left) * measure(right) >= 0:
+                low, high = (right, high) if measure(left) * measure(low) > 0 else (low, left)
+                if not measure(low) * measure(high) < 0:
+                    return None
+            elif reach > gap or not 0.25 < -measure(left) / measure(right) < 4:
+                low, high = left, right
+            else:
+                return self._interpolate(measure, s, reach, left, right)
+        return None
+
+    def _interpolate(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
+        far_left, far_right = self.at(s - 2 * reach, left, right), self.at(s + 2 * reach, left, right)
+        if far_left is None or far_right is None:
+            return None
+        nodes, places = [far_left, left, right, far_right], np.array([-2.0, -1.0, 1.0, 2.0])
+        slopes = np.array([node.tangent for node in nodes])
+        if length(left.weights * (np.array([1, -2, 2, -1]) @ slopes)) > SMOOTH_TURN:
+            return None
+        values = np.array([measure(node) for node in nodes])
+        estimates = []
+        for used in (slice(0, 3), slice(1, 4), slice(0, 4)):
+            inverse = np.linalg.inv(polynomial.polyvander(places[used], len(places[used]) - 1))
+            if not np.isfinite(values).all():
+                return None
+            zero = min(polynomial.polyroots(inverse @ values[used]), key=abs).real
+            shares = zero ** np.arange(len(inverse)) @ inverse
+            estimates.append(left.u + shares @ np.array([node.u - left.u for node in nodes[used]]))
+        node = node_at(self.system, estimates[-1], shares @ slopes)
+        return node and replace(node, error=self._parameter_error(node, (estimates[0] - estimates[1]) / 2))
+
+    def _parameter_error(self, node: Node, doubt: Array) -> float:
+        count = len(self.system.box)
+        floor = ROUNDING * (np.abs(node.u[-count:]) + self.system.box.width)
+        return float(np.max(np.abs(doubt[-count:]) + floor))
+
+    def passes(self, node: Node, tolerance: float) -> Node | None:
+        """The node of this arc that is the same solution as `node`, which may belong to another system."""
+        chord = self.after.fingerprint - self.before.fingerprint
+
+        def ahead(other: Node) -> float:
+            return float((other.fingerprint - node.fingerprint) @ chord)
+
+        found = self.root(ahead) if ahead(self.before) < 0 < ahead(self.after) else None
+        for candidate in (found, self.before, self.after):
+            if candidate and length(candidate.fingerprint - node.fingerprint) < tolerance:
+                return candidate
+        return None

@@ -1,0 +1,140 @@
+"""A collection of traced curves in which nothing is traced twice."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from bifurc.continuation.arc import Arc
+from bifurc.continuation.events import UNRESOLVED
+from bifurc.continuation.system import Node, length
+from bifurc.continuation.walk import FIRST_STEP, walk
+
+SAME_SOLUTION = 1e-5  # fingerprints of one solution on two meshes agree better than this
+NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
+MOST_STEPS = 3000  # in one direction of one curve
+LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
+MOST_WORK_OUTSIDE = 600.0  # after this much work outside the range, a curve is taken not to come back
+
+
+@dataclass(eq=False)
+class Trace:
+    """A curve as it was followed.
+
+    Attributes:
+        nodes: the steps and the events, in order.
+        last_arcs: at each end that was reached by stepping, the last step.
+    """
+
+    nodes: list[Node]
+    ends: list[str]
+    arcs: list[Arc] = field(default_factory=list)
+    last_arcs: list[Arc | None] = field(default_factory=lambda: [None, None])
+
+    def reverse(self) -> None:
+        for items in (self.nodes, self.ends, self.last_arcs):
+            items.reverse()
+
+    @property
+    def kind(self) -> str:
+        return self.nodes[0].system.kind
+
+
+class Atlas:
+    """Attributes:
+    work: what is left of the budget, in units of `System.cost`. It is counted, not timed, so results repeat.
+    """
+
+    def __init__(self, work: float) -> None:
+        self.traces: list[Trace] = []
+        self.budget = self.work = work
+        self._met: list[Node] = []
+
+    def covers(self, node: Node) -> bool:
+        """Whether the solution lies on a curve that was traced."""
+        return any(_on_arcs(node, trace.arcs) for trace in self.traces if trace.kind == node.system.kind)
+
+    def both_ways(self, start: Node) -> Trace:
+        """Trace the curve through a regular point."""
+        trace = self.one_way(start, "budget")
+        trace.reverse()
+        if trace.ends[0] == "closed":
+            trace.ends[1] = "closed"
+        else:
+            self._extend(trace, start.reversed(), FIRST_STEP)
+        trace.reverse()
+        return trace
+
+    def one_way(self, start: Node, origin: str, step: float = FIRST_STEP) -> Trace:
+        """Trace the curve that leaves a special point of the kind `origin`, from a node beside it."""
+        trace = Trace([start], [origin, "budget"])
+        self.traces.append(trace)
+        self._extend(trace, start, step)
+        return trace
+
+    def _extend(self, trace: Trace, start: Node, first_step: float) -> None:
+        outside, least_work = 0.0, max(0, self.work - LARGEST_SHARE * self.budget)
+        for count, step in enumerate(walk(start, first_step)):
+            if step.arc is None:
+                trace.ends[1] = step.end or "stalled"
+                return
+            arc, events, end = step.arc, step.events, step.end
+            last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
+            if count > 2 and (closing := _on_arcs(start, [arc])):
+                events = [event for event in events if arc.position(event) < arc.position(closing)]
+                last, end = [closing], "closed"
+            elif (index := self._joins(arc, events)) is not None:
+                events, last, end = events[: index + 1], [], events[index].kind
+            trace.arcs.append(arc)
+            trace.last_arcs[1] = arc
+            trace.nodes += _separated(arc, events) + last
+            self._met += events
+            cost = arc.system.cost() * (1 + 10 * len(events))
+            self.work -= cost
+            outside = 0.0 if arc.after.inside else outside + min(cost, MOST_WORK_OUTSIDE / 40)
+            if end or self.work <= least_work or count >= MOST_STEPS or outside > MOST_WORK_OUTSIDE:
+                trace.ends[1] = end or "budget"
+                return
+
+    def _joins(self, arc: Arc, events: list[Node]) -> int | None:
+        """The event beyond which the arc runs on along a curve that was traced."""
+        for index, event in enumerate(events):
+            if event.kind in ("boundary", "domain", UNRESOLVED):
+                continue
+            met = (other for other in self._met if other.system.kind == event.system.kind)
+            if any(same_point(event, other) for other in met) and self.covers(arc.after):
+                return index
+        return None
+
+
+def _separated(arc: Arc, events: list[Node]) -> list[Node]:
+    """Put a plain node between two special points, to carry the stability of that stretch."""
+    nodes = events[:1]
+    for first, second in pairwise(events):
+        middle = arc.at((arc.position(first) + arc.position(second)) / 2)
+        nodes += [middle, second] if middle else [second]
+    return nodes
+
+
+def same_point(first: Node, second: Node) -> bool:
+    """Whether two special points are one. Along its curve a point is less sharply placed than in its parameters."""
+    first, second = first.best or first, second.best or second
+    if first.kind != second.kind or first.fingerprint.shape != second.fingerprint.shape:
+        return False
+    return length(first.fingerprint - second.fingerprint) < max(first.system.resolution / 10, SAME_SOLUTION)
+
+
+def _on_arcs(node: Node, arcs: list[Arc]) -> Node | None:
+    if not arcs:
+        return None
+    starts = np.array([arc.before.fingerprint for arc in arcs])
+    chords = np.array([arc.after.fingerprint for arc in arcs]) - starts
+    offsets = node.fingerprint - starts
+    squares = (chords * chords).sum(axis=1)
+    shares = np.clip((offsets * chords).sum(axis=1) / np.maximum(squares, 1e-300), 0, 1)
+    distances = np.sqrt(((offsets - shares[:, None] * chords) ** 2).sum(axis=1))
+    near = np.flatnonzero(distances < NEAR_CHORD * np.sqrt(squares) + SAME_SOLUTION)
+    for index in near[np.argsort(distances[near])]:
+        if found := arcs[index].passes(node, SAME_SOLUTION):
+            return found
+    return None

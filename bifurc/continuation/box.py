@@ -1,0 +1,53 @@
+"""The range of the free parameters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bifurc.arrays import Array
+
+EDGE = 1e-9  # this near an end of the range, in widths, counts as on it
+OVERSHOOT = 1e-3  # every curve may leave the range by this many widths, so that a point on the edge is seen
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Bounds on the last entries of the unknowns.
+
+    Attributes:
+        reach: how many widths a curve is followed beyond the range, in case it comes back. The reach stops at zero,
+            where a parameter that the user kept to one sign usually loses its meaning.
+    """
+
+    low: Array
+    high: Array
+    reach: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    @cached_property
+    def width(self) -> Array:
+        return self.high - self.low
+
+    @cached_property
+    def outer(self) -> "Box":
+        """The box in which curves are followed."""
+        low = np.maximum(self.low - self.reach * self.width, np.where(self.low >= 0, self.low / 10, -np.inf))
+        high = np.minimum(self.high + self.reach * self.width, np.where(self.high <= 0, self.high / 10, np.inf))
+        return Box(
+            np.minimum(low, self.low - OVERSHOOT * self.width), np.maximum(high, self.high + OVERSHOOT * self.width)
+        )
+
+    def depth(self, u: Array) -> float:
+        """The distance to the nearest edge, in widths; negative outside."""
+        values = u[-len(self.low) :].tolist()
+        return min(min(p - low, high - p) / (high - low) for p, (low, high) in zip(values, self._bounds, strict=True))
+
+    def holds(self, u: Array) -> bool:
+        return self.depth(u) >= -EDGE
+
+    @cached_property
+    def _bounds(self) -> list[tuple[float, float]]:
+        return list(zip(self.low.tolist(), self.high.tolist(), strict=True))

@@ -1,0 +1,64 @@
+"""Newton's method on a hyperplane."""
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node, System, length
+
+ITERATIONS = 7  # from a good prediction Newton needs three; a shorter step is cheaper than more
+ROUNDING_FLOOR = 100  # an update within this many tolerances that no longer shrinks is rounding, not divergence
+LONGEST_UPDATE = 0.3  # from a poor guess, updates are cut to this length
+
+
+def correct(system: System, guess: Array, direction: Array, *, tolerance: float | None = None) -> Node | None:
+    """Find the solution in the plane through `guess` normal to `direction`; None unless Newton contracts at once."""
+    tolerance = tolerance or system.tolerance
+    weights = system.weights(guess)
+    normal = weights * weights * direction
+    u, previous = guess, 1.0
+    for _ in range(ITERATIONS):
+        update, tangent = system.newton(u, normal)
+        size = length(weights * update)
+        if size < tolerance or 0.5 * previous < size < ROUNDING_FLOOR * system.tolerance:
+            return node_at(system, u + update, tangent)
+        if not size < previous:
+            return None
+        u, previous = u + update, size
+    return None
+
+
+def settle(system: System, guess: Array, direction: Array, iterations: int = 20) -> Node | None:
+    """As `correct`, with damping and patience, for a first point whose guess may be poor."""
+    weights = system.weights(guess)
+    normal = weights * weights * direction
+    u = guess
+    for _ in range(iterations):
+        update, tangent = system.newton(u, normal)
+        size = length(weights * update)
+        if not np.isfinite(size):
+            return None
+        if size < system.tolerance:
+            return node_at(system, u + update, tangent)
+        u = u + update * min(1.0, LONGEST_UPDATE / size)
+    return correct(system, u, direction)
+
+
+def node_at(system: System, u: Array, tangent: Array) -> Node | None:
+    """Scale the tangent to length 1; None if it has no direction."""
+    size = length(system.weights(u) * tangent)
+    return Node(system, u, tangent / size) if 0 < size < np.inf else None
+
+
+def solve_bordered(jacobian: Array, residual: Array, normal: Array, weights: Array) -> tuple[Array, Array]:
+    """`System.newton` for a dense Jacobian. Rows and columns are scaled, so that pivoting ignores the user's units."""
+    matrix = np.empty((len(normal), len(normal)))
+    matrix[:-1], matrix[-1] = jacobian, normal
+    matrix /= weights
+    right = np.zeros((len(normal), 2))
+    right[:-1, 0], right[-1, 1] = -residual, 1
+    rows = np.abs(matrix).max(axis=1, keepdims=True)
+    try:
+        solution = np.linalg.solve(matrix / rows, right / rows)
+    except np.linalg.LinAlgError:
+        solution = right * np.nan
+    return solution[:, 0] / weights, solution[:, 1] / weights

@@ -1,0 +1,103 @@
+"""Find what happens within one step: special points, and the edges of the range and of the domain."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.arc import Arc, Measure
+from bifurc.continuation.corrector import correct, settle
+from bifurc.continuation.system import Node, Test
+
+VANISHED = 0.02  # a monitor that keeps more of its size than this at its sign change has a jump or a pole there
+SAME_PLACE = 0.02  # two zeros nearer than this share of a singular point's resolution are one
+BISECTIONS = 50
+UNRESOLVED = "unresolved"
+
+
+def special_points(arc: Arc) -> list[Node]:
+    """The special points on an arc. One that cannot be located has the kind UNRESOLVED."""
+    found: list[Node] = []
+    singular: list[float] = []
+    for test in arc.system.tests(arc.before, arc.after):
+        node = _zero(arc, replace(test, singular=test.singular or bool(singular)))
+        if node is None:
+            found.append(replace(arc.interpolated(0.5), kind=UNRESOLVED))
+            continue
+        s = arc.position(node)
+        near = SAME_PLACE * min(arc.system.resolution / arc.span, 1)
+        if any(abs(s - other) < near for other in singular):
+            continue
+        if test.singular:
+            singular.append(s)
+        measure = _monitor(test)
+        if abs(measure(node)) > VANISHED * max(abs(measure(arc.before)), abs(measure(arc.after))):
+            continue
+        kind = arc.system.classify(test, node)
+        if kind and not any(other.kind == kind and abs(arc.position(other) - s) < near for other in found):
+            found.append(_refine(arc, test, replace(node, kind=kind)))
+    return found
+
+
+def _monitor(test: Test) -> Measure:
+    return lambda node: float(node.reading.monitors[test.monitor])
+
+
+def _zero(arc: Arc, test: Test) -> Node | None:
+    if test.singular:
+        return arc.singular_root(_monitor(test))
+    return arc.root(_monitor(test)) or arc.singular_root(_monitor(test))
+
+
+def _refine(arc: Arc, test: Test, node: Node) -> Node:
+    """Locate the point again on a finer discretisation, and take the change as its error."""
+    fine = arc.system.refined(node) if node.inside else None
+    if fine is None:
+        return node
+    count = len(arc.system.box)
+    for reach in (min(2 * arc.system.resolution, arc.span / 2), arc.span / 2, arc.span):
+        low, high = (settle(fine.system, fine.u + side * reach * fine.tangent, fine.tangent, 4) for side in (-1, 1))
+        if low and high and _monitor(test)(low) * _monitor(test)(high) < 0:
+            better = _zero(Arc(low, high), test)
+            if better is not None:
+                change = float(np.abs(better.u[-count:] - node.u[-count:]).max())
+                return replace(node, error=change + better.error, best=replace(better, kind=node.kind))
+    return replace(node, kind=UNRESOLVED)
+
+
+def edges(arc: Arc) -> list[Node]:
+    """Where the arc enters or leaves the range, and where it leaves the domain."""
+    found = []
+    if arc.before.inside != arc.after.inside:
+        found.append(replace(_on_boundary(arc), kind="boundary"))
+    if arc.system.margin(arc.after.u) < 0:
+        s = _bisect(arc, lambda u: arc.system.margin(u) >= 0)
+        node = arc.root(lambda node: arc.system.margin(node.u)) if arc.system.margin(arc.before.u) > 0 else None
+        found.append(replace(node or arc.interpolated(s), kind="domain"))
+    return found
+
+
+def _on_boundary(arc: Arc) -> Node:
+    box = arc.system.box
+    rough = arc.interpolated(_bisect(arc, box.holds))
+    values = rough.u[-len(box) :]
+    index = int(np.argmin(np.minimum(values - box.low, box.high - values) / box.width))
+    u, direction = rough.u.copy(), np.zeros(len(rough.u))
+    edge = min(box.low[index], box.high[index], key=lambda end: abs(end - values[index]))
+    index -= len(box)
+    u[index], direction[index] = edge, np.sign(arc.after.u[index] - arc.before.u[index])
+    node = correct(arc.system, u, direction)
+    if node is None or not -SAME_PLACE <= arc.position(node) <= 1 + SAME_PLACE:
+        node = replace(rough, u=u)
+    node.u[index] = edge
+    return node
+
+
+def _bisect(arc: Arc, holds: Callable[[Array], bool]) -> float:
+    """The last s at which `holds` is as it was at the start, on the interpolant."""
+    low, high, first = 0.0, 1.0, holds(arc.before.u)
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(arc.guess(middle)) == first else (low, middle)
+    return low

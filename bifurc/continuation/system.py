@@ -1,0 +1,163 @@
+"""The contract between the continuation loop and a kind of curve."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.box import Box
+
+
+def length(vector: Array) -> float:
+    return math.sqrt(vector @ vector)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What a system measures at a solution.
+
+    Attributes:
+        monitors: functions along the curve whose zeros are events.
+        noise: for each monitor, the size below which its sign means nothing.
+        spectrum: eigenvalues or multipliers, the least stable first.
+        unstable: the number of unstable non-critical directions; None if it cannot be told.
+    """
+
+    monitors: Array
+    noise: Array
+    spectrum: Array
+    unstable: int | None
+
+    @cached_property
+    def signs(self) -> Array:
+        """+1 or -1 for each monitor, and 0 where it is lost in its noise."""
+        return np.where(np.abs(self.monitors) > self.noise, np.sign(self.monitors), 0)
+
+
+@dataclass(frozen=True)
+class Test:
+    """A monitor whose zero is to be found. `singular` says that the corrector may fail at the zero itself."""
+
+    monitor: int
+    singular: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A solution u of `system` with its unit tangent.
+
+    Attributes:
+        kind: the kind of special point or of edge, if it is one.
+        error: the estimated error in a special point's parameters.
+        best: the same special point on a finer discretisation.
+    """
+
+    system: "System"
+    u: Array
+    tangent: Array
+    kind: str = ""
+    error: float = 0.0
+    best: "Node | None" = None
+
+    @cached_property
+    def weights(self) -> Array:
+        return self.system.weights(self.u)
+
+    @cached_property
+    def reading(self) -> Reading:
+        return self.system.read(self)
+
+    @cached_property
+    def fingerprint(self) -> Array:
+        return self.system.fingerprint(self.u)
+
+    @cached_property
+    def inside(self) -> bool:
+        return self.system.box.holds(self.u)
+
+    def reversed(self) -> "Node":
+        return Node(self.system, self.u, -self.tangent)
+
+
+class System(ABC):
+    """A curve G(u) = 0 of N equations in N + 1 unknowns, of which the last are the free parameters.
+
+    A system never changes. `adapt` moves a node to a new one, and events are only sought between nodes that share one.
+    Lengths are |weights * du|, in which the parameter range and the size of each state are about 1.
+
+    Attributes:
+        kind: what the curve consists of.
+        terminal: the kinds of point at which it ends.
+        tolerance: the corrector stops at a Newton update of this length.
+        resolution: steps do not shrink below this for the sake of the monitors alone, and a singular point is
+            approached no nearer.
+    """
+
+    kind: str
+    box: Box
+    terminal: frozenset[str] = frozenset()
+    tolerance = 1e-9
+    resolution = 2e-4
+
+    @abstractmethod
+    def weights(self, u: Array) -> Array:
+        """The reciprocal of each unknown's scale."""
+
+    @abstractmethod
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        """Solve G' update = -G with normal·update = 0, and G' tangent = 0 with normal·tangent = 1. NaN on failure."""
+
+    @abstractmethod
+    def read(self, node: Node) -> Reading:
+        """Evaluate the monitors and the spectrum."""
+
+    @abstractmethod
+    def classify(self, test: Test, node: Node) -> str | None:
+        """The kind of point at the zero of a monitor; None if it is none, as a neutral saddle is no Hopf point."""
+
+    @abstractmethod
+    def fingerprint(self, u: Array) -> Array:
+        """Scaled numbers that tell solutions apart, whatever their mesh and phase."""
+
+    def tests(self, before: Node, after: Node) -> list[Test]:
+        """The zeros to locate within a step. Where two coincide, the earlier in this list names the point."""
+        return [Test(index) for index in crossed(before, after)]
+
+    def movement(self, before: Node, after: Node) -> float:
+        """How far the spectrum moved, as a share of what one step may hide."""
+        return 0.0
+
+    def longest_step(self, node: Node) -> float:
+        return 0.1
+
+    def admits(self, before: Node, after: Node) -> bool:
+        """False if the step passes a place at which the curve must end, so that it is approached instead."""
+        return True
+
+    def margin(self, u: Array) -> float:
+        """Negative outside the domain of the equations."""
+        return math.inf
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        """A reason to end the curve after this step."""
+        return None
+
+    def adapt(self, node: Node) -> Node:
+        """The same solution in a system that suits it better. If only borders change, `u` is the same object."""
+        return node
+
+    def refined(self, node: Node) -> Node | None:
+        """A first guess at the same solution on a finer discretisation; None if the system has none."""
+        return None
+
+    def cost(self) -> float:
+        """The rough work of one step, in units of a step along a small model's equilibria."""
+        return 1.0
+
+
+def crossed(before: Node, after: Node) -> list[int]:
+    """The monitors whose sign surely differs."""
+    return np.flatnonzero(before.reading.signs * after.reading.signs < 0).tolist()

@@ -1,0 +1,101 @@
+"""The continuation loop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.arc import Arc
+from bifurc.continuation.corrector import correct
+from bifurc.continuation.events import UNRESOLVED, edges, special_points
+from bifurc.continuation.system import Node, length
+
+FIRST_STEP = 1e-3
+SMALLEST_STEP = 1e-9  # below this the corrector's own error is as long as the step
+LARGEST_TURN = 0.3  # radians; more could be a jump to a neighbouring branch
+AIM = 0.6  # the next step aims at this share of each limit
+GROWTH = 2.0
+PARAMETER_STEP = 0.025  # in widths of the range: a feature that nothing announces must be wider than this to be seen
+OUTSIDE = 3.0  # steps outside the range may be this much longer
+OVERSTEP = 1.2  # a step reaches just past the zero that a monitor is heading for, so that no second one hides in it
+NUDGE = 1.31  # a step that lands on a zero is made this much longer
+AT_EDGE = 1e-6  # a curve that stalls this near the edge of the range has reached it
+
+
+@dataclass(frozen=True)
+class Step:
+    """An accepted step, with the events on it in order. The last step has the reason why the curve ends."""
+
+    arc: Arc | None
+    events: list[Node]
+    end: str | None = None
+
+
+def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
+    """Follow a curve along the tangent of `start`. The caller bounds the number of steps."""
+    node, bend = start, None
+    while True:
+        taken = _advance(node, bend, min(step, _longest(node)))
+        if isinstance(taken, str):
+            yield Step(None, [], "boundary" if node.system.box.depth(node.u) < AT_EDGE else taken)
+            return
+        arc, events, strain = taken
+        last = [event.kind == "domain" or event.kind in arc.system.terminal for event in events]
+        if any(last):
+            yield Step(arc, events[: last.index(True) + 1], events[last.index(True)].kind)
+            return
+        end = arc.system.ending(node, arc.after) if arc.system.box.outer.depth(arc.after.u) > 0 else "boundary"
+        yield Step(arc, events, end)
+        if end:
+            return
+        step = min(arc.span * min(GROWTH, AIM / max(strain, 1e-9)), max(_to_next_zero(arc), arc.system.resolution))
+        node = arc.system.adapt(arc.after)
+        bend = (arc.after.tangent - arc.before.tangent) / arc.span if node.u is arc.after.u else None
+
+
+def _longest(node: Node) -> float:
+    box = node.system.box
+    speed = length(node.tangent[-len(box) :] / box.width)
+    return min(node.system.longest_step(node), PARAMETER_STEP * (1 if node.inside else OUTSIDE) / max(speed, 1e-9))
+
+
+def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Node], float] | str:
+    """Take the longest step up to `step` that passes every check. Return why, if there is none."""
+    system, nudged, reason = node.system, False, "stalled"
+    while step >= SMALLEST_STEP:
+        guess = node.u + step * node.tangent
+        after = correct(system, guess if bend is None else guess + step * step / 2 * bend, node.tangent)
+        if after is None:
+            step /= 2
+            continue
+        if not system.admits(node, after):
+            step, reason = step / 2, "switch"
+            continue
+        drift = 2 * length(node.weights * (after.u - guess)) / step
+        turn = length(node.weights * (after.tangent / length(node.weights * after.tangent) - node.tangent))
+        strain = max(turn, drift - 2 * system.tolerance / step) / LARGEST_TURN
+        if strain <= 1 and step > system.resolution:
+            strain = max(strain, min(system.movement(node, after), step / system.resolution))
+        if not strain <= 1:
+            step *= max(0.2, AIM / strain) if np.isfinite(strain) else 0.2
+            continue
+        if not nudged and np.any((after.reading.signs == 0) & (node.reading.signs != 0)):
+            step, nudged = step * NUDGE, True
+            continue
+        arc = Arc(node, after)
+        events = special_points(arc)
+        if step > system.resolution / 8 and any(event.kind == UNRESOLVED for event in events):
+            step /= 3
+            continue
+        return arc, sorted(events + edges(arc), key=arc.position), strain
+    return reason
+
+
+def _to_next_zero(arc: Arc) -> float:
+    before, after = arc.before.reading, arc.after.reading
+    fall = np.abs(before.monitors) - np.abs(after.monitors)
+    heading = (before.signs * after.signs > 0) & (fall > after.noise)
+    if not heading.any():
+        return np.inf
+    return OVERSTEP * arc.span * float(np.min(np.abs(after.monitors[heading]) / fall[heading]))

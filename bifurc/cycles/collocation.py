@@ -1,0 +1,224 @@
+"""What all curves of cycles share: the collocation equations, their mesh, and how such a curve can end."""
+
+import math
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import node_at, settle
+from bifurc.continuation.system import Node, length
+from bifurc.cycles import floquet, gauss, switching
+from bifurc.cycles.adaptation import MOST_INTERVALS, adapted_mesh, error_density
+from bifurc.cycles.cycle import Cycle
+from bifurc.cycles.kernels import condense, solve
+from bifurc.cycles.mesh import Mesh, node_times
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.solution import Described, Solution, stability
+from bifurc.results.values import Point
+
+PERIOD_WEIGHT = 0.15  # of log T in the length of a step
+TOO_COARSE, TOO_FINE, HOPELESS = 1.35, 0.55, 5.0  # intervals as multiples of the length that the tolerance allows
+STALE = 0.3  # after this distance the substeps are chosen anew
+COLLAPSE = 0.6  # a step covers at most this share of the way to a collapse
+LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
+ESCAPE = 1e4  # a cycle this many times the states' scale has run off to infinity
+GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
+LARGEST_MOVE = 0.9  # of asinh log|μ| in one step
+
+
+class Periodic(Described):
+    """x' = T f(x, p) on [0, 1] with x(0) = x(1), by Gauss collocation. See `Cycle` for the unknowns.
+
+    An autonomous cycle's phase is fixed by keeping each update orthogonal to x'. A forced one has T = turns·T_forcing.
+
+    Attributes:
+        smallest: the amplitude, or the distance from a cycle of half the period, at which the curve has collapsed.
+        count: a fixed number of intervals; None lets the error estimate choose it.
+    """
+
+    tolerance = 1e-7
+    resolution = 2e-3
+    smallest = 1e-3
+
+    def __init__(self, frame: Frame, mesh: Mesh, turns: int, first_period: float, count: int | None = None) -> None:
+        self.frame, self.box, self.field = frame, frame.box, frame.field
+        self.mesh, self.turns, self.first_period, self.count = mesh, turns, first_period, count
+        self._meshed_at: Array | None = None
+        self._recent: tuple[Cycle, ...] = ()
+
+    def cycle(self, u: Array) -> Cycle:
+        """The last few are kept, since each step asks for the same ones several times."""
+        recent = self._recent
+        for cycle in recent:
+            if cycle.u is u:
+                return cycle
+        cycle = Cycle(self.frame, self.mesh, self.turns, u)
+        self._recent = (cycle, *recent[:4])
+        return cycle
+
+    def weights(self, u: Array) -> Array:
+        cycle = self.cycle(u)
+        states = self.mesh.root_shares / (math.sqrt(self.field.n) * cycle.sizes)
+        return np.concatenate([states.ravel(), [0.3] * len(self.mesh.pins), [PERIOD_WEIGHT], 1 / self.box.width])
+
+    def bordered(self, u: Array, rows: list[Array], kick: np.random.Generator | None = None) -> Array:
+        """Solve the linearised equations with further rows. The first solution is the Newton update on which all of
+        them vanish; in each later one, one of them is 1. With `kick`, noise takes the place of the residual."""
+        cycle, n, own = self.cycle(u), self.field.n, 1 + len(self.mesh.pins)
+        border, targets = np.zeros((own + len(rows), len(u))), np.zeros((own + len(rows), 1 + len(rows)))
+        border[own:], targets[own:, 1:] = rows, np.eye(len(rows))
+        local = np.empty((len(self.mesh), gauss.DEGREE * n, n + len(border) + 1))
+        mesh = (cycle.x, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
+        flow = border[0, : cycle.x.size].reshape(-1, n)
+        condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
+        if self.mesh.pins:
+            values, border[1:own] = switching.pin_rows(cycle)
+            targets[1:own, 0], border[0] = -values, np.eye(1, len(u), cycle.x.size)
+        if self.turns:
+            forcing = self.field.period(self.frame.parameters(u))
+            border[0] = 0
+            border[0, -len(self.box) - 1 :] = [1, *(-forcing[1 + self.frame.active] / forcing[0])]
+            targets[0, 0] = np.log(self.turns * forcing[0] / cycle.period)
+        if kick is not None:
+            local[..., -1], targets[:, 0] = kick.normal(size=local.shape[:2]), 0
+        solutions = np.empty((1 + len(rows), len(u)))
+        solve(local, border, targets, cycle.sizes, solutions)
+        return solutions
+
+    def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
+        """A solution or a direction, moved from this system's mesh at u to another."""
+        cycle = self.cycle(u)
+        values = cycle.at(node_times(mesh.times), vector[: cycle.x.size].reshape(cycle.x.shape))
+        return np.concatenate([values.ravel(), np.zeros(len(mesh.pins)), vector[-len(self.box) - 1 :]])
+
+    def on_mesh(self, u: Array, mesh: Mesh) -> Self:
+        """This system, whose solution u is, on another mesh."""
+        moved = copy(self)
+        moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
+        return moved
+
+    def _moved(self, node: Node, mesh: Mesh) -> Node | None:
+        system = self.on_mesh(node.u, mesh)
+        return node_at(system, self.carried(node.u, node.u, mesh), self.carried(node.u, node.tangent, mesh))
+
+    def refined(self, node: Node) -> Node | None:
+        shifted = Mesh(self.cycle(node.u).times, self.mesh.substeps, self.mesh.pins)
+        return self._moved(node, shifted.halved())
+
+    def remeshed(self, node: Node) -> Node | None:
+        guess = self._moved(node, adapted_mesh(self.cycle(node.u), self.count))
+        return guess and settle(guess.system, guess.u, guess.tangent, 6)
+
+    def coarseness(self, u: Array) -> Array:
+        """Each interval's length, as a multiple of what the tolerance allows."""
+        cycle = self.cycle(u)
+        return error_density(cycle) * np.diff(cycle.times)
+
+    def adapt(self, node: Node) -> Node:
+        coarseness = self.coarseness(node.u)
+        worst = coarseness.max() / (max(coarseness.mean(), 0.3 if self.count else 1))
+        stale = self._meshed_at is None or length(node.weights * (node.u - self._meshed_at)) > STALE
+        if worst < TOO_COARSE * (1.3 if self.count else 1) and not stale and self._pins_hold(node.u):
+            return node
+        moved = self.remeshed(node)
+        if moved is None:
+            return node
+        # An event that lies between the two meshes' solutions would be lost, so wait one step.
+        straddles = np.any(moved.reading.signs * node.reading.signs < 0)
+        return node if straddles and worst < 2 * TOO_COARSE else moved
+
+    def _pins_hold(self, u: Array) -> bool:
+        if self.field.switches is None:
+            return True
+        cycle = self.cycle(u)
+        stretch = np.diff(cycle.times) / np.diff(self.mesh.times)
+        return len(switching.crossings(cycle)) == len(self.mesh.pins) and 0.7 < stretch.min() <= stretch.max() < 1.4
+
+    def admits(self, before: Node, after: Node) -> bool:
+        if self.field.switches is None:
+            return True
+        cycle = self.cycle(after.u)
+        if np.any(np.diff(cycle.times) < 0.3 * np.diff(self.cycle(before.u).times)):
+            return False
+        return sum(jump for _, _, jump in switching.crossings(cycle)) == sum(pin.jump for pin in self.mesh.pins)
+
+    def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
+        """The distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), each with its slope."""
+        cycle, found = self.cycle(node.u), {}
+        both = np.hstack([cycle.x, node.tangent[: cycle.x.size].reshape(cycle.x.shape)])
+        shapes = {}
+        if not self.turns:
+            shapes["HB"] = both - self.mesh.root_shares[:, 0] ** 2 @ both
+        if self.turns % 2 == 0 and (self.turns or self.field.n > 2):
+            shapes["PD"] = (both - cycle.at(node_times(cycle.times) + 0.5, both)) / 2
+        for kind, shape in shapes.items():
+            value, slope = cycle.norm(shape[:, : self.field.n]), cycle.norm(shape[:, self.field.n :])
+            found[kind] = length(value), float(value @ slope) / (length(value) + 1e-300)
+        return found
+
+    def longest_step(self, node: Node) -> float:
+        limits = [
+            size * COLLAPSE / -slope if slope < 0 else size / (slope + 1e-9)
+            for size, slope in self.collapses(node).values()
+        ]
+        return min([0.06 if node.inside else 0.15, *limits])
+
+    def movement(self, before: Node, after: Node) -> float:
+        first, second = (np.arcsinh(np.maximum(floquet.growth(node.reading.spectrum), -8)) for node in (before, after))
+        known = before.reading.unstable is not None and after.reading.unstable is not None
+        return float(np.abs(second - first).max()) / LARGEST_MOVE if known else 0.0
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        cycle = self.cycle(after.u)
+        for kind, (size, slope) in self.collapses(after).items():
+            if size < self.smallest and slope < -0.5:
+                return kind
+        if np.any(np.abs(cycle.x) > ESCAPE * self.frame.scale):
+            return "unbounded"
+        if cycle.period > LONGEST_PERIOD * self.first_period:
+            return "period"
+        places = cycle.times[[pin.point for pin in self.mesh.pins]]
+        if len(places) and np.diff(places, append=places[0] + 1).min() < GRAZING:
+            return "switch"
+        return "budget" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
+
+    def margin(self, u: Array) -> float:
+        cycle = self.cycle(u)
+        if not self.field.model.domain:
+            return math.inf
+        # A cycle may hug an invariant edge more closely than the mesh resolves.
+        return self.field.margin(self.frame.z(cycle.x, u), cycle.sizes) + 10 * self.tolerance
+
+    def fingerprint(self, u: Array) -> Array:
+        cycle = self.cycle(u)
+        return np.concatenate([cycle.moments(), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.place(u)])
+
+    def cost(self) -> float:
+        return 2 + len(self.mesh) / 30 * (0.3 + (self.field.n / 4) ** 2 + (self.field.n / 10) ** 3)
+
+    def solution(self, node: Node) -> Solution:
+        cycle = self.cycle(node.u)
+        parameters = self.frame.named_parameters(node.u)
+        return Solution(
+            parameters, *cycle.extremes(), node.reading.spectrum, stability(node), cycle.period, cycle.orbit()
+        )
+
+    def point(self, node: Node) -> Point:
+        cycle = self.cycle(node.u)
+        orbit = cycle.orbit()
+        state = {name: float(values[0]) for name, values in orbit.states.items()}
+        timing = (2 * math.pi / cycle.period, cycle.period)
+        return Point(
+            node.kind, self.frame.named_parameters(node.u), state, node.error, *timing, {}, orbit, node.reading.spectrum
+        )
+
+
+def periodic(node: Node) -> Periodic:
+    assert isinstance(node.system, Periodic)
+    return node.system
+
+
+def cycle_of(node: Node) -> Cycle:
+    return periodic(node).cycle(node.u)

@@ -1,0 +1,66 @@
+"""Cycles in one parameter, with their folds, branch points, period doublings and tori."""
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.system import Node, Reading, Test, crossed, length
+from bifurc.cycles import floquet
+from bifurc.cycles.collocation import Periodic
+from bifurc.cycles.limits import limit_of
+from bifurc.equilibria.spectrum import count_unstable
+
+FLIP, PAIRS = OWN, OWN + 1
+ON_CIRCLE = 1e-4  # a located Neimark-Sacker pair has |log|μ|| below this, and an argument above it
+
+
+class Cycles(Periodic, Family):
+    kind = "cycle"
+    turn_noise = 1e-6
+
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        update, tangent = self.bordered(u, [normal])
+        return update, tangent
+
+    def read(self, node: Node) -> Reading:
+        multipliers, doubt = floquet.floquet_multipliers(self.cycle(node.u))
+        growth = floquet.growth(multipliers)
+        unit, flip = (signed_distance(floquet.offsets(multipliers, target)) for target in (1, -1))
+        monitors, noise = self.first_monitors(node, unit, doubt)
+        return Reading(
+            np.concatenate([monitors, [flip], np.arcsinh(pair_sums(growth))]),
+            np.array(noise + [doubt] * len(growth)),
+            multipliers,
+            count_unstable(growth, doubt),
+        )
+
+    def tests(self, before: Node, after: Node) -> list[Test]:
+        if not (before.inside or after.inside):
+            return []
+        tests = super().tests(before, after)
+        first, second = (floquet.growth(node.reading.spectrum) for node in (before, after))
+        for monitor in crossed(before, after):
+            if monitor == FLIP or (monitor >= PAIRS and not stays_a_saddle(first, second, monitor - PAIRS)):
+                ends = [node.reading.spectrum[monitor - PAIRS :][:2] for node in (before, after)]
+                double = monitor >= PAIRS and all(abs(a - b) < ON_CIRCLE * abs(a - 1) and a.real > 0 for a, b in ends)
+                tests.append(Test(monitor, singular=double))
+        return tests
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        if test.monitor < PAIRS:
+            return {BRANCH: "BPC", FLIP: "PD"}.get(test.monitor, "LPC")
+        multiplier = node.reading.spectrum[test.monitor - PAIRS]
+        if abs(abs(multiplier) - 1) > ON_CIRCLE:
+            return None
+        if abs(multiplier.imag) > ON_CIRCLE:
+            return "NS"
+        return "PD" if multiplier.real < 0 else "BPC" if test.singular else None
+
+    def null_vector(self, node: Node, seed: int) -> Array:
+        """One step of inverse iteration: at the singular point, the response to noise is all null vector."""
+        vector = self.bordered(node.u, [node.weights**2 * node.tangent], np.random.default_rng(seed))[0]
+        return vector / length(node.weights * vector)
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        limit = None if self.turns else limit_of(before, after)
+        return limit.point.kind if limit else super().ending(before, after)

@@ -1,0 +1,87 @@
+"""Floquet multipliers, and functions of them that vanish at bifurcations."""
+
+import math
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.cycles.cycle import Cycle
+from bifurc.cycles.floquet_kernels import LARGEST_LOG, deflate, product_blocks, transfer_matrices
+from bifurc.cycles.switching import BESIDE, saltations
+
+LEAST_DOUBT = 2e-8  # in log|μ|: what the mesh's tolerance leaves in a multiplier, even where the trivial one is exact
+FORCED_DOUBT = 3e-7  # a forced response has no trivial multiplier to measure against
+SAFETY = 3.0
+FLOOR = -25.0  # log|μ| below this is rounding
+
+
+def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
+    """The nontrivial multipliers by falling modulus, and the doubt in their logarithms."""
+    field, n = cycle.frame.field, cycle.frame.field.n
+    if n == 2 and not cycle.turns:
+        return _planar(cycle)
+    factors = np.empty((len(cycle.mesh), n, n))
+    z = cycle.frame.z(cycle.x[0], cycle.u)
+    arguments = (cycle.x, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
+    transfer_matrices(field.jet.handle, z, *arguments, factors)
+    for point, matrix in saltations(cycle):
+        factors[point - 1] = matrix @ factors[point - 1]
+    doubt = FORCED_DOUBT
+    if not cycle.turns:
+        starts = (
+            cycle.z(cycle.times[:-1] + BESIDE)
+            if cycle.mesh.pins
+            else cycle.frame.z(cycle.x[:: len(cycle.x) // len(factors)], cycle.u)
+        )
+        across = np.empty((len(factors), n - 1, n - 1))
+        doubt = LEAST_DOUBT + SAFETY * deflate(factors, field.jet(starts)[..., 0] / cycle.sizes, across)
+        factors = across
+    blocks = product_blocks(factors)
+    if not (np.isfinite(blocks).all() and math.isfinite(doubt)):
+        return np.full(len(blocks), np.nan + 0j), math.inf
+    values = np.linalg.eigvals(blocks).astype(complex)
+    return values[np.lexsort((-values.imag, -np.abs(values)))], doubt
+
+
+def _planar(cycle: Cycle) -> tuple[Array, float]:
+    """Liouville's formula. The multiplier is positive, so a planar cycle can neither double nor shed a torus."""
+    times, weights = cycle.quadrature()
+    jets = cycle.frame.field.jet(cycle.z(times))
+    trace = (jets[:, 0, 1] + jets[:, 1, 2]) * cycle.period
+    log = float(weights @ trace) + sum(math.log(abs(np.linalg.det(matrix)) + 1e-300) for _, matrix in saltations(cycle))
+    value = math.exp(min(max(log, -LARGEST_LOG), LARGEST_LOG))
+    return np.array([value + 0j]), LEAST_DOUBT * (0.1 + float(weights @ np.abs(trace)))
+
+
+def growth(multipliers: Array) -> Array:
+    """log|μ|."""
+    return np.maximum(np.log(np.abs(multipliers) + 1e-300), FLOOR)
+
+
+def offsets(multipliers: Array, target: float) -> Array:
+    """μ - target, scaled to stay below 2 however large μ is."""
+    return (multipliers - target) / np.hypot(1, np.abs(multipliers))
+
+
+def touches(multipliers: Array, target: float) -> float:
+    """Zero, with a change of sign, where a multiplier is `target`. It stays smooth where two collide."""
+    return float(np.prod(offsets(multipliers, target)).real)
+
+
+def touches_twice(multipliers: Array, target: float) -> float:
+    """Given that one multiplier is `target`, zero where a second is: the slope of the characteristic polynomial."""
+    terms, norms = offsets(multipliers, target), np.hypot(1, np.abs(multipliers))
+    return float(sum(np.prod(np.delete(terms, index)) / norms[index] for index in range(len(terms))).real)
+
+
+def pair_products(multipliers: Array) -> tuple[Array, Array, Array]:
+    """μi μj for all i < j, with i and j."""
+    first, second = np.triu_indices(len(multipliers), 1)
+    return multipliers[first] * multipliers[second], first, second
+
+
+def torus_pair(multipliers: Array) -> tuple[int, int]:
+    """The places of the two multipliers whose product is nearest 1."""
+    products, first, second = pair_products(multipliers)
+    nearest = np.argmin(np.abs(products - 1))
+    return int(first[nearest]), int(second[nearest])

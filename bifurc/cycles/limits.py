@@ -1,0 +1,103 @@
+"""Recognise where a branch of cycles ends as its period grows: HOM, HET or SNIC."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.arc import Arc
+from bifurc.continuation.corrector import settle
+from bifurc.continuation.family import UNIT
+from bifurc.continuation.system import Node, length
+from bifurc.cycles.collocation import cycle_of
+from bifurc.cycles.cycle import Cycle
+from bifurc.equilibria.family import Equilibria
+from bifurc.equilibria.kernels import deflated_newton
+from bifurc.equilibria.spectrum import eigenvalues
+from bifurc.results.values import Point
+
+SETTLED = 1e-7  # dp/d(log T) in widths, below which the parameter has reached a homoclinic value
+LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
+NEAR_SADDLE = 0.03  # as a share of the cycle's size
+MOST_SADDLES = 12
+NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
+LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """Attributes:
+    equilibria: the states that the orbit tends to.
+    """
+
+    point: Point
+    equilibria: list[Array]
+
+
+def limit_of(before: Node, after: Node) -> Limit | None:
+    """The limit that the branch has come close to at `after`, if there is one."""
+    if before.tangent[-2] <= 0 or after.tangent[-2] <= 0:
+        return None
+    drift = max(abs(node.tangent[-1] / node.tangent[-2]) for node in (before, after)) * after.weights[-1]
+    if drift > NEAR_FOLD:
+        return None
+    return (_connection(after) if drift < SETTLED else None) or _circle(after)
+
+
+def _slowest_first(cycle: Cycle) -> tuple[Array, Array]:
+    """The nodes and the flow at them, by rising speed."""
+    flow = cycle.frame.field.jet(cycle.frame.z(cycle.x, cycle.u))[..., 0]
+    order = np.argsort(np.linalg.norm(flow / cycle.sizes, axis=1))
+    return cycle.x[order], flow[order]
+
+
+def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
+    """The equilibrium that Newton's method reaches from x, with its eigenvalues."""
+    field = cycle.frame.field
+    z = cycle.frame.z(x, cycle.u)
+    if not deflated_newton(field.jet.handle, z, cycle.sizes, np.empty((0, field.n))):
+        return None
+    return z[: field.n], eigenvalues(field.jet(z)[:, 1 : 1 + field.n])
+
+
+def _connection(node: Node) -> Limit | None:
+    cycle = cycle_of(node)
+    near = NEAR_SADDLE * length(np.ptp(cycle.x, axis=0) / cycle.sizes)
+    points, saddles = _slowest_first(cycle)[0], []
+    for _ in range(MOST_SADDLES):
+        if not len(points):
+            break
+        saddle = saddle_near(cycle, points[0])
+        if saddle and length((saddle[0] - points[0]) / cycle.sizes) < near:
+            if not any(length((saddle[0] - other) / cycle.sizes) < 1e-6 for other, _ in saddles):
+                saddles.append(saddle)
+        elif not saddles:
+            return None
+        points = points[np.linalg.norm((points - points[0]) / cycle.sizes, axis=1) > 3 * near]
+    saddles = [(x, values) for x, values in saddles if values[0].real > 0 > values[-1].real]
+    rate = min((np.abs(values.real).min() for _, values in saddles), default=0)
+    if rate * cycle.period < LINGERING:
+        return None
+    frame = cycle.frame
+    error = abs(node.tangent[-1] / node.tangent[-2]) + SETTLED / 100 * frame.box.width[0]
+    kind, (state, values) = "HOM" if len(saddles) == 1 else "HET", saddles[0]
+    point = Point(
+        kind, frame.named_parameters(node.u), frame.named_state(state), error, orbit=cycle.orbit(), spectrum=values
+    )
+    return Limit(point, [x for x, _ in saddles])
+
+
+def _circle(node: Node) -> Limit | None:
+    cycle = cycle_of(node)
+    system = Equilibria(cycle.frame)
+    points, flows = _slowest_first(cycle)
+    centre, along = np.append(points[0], node.u[-1]), np.append(flows[0], 0)
+    along /= length(system.weights(centre) * along)
+    for reach in (1e-3, 1e-2):
+        low, high = (settle(system, centre + side * reach * along, along) for side in (-1, 1))
+        if low and high and low.tangent[-1] * high.tangent[-1] < 0:
+            fold = Arc(low, high).root(lambda other: float(other.reading.monitors[UNIT]))
+            expected = node.tangent[-1] / node.tangent[-2] / 2
+            if fold and abs(fold.u[-1] - node.u[-1] - expected) < LAW_HOLDS * abs(expected):
+                return Limit(replace(system.point(replace(fold, kind="SNIC")), orbit=cycle.orbit()), [fold.u[:-1]])
+    return None

@@ -1,0 +1,95 @@
+"""A mesh on one period, with time scaled to length 1."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.cycles import gauss
+from bifurc.cycles.gauss import DEGREE
+
+FEWEST_INTERVALS = 16
+FEWEST_BETWEEN_PINS = 3  # the error estimate needs neighbours
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A mesh point that follows the orbit's crossing of a switching surface. At a `jump` f itself is discontinuous."""
+
+    point: int
+    switch: int
+    jump: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Attributes:
+    times: the mesh points, over a span of 1. If there are pins, the first point is one.
+    substeps: into how many pieces each interval is cut for the multipliers; negative where it is stiff.
+    """
+
+    times: Array
+    substeps: Array
+    pins: tuple[Pin, ...] = ()
+
+    @classmethod
+    def on(cls, times: Array, pins: tuple[Pin, ...] = ()) -> "Mesh":
+        return cls(np.array(times, dtype=float), np.ones(len(times) - 1, dtype=np.int64), pins)
+
+    def __len__(self) -> int:
+        return len(self.times) - 1
+
+    @cached_property
+    def hats(self) -> Array:
+        """How far each mesh point moves with each pin."""
+        places = self.times[[pin.point for pin in self.pins]]
+        columns = [np.interp(self.times, places, unit, period=1) for unit in np.eye(len(places))]
+        return np.array(columns).reshape(len(places), len(self.times)).T.copy()
+
+    @cached_property
+    def pinned(self) -> Array:
+        return np.isin(np.arange(len(self)), [pin.point for pin in self.pins])
+
+    @cached_property
+    def root_shares(self) -> Array:
+        """The square root of each node's share of the period, as a column."""
+        return np.sqrt(np.repeat(np.diff(self.times), DEGREE) / DEGREE)[:, None]
+
+    def halved(self) -> "Mesh":
+        times = np.interp(np.arange(2 * len(self) + 1) / 2, np.arange(len(self.times)), self.times)
+        pins = tuple(Pin(2 * pin.point, pin.switch, pin.jump) for pin in self.pins)
+        return Mesh(times, np.repeat(self.substeps, 2), pins)
+
+    def twice(self) -> "Mesh":
+        """The mesh for two rounds of the same orbit."""
+        times = np.concatenate([self.times[:-1], self.times + 1]) / 2
+        later = tuple(Pin(pin.point + len(self), pin.switch, pin.jump) for pin in self.pins)
+        return Mesh(times, np.tile(self.substeps, 2), self.pins + later)
+
+
+def within(times: Array, shares: Array) -> Array:
+    """The times at these shares of each interval, in order."""
+    return (times[:-1, None] + np.diff(times)[:, None] * shares).ravel()
+
+
+def node_times(times: Array) -> Array:
+    return within(times, gauss.NODES[:-1])
+
+
+def equidistributed(times: Array, density: Array, crossings: list[tuple[float, int, bool]], count: int) -> Mesh:
+    """A mesh of about `count` intervals that share `density` equally, with a pin at each (time, switch, jump)."""
+    mass = np.concatenate([[0], np.cumsum(density * np.diff(times))])
+    if not crossings:
+        return Mesh.on(np.interp(np.linspace(0, mass[-1], count + 1), mass, times))
+    times, mass = np.concatenate([times[:-1], times + 1]), np.concatenate([mass[:-1], mass + mass[-1]])
+    places = [time for time, _, _ in crossings]
+    levels = np.interp([*places, places[0] + 1], times, mass)
+    points: list[float] = []
+    pins = []
+    for (time, switch, jump), low, high in zip(crossings, levels, levels[1:], strict=False):
+        pins.append(Pin(len(points), switch, jump))
+        share = max(FEWEST_BETWEEN_PINS, math.ceil(count * (high - low) / (levels[-1] - levels[0]) - 1e-6))
+        points += [time, *np.interp(np.linspace(low, high, share + 1)[1:-1], mass, times)]
+    return Mesh.on(np.array([*points, places[0] + 1]), tuple(pins))

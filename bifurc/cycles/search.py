@@ -1,0 +1,63 @@
+"""Find cycles that no bifurcation leads to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node
+from bifurc.cycles.starts import from_samples
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.search import scattered
+from bifurc.simulation.search import Loop, forcing_period, loops, runs
+
+SCATTERED = 8
+KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled states
+
+
+def attracting_cycles(
+    frame: Frame, parameter: float, equilibria: list[Array], hints: list[Array], seed: int
+) -> Iterator[Node]:
+    """Simulate from the hints, from beside each unstable equilibrium and from scattered states.
+
+    Only stable cycles are taken. A chaotic orbit passes near countless unstable ones, and which of them it met
+    would be an accident.
+    """
+    field, values = frame.field, frame.parameters(np.array([parameter]))
+    period = forcing_period(field, values)
+    starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed)]
+    starts += [start for x in equilibria for start in _departures(frame, values, x)]
+    known: list[Loop] = []
+    for start in starts:
+        for loop in (
+            loop for t, x in runs(field, values, frame.scale, start) for loop in loops(t, x, frame.scale, period)
+        ):
+            if any(loop.resembles(other) for other in known):
+                break
+            node = from_samples(frame, loop.t, loop.x, parameter, loop.turns)
+            if node and node.reading.unstable == 0:
+                known.append(loop)
+                yield node
+                break
+
+
+def _departures(frame: Frame, values: Array, x: Array) -> list[Array]:
+    field = frame.field
+    jacobian = field.jet(field.arguments(x, values))[:, 1 : 1 + field.n]
+    rates, vectors = np.linalg.eig(jacobian)
+    leading = np.argmax(rates.real)
+    if field.forced:
+        return [x]
+    if rates[leading].real <= 0:
+        return []
+    direction = vectors[:, leading].real + vectors[:, leading].imag
+    kick = KICK * direction / np.abs(direction / frame.scale).max()
+    return [x + kick] if rates[leading].imag else [x + kick, x - kick]
+
+
+def forced_responses(frame: Frame, parameter: float, equilibria: list[Array]) -> Iterator[Node]:
+    """The responses, unstable ones too, that Newton's method reaches from the frozen system's equilibria."""
+    period = forcing_period(frame.field, frame.parameters(np.array([parameter])))
+    for x in equilibria if np.isfinite(period) else []:
+        if node := from_samples(frame, np.linspace(0, period, 65), np.tile(x, (65, 1)), parameter, 1):
+            yield node

@@ -1,0 +1,117 @@
+"""First points on branches of cycles: from a Hopf point, a period doubling, or a sampled orbit."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import node_at, settle
+from bifurc.continuation.system import Node, length
+from bifurc.cycles.adaptation import adapted_mesh
+from bifurc.cycles.collocation import TOO_COARSE, Periodic, cycle_of, periodic
+from bifurc.cycles.family import Cycles
+from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh, node_times
+from bifurc.equilibria import spectrum
+from bifurc.equilibria.frame import Frame
+
+FIRST_AMPLITUDES = (2e-3, 2e-4, 2e-5)  # the first at which Newton converges is taken
+MIXTURES = 8  # how many combinations of the modes are tried at a multiple Hopf point
+FITS = 6
+MOST_SEED_INTERVALS = 400
+TRUE_CYCLE = 1e-4  # the least amplitude, and the least distance from a cycle of half the period, of a seed
+
+
+def hopf_modes(frame: Frame, u: Array, frequency: float) -> list[Array]:
+    """The eigenvector for iω at the equilibrium u = (x, ..., parameters), or mixtures if there are several."""
+    n = frame.field.n
+    values, vectors = np.linalg.eig(frame.field.jet(frame.z(u[:n], u))[:, 1 : 1 + n])
+    order = np.argsort(np.abs(values - 1j * frequency))[
+        : max(1, spectrum.multiplicity(values, 1j * frequency, frequency))
+    ]
+    if len(order) == 1:
+        return [vectors[:, order[0]]]
+    random = np.random.default_rng(0).normal(size=(2, MIXTURES, len(order)))
+    random[1, ::2] = 0  # real mixtures are standing waves
+    return list((random[0] + 1j * random[1]) @ np.linalg.qr(vectors[:, order])[0].T)
+
+
+def small_cycle(frame: Frame, u: Array, frequency: float, mode: Array) -> tuple[Mesh, Array, Array]:
+    """A mesh, the equilibrium as a cycle on it, and the direction in which true cycles grow from it."""
+    mesh = Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1))
+    wave = np.outer(np.exp(2j * math.pi * node_times(mesh.times)), mode).real
+    tail = [math.log(2 * math.pi / frequency), *u[-len(frame.box) :]]
+    rest = np.concatenate([np.tile(u[: frame.field.n], len(wave)), tail])
+    return mesh, rest, np.concatenate([wave.ravel(), np.zeros(len(tail))])
+
+
+def from_hopf(frame: Frame, u: Array, frequency: float, count: int | None = None) -> Iterator[Node | None]:
+    """A small cycle for each mode of a Hopf point; None for one that leads to no cycle."""
+    for mode in hopf_modes(frame, u, frequency):
+        mesh, rest, direction = small_cycle(frame, u, frequency, mode)
+        yield beside(Cycles(frame, mesh, 0, 2 * math.pi / frequency, count), rest, direction, FIRST_AMPLITUDES)
+
+
+def beside(system: Periodic, u: Array, direction: Array, distances: tuple[float, ...]) -> Node | None:
+    """The solution a short way from the singular point u along `direction`, heading away from it."""
+    direction = direction / length(system.weights(u) * direction)
+    for distance in distances:
+        node = settle(system, u + distance * direction, direction, 12)
+        if node and length(node.weights * (node.u - u)) < 10 * distance:
+            return fitted(node)
+    return None
+
+
+def doubled(node: Node) -> Node:
+    """A period doubling as a branch point of the cycle that is run through twice."""
+    system, cycle = periodic(node), cycle_of(node)
+    mesh = replace(system.mesh, times=cycle.times).twice()
+
+    def twice(vector: Array) -> Array:
+        states, tail = vector[: cycle.x.size], vector[-len(system.box) - 1 :]
+        return np.concatenate([states, states, np.zeros(len(mesh.pins)), tail])
+
+    u = twice(node.u)
+    u[-len(system.box) - 1] += math.log(2)
+    return Node(Cycles(system.frame, mesh, 2 * system.turns, 2 * system.first_period), u, twice(node.tangent))
+
+
+def halved(node: Node) -> Node | None:
+    """The cycle of half the period onto which this one is collapsing."""
+    cycle = cycle_of(node)
+    shares = node_times(cycle.times)
+    shares = np.append(shares[shares < shares[0] + 0.499], shares[0] + 0.5)
+    x = (cycle.at(shares) + cycle.at(shares + 0.5)) / 2
+    return from_samples(cycle.frame, shares * cycle.period, x, node.u[-1], cycle.turns // 2)
+
+
+def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int) -> Node | None:
+    """The cycle near one sampled period. A forced one's times must be those of the forcing."""
+    period = t[-1] - t[0]
+    shares = (t - (0 if turns else t[0])) / period
+    count = 2 * min(max(FEWEST_INTERVALS, len(t) // 4), MOST_SEED_INTERVALS // 2)
+    mesh = Mesh.on(np.interp(np.linspace(0, len(t) - 1, count + 1), np.arange(len(t)), shares))
+    states = np.column_stack([np.interp(node_times(mesh.times), shares, column) for column in x.T])
+    u = np.concatenate([states.ravel(), [math.log(period), parameter]])
+    system = Cycles(frame, mesh, turns, period)
+    if frame.field.switches is not None:
+        pinned = adapted_mesh(system.cycle(u), count)
+        system, u = system.on_mesh(u, pinned), system.carried(u, u, pinned)
+    node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0])
+    if node is None or any(size < TRUE_CYCLE for size, _ in system.collapses(node).values()):
+        return None
+    return fitted(node, fixed=True)
+
+
+def fitted(node: Node, *, fixed: bool = False) -> Node | None:
+    """Adapt the mesh until it suits the cycle; with `fixed`, at the same parameter. None if no mesh does."""
+    for _ in range(FITS):
+        held = node_at(node.system, node.u, np.eye(1, len(node.u), len(node.u) - 1)[0]) if fixed else node
+        moved = held and periodic(node).remeshed(held)
+        if moved is None:
+            return None
+        node = moved
+        if periodic(node).count or periodic(node).coarseness(node.u).max() < TOO_COARSE:
+            return node
+    return node if periodic(node).coarseness(node.u).max() < 2 * TOO_COARSE else None

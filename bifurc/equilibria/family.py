@@ -1,0 +1,97 @@
+"""Equilibria in one parameter, with their folds, branch points and Hopf points."""
+
+import math
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import settle, solve_bordered
+from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.system import Node, Reading, Test, crossed, length
+from bifurc.equilibria import spectrum
+from bifurc.equilibria.normal_forms import first_lyapunov
+from bifurc.equilibria.steady import Steady
+from bifurc.results.values import Point
+
+KERNEL = 1e-6  # singular values below this share of the largest belong to the null space of a located branch point
+ACROSS = 1e-7  # how far beyond a kink the next piece of a branch starts, in scaled distance
+
+
+class Equilibria(Steady, Family):
+    """f(x, p) = 0, with u = (x, p)."""
+
+    kind = "equilibrium"
+
+    def start(self, x: Array, parameter: float) -> Node | None:
+        """The equilibrium near x at this value of the parameter."""
+        return settle(self, np.append(x, parameter), np.eye(self.n + 1)[-1])
+
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        jet = self.field.jet(self.z(u))
+        return solve_bordered(jet[:, self.frame.columns], jet[:, 0], normal, self.weights(u))
+
+    def read(self, node: Node) -> Reading:
+        values = spectrum.eigenvalues(self.jacobian(node.u))
+        noise = spectrum.noise(values)
+        monitors, noises = self.first_monitors(node, signed_distance(values), noise)
+        return Reading(
+            np.concatenate([monitors, pair_sums(values.real)]),
+            np.array(noises + [noise] * (self.n - 1)),
+            values,
+            spectrum.count_unstable(values.real, noise),
+        )
+
+    def tests(self, before: Node, after: Node) -> list[Test]:
+        tests = super().tests(before, after)
+        first, second = before.reading.spectrum, after.reading.spectrum
+        for monitor in crossed(before, after):
+            index = monitor - OWN
+            if index >= 0 and not stays_a_saddle(first.real, second.real, index):
+                double = all(
+                    abs(ends[index] - ends[index + 1]) < spectrum.MULTIPLE * abs(ends[index])
+                    for ends in (first, second)
+                )
+                real = abs(first[index].imag) < spectrum.MULTIPLE * abs(first[index])
+                tests.append(Test(monitor, singular=double and real))
+        return tests
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        if test.monitor < OWN:
+            return "BP" if test.monitor == BRANCH else "LP"
+        if test.singular:
+            return "BP"
+        return "HB" if spectrum.on_axis(node.reading.spectrum[test.monitor - OWN]) else None
+
+    def null_space(self, node: Node) -> Array:
+        """At a branch point, the null vectors across the tangent, as orthonormal rows in scaled unknowns."""
+        matrix = self.field.jet(self.z(node.u))[:, self.frame.columns] / node.weights * node.weights[:-1, None]
+        size = np.abs(matrix).max() or 1.0
+        _, values, rows = np.linalg.svd(np.vstack([matrix / size, node.tangent * node.weights]))
+        return rows[values <= max(values[-1], min(KERNEL, 1e4 * values[-1] + 1e-12))]
+
+    def null_vector(self, node: Node, seed: int) -> Array:
+        rows = self.null_space(node)
+        vector = np.random.default_rng(seed).normal(size=len(rows)) @ rows
+        return vector / length(vector) / node.weights
+
+    def across_switch(self, node: Node) -> Node | None:
+        """The equilibrium just beyond the kink at which a branch ended, heading away. None at a jump."""
+        assert self.field.switches is not None
+        distances = self.switch_distances(node.u)
+        index = int(np.argmin(np.where(distances == 0, np.inf, np.abs(distances))))
+        slope = self.field.switches(self.z(node.u))[index, self.frame.columns] / node.weights
+        direction = -np.sign(distances[index]) * slope / length(slope) / node.weights
+        beyond = settle(self, node.u + ACROSS * direction, direction)
+        return beyond if beyond and length(node.weights * (beyond.u - node.u)) < math.sqrt(ACROSS) else None
+
+    def point(self, node: Node) -> Point:
+        values = node.reading.spectrum
+        place = (node.kind, self.frame.named_parameters(node.u), self.frame.named_state(node.u[:-1]), node.error)
+        if node.kind != "HB":
+            return Point(*place, spectrum=values)
+        frequency = spectrum.hopf_frequency(values)
+        simple = spectrum.multiplicity(values, 1j * frequency, frequency) == 1
+        coefficients = (
+            {"l1": first_lyapunov(self.field, self.z(node.u), frequency, self.sizes(node.u))} if simple else {}
+        )
+        return Point(*place, frequency, 2 * math.pi / frequency, coefficients, spectrum=values)

@@ -1,0 +1,53 @@
+"""The setting in which curves are traced: a vector field, the parameters that move, and the size of each state."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.box import Box
+from bifurc.model.field import VectorField
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Attributes:
+    values: a value for each of the field's free parameters. Those not active keep it.
+    active: the indices of the parameters that move. They are the last unknowns of every system.
+    scale: for each state, the size below which differences count absolutely rather than relatively.
+    """
+
+    field: VectorField
+    values: Array
+    active: Array
+    box: Box
+    scale: Array
+
+    @cached_property
+    def columns(self) -> Array:
+        """The columns of the field's jet that hold df/dx and df/d(active parameters)."""
+        return 1 + np.concatenate([np.arange(self.field.n), self.field.n + self.active])
+
+    def parameters(self, u: Array) -> Array:
+        """All the free parameters at the unknowns u."""
+        values = self.values.copy()
+        values[self.active] = u[-len(self.active) :]
+        return values
+
+    def z(self, x: Array, u: Array, phase: Array | float = 0.0) -> Array:
+        return self.field.arguments(x, self.parameters(u), phase)
+
+    def named_parameters(self, u: Array) -> dict[str, float]:
+        return dict(zip(self.field.free, self.parameters(u).tolist(), strict=True))
+
+    def named_state(self, x: Array) -> dict[str, float]:
+        return dict(zip(self.field.model.states, self.field.lift(x).tolist(), strict=True))
+
+    def squashed(self, x: Array) -> Array:
+        """Coordinates that are linear for small states and logarithmic for large ones."""
+        return np.arcsinh(x / self.scale)
+
+    def place(self, u: Array) -> Array:
+        """The active parameters as shares of their ranges."""
+        return (u[-len(self.active) :] - self.box.low) / self.box.width

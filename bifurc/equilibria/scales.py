@@ -1,0 +1,72 @@
+"""Estimate the size of each state, so that no result depends on the user's units."""
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.equilibria.spectrum import eigenvalues
+from bifurc.model.field import VectorField
+
+PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
+PROBED_STATES = 30  # larger models are probed in all states at once
+FELT = 0.5  # a displacement is felt when it changes an eigenvalue by this share
+SHARE_OF_REACH = 0.3  # structure is usually smaller than the displacement that changes the spectrum so much
+NEGLIGIBLE = 1e-9  # a coordinate this far below its reach is a rounded zero
+
+
+def state_scale(field: VectorField, points: Array) -> Array:
+    """Return the scale of each state, from a few points z = (x, parameters, phase) that are typical of the model.
+
+    It is the state's own magnitude, or where that is less, a share of the distance over which the equations are
+    nonlinear in it. A state that is zero and enters linearly takes its scale from the states that drive it.
+    """
+    boxes = [field.model.ranges.get(field.model.states[index], (0.0, 0.0)) for index in field.kept]
+    boxed = np.array([high - low for low, high in boxes])
+    magnitude = np.median(np.abs(points[:, : field.n]), axis=0)
+    reach = np.median([_reach(field, z) for z in points[:: max(1, len(points) // 3)]], axis=0)
+    scale = np.maximum(magnitude, SHARE_OF_REACH * np.where(np.isfinite(reach), reach, 0))
+    scale = np.where(boxed > 0, np.minimum(np.maximum(scale, boxed / 100), boxed), scale)
+    return _inherit(field, points[len(points) // 2], scale, np.isfinite(reach) | (boxed > 0))
+
+
+def _reach(field: VectorField, z: Array) -> Array:
+    """For each state, the least displacement that changes the eigenvalues; infinite if none does."""
+    n = field.n
+    base = eigenvalues(field.jet(z)[:, 1 : 1 + n])
+    sizes = np.abs(base) + np.median(np.abs(base))
+
+    def felt(shift: Array) -> bool:
+        moved = (eigenvalues(field.jet(z + side * shift)[:, 1 : 1 + n]) for side in (1, -1))
+        return any(
+            not np.all(np.abs(np.abs(values) - np.abs(base)) + np.abs(values.real - base.real) <= FELT * sizes)
+            for values in moved
+        )
+
+    if not np.all(sizes > 0):
+        return np.full(n, np.inf)
+    directions = np.eye(n, len(z)) if n <= PROBED_STATES else np.eye(n, len(z)).sum(axis=0, keepdims=True)
+    reach = []
+    for direction in directions:
+        # A bounded nonlinearity may look the same far away, so go outward by whole decades and stop at the first.
+        coarse = PROBES[:: 2 if n <= PROBED_STATES else 4]
+        first = next((probe for probe in coarse if felt(probe * direction)), np.inf)
+        reach.append(first / 10**0.5 if first < np.inf and felt(first / 10**0.5 * direction) else first)
+    return np.broadcast_to(np.where(np.array(reach) > PROBES[0], reach, np.inf), n)
+
+
+def _inherit(field: VectorField, z: Array, scale: Array, settled: Array) -> Array:
+    """Raise the scale of each unsettled state to the size of its response to the others."""
+    jet = field.jet(z)
+    if not np.isfinite(jet[:, : 1 + field.n]).all():
+        return np.where(scale > 0, scale, 1.0)
+    coupling = np.abs(jet[:, 1 : 1 + field.n])
+    rates = np.diag(coupling) + np.exp(np.mean(np.log(np.abs(eigenvalues(jet[:, 1 : 1 + field.n])) + 1e-300)))
+    rates = np.maximum(rates, NEGLIGIBLE * np.abs(eigenvalues(coupling)).max() + 1e-300)
+    np.fill_diagonal(coupling, 0)
+    if not scale.any():
+        scale = np.eye(field.n)[0]
+    for _ in range(min(field.n, PROBED_STATES)):
+        response = coupling @ scale / rates
+        taken = ~settled & (response > 0)
+        scale = np.where(taken, np.maximum(scale, response), scale)
+        settled = settled | taken
+    return np.where(scale > 0, scale, np.median(scale[scale > 0]))

@@ -1,0 +1,51 @@
+"""The eigenvalues of an equilibrium."""
+
+import numpy as np
+
+from bifurc.arrays import Array
+
+EIGENVALUE_NOISE = 2e-13  # as a share of the largest eigenvalue: rounding, times a modest condition number
+ON_AXIS = 1e-6  # a located Hopf pair has a real part below this share of its imaginary part
+MULTIPLE = 1e-6  # eigenvalues that agree this well are equal by symmetry
+LARGEST_MOVE = 0.5  # of a real part within one step, as a share of the eigenvalue's size
+
+
+def eigenvalues(jacobian: Array) -> Array:
+    """By falling real part; NaN if the Jacobian is not finite."""
+    try:
+        values = np.linalg.eigvals(jacobian).astype(complex)
+    except np.linalg.LinAlgError:
+        return np.full(len(jacobian), np.nan + 0j)
+    values.sort()
+    return values[::-1]
+
+
+def noise(spectrum: Array) -> float:
+    return EIGENVALUE_NOISE * float(np.abs(spectrum).max())
+
+
+def count_unstable(growth: Array, doubt: float) -> int | None:
+    """How many growth rates are positive; None if the solution's stability hangs on one that is within `doubt` of 0."""
+    count = int(np.count_nonzero(growth > doubt))
+    return count if count or bool(np.all(growth < -doubt)) else None
+
+
+def movement(before: Array, after: Array) -> float:
+    sizes = np.maximum(np.abs(before), np.abs(after))
+    typical = np.sort(sizes)[len(sizes) // 2]
+    return float(np.max(np.abs(after.real - before.real) / (np.maximum(sizes, typical) + 1e-300))) / LARGEST_MOVE
+
+
+def on_axis(value: complex) -> bool:
+    """Whether an eigenvalue is one of a Hopf pair."""
+    return abs(value.real) < ON_AXIS * abs(value.imag)
+
+
+def hopf_frequency(spectrum: Array) -> float:
+    """The frequency of the complex pair nearest the imaginary axis."""
+    pairs = spectrum[spectrum.imag > 0]
+    return float(pairs[np.argmin(np.abs(pairs.real) / pairs.imag)].imag) if len(pairs) else np.nan
+
+
+def multiplicity(spectrum: Array, value: complex, size: float) -> int:
+    return int(np.count_nonzero(np.abs(spectrum - value) < MULTIPLE * size))

@@ -1,0 +1,69 @@
+"""What all curves of equilibria share. Their unknowns are (x, extra unknowns, parameters)."""
+
+import math
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node
+from bifurc.equilibria import spectrum
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.solution import Described, Solution, stability
+
+ESCAPE = 1e6  # a state this many times its scale has run off to infinity
+ON_SWITCH = 1e-12  # a solution this near a switching surface, in scaled distance, lies in it
+
+
+class Steady(Described):
+    def __init__(self, frame: Frame) -> None:
+        self.frame, self.box, self.field, self.n = frame, frame.box, frame.field, frame.field.n
+
+    def z(self, u: Array) -> Array:
+        return self.frame.z(u[: self.n], u)
+
+    def jacobian(self, u: Array) -> Array:
+        return self.field.jet(self.z(u))[:, 1 : 1 + self.n]
+
+    def sizes(self, u: Array) -> Array:
+        return self.frame.scale + np.abs(u[: self.n])
+
+    def weights(self, u: Array) -> Array:
+        weights = np.ones(len(u))
+        weights[: self.n] = 1 / (math.sqrt(self.n) * self.sizes(u))
+        weights[-len(self.box) :] = 1 / self.box.width
+        return weights
+
+    def fingerprint(self, u: Array) -> Array:
+        return np.concatenate([self.frame.squashed(u[: self.n]) / math.sqrt(self.n), self.frame.place(u)])
+
+    def movement(self, before: Node, after: Node) -> float:
+        return spectrum.movement(before.reading.spectrum, after.reading.spectrum)
+
+    def longest_step(self, node: Node) -> float:
+        return 0.1 if node.inside else 0.3
+
+    def margin(self, u: Array) -> float:
+        return self.field.margin(self.z(u), self.sizes(u))
+
+    def admits(self, before: Node, after: Node) -> bool:
+        if self.field.switches is None:
+            return True
+        first, second = self.switch_distances(before.u), self.switch_distances(after.u)
+        return not np.any((first * second < 0) & (np.minimum(np.abs(first), np.abs(second)) > ON_SWITCH))
+
+    def switch_distances(self, u: Array) -> Array:
+        """The signed, scaled distance from each surface at which the equations have a kink or a jump."""
+        assert self.field.switches is not None
+        table = self.field.switches(self.z(u))
+        slopes = table[:, self.frame.columns] * np.concatenate([self.sizes(u), self.box.width])
+        return table[:, 0] / (np.linalg.norm(slopes, axis=1) + 1e-300)
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        return "unbounded" if np.any(np.abs(after.u[: self.n]) > ESCAPE * self.frame.scale) else None
+
+    def cost(self) -> float:
+        return 1 + (self.n / 40) ** 2 + (self.n / 50) ** 3
+
+    def solution(self, node: Node) -> Solution:
+        state = self.field.lift(node.u[: self.n])
+        return Solution(self.frame.named_parameters(node.u), state, state, node.reading.spectrum, stability(node))

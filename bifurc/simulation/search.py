@@ -1,0 +1,98 @@
+"""Find orbits that nearly close, by simulation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.model.field import VectorField
+from bifurc.simulation.search_kernels import integrate
+
+ROUNDS = (300, 600, 1200, 2400, 4800, 9600)  # steps; each round goes on where the last one stopped
+RETURN = 0.02  # an orbit that returns within this share of its swing may be near a cycle
+AT_REST = 1e-4  # a smaller swing, in scaled states, is an equilibrium
+MOST_TURNS = 8  # forcing periods in one response
+STEPS_PER_TURN = 24
+FIRST_STEP = 1e-3  # times the fastest time scale
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """One round of an orbit that nearly closes, over `turns` forcing periods."""
+
+    t: Array
+    x: Array
+    turns: int
+
+    def resembles(self, other: "Loop") -> bool:
+        swing = np.ptp(self.x, axis=0)
+        gaps = np.abs(self.x.max(axis=0) - other.x.max(axis=0)) + np.abs(self.x.min(axis=0) - other.x.min(axis=0))
+        periods = self.t[-1] - self.t[0], other.t[-1] - other.t[0]
+        return abs(periods[0] / periods[1] - 1) < RETURN and bool(
+            np.all(gaps <= 2 * RETURN * swing + 1e-6 * swing.max())
+        )
+
+
+def forcing_period(field: VectorField, parameters: Array) -> float:
+    """0 for an autonomous model."""
+    return float(field.period(parameters)[0]) if field.forced else 0.0
+
+
+def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> Iterator[tuple[Array, Array]]:
+    """Ever longer pieces (t, x) of one orbit, until it rests, escapes or leaves the domain."""
+    period = forcing_period(field, parameters)
+    z = field.arguments(start, parameters)
+    fastest = np.abs(field.jet(z)[:, 1 : 1 + field.n] * scale / scale[:, None]).max()
+    if not np.isfinite(fastest + period):
+        return
+    now, step = 0.0, FIRST_STEP / (fastest or 1)
+    rate, longest = (1 / period, period / STEPS_PER_TURN) if period else (0.0, np.inf)
+    for size in ROUNDS:
+        t, x = np.full(size, now), np.empty((size, field.n))
+        filled = integrate(field.jet.handle, z, rate, scale, min(step, longest), longest, t, x)
+        z = field.arguments(x[filled - 1], parameters)
+        if filled < size or field.margin(z, scale) < -RETURN:
+            return
+        if not period and np.all(np.ptp(x[size // 4 :], axis=0) < AT_REST * scale):
+            return
+        yield t, x
+        now, step = t[-1], t[-1] - t[-2]
+
+
+def loops(t: Array, x: Array, scale: Array, period: float) -> list[Loop]:
+    """The shortest loop at the end of a run that nearly closes, and a longer one if that closes far better."""
+    returns = _forced_returns(t, x, period) if period else _free_returns(t, x, scale)
+    found, best = [], RETURN
+    for loop in returns:
+        swing = np.ptp(loop.x, axis=0) / scale
+        gap = float(np.max(np.abs(loop.x[-1] - loop.x[0]) / scale / (swing + 0.01 * swing.max() + 1e-12)))
+        if gap < best:
+            found.append(loop)
+            best = gap / 4
+    return found[:2]
+
+
+def _forced_returns(t: Array, x: Array, period: float) -> Iterator[Loop]:
+    end = np.floor(t[-1] / period)
+    for turns in range(1, MOST_TURNS + 1):
+        if (end - turns) * period >= t[0]:
+            times, states = _between(t, x, (end - turns) * period, end * period)
+            yield Loop(times - times[0], states, turns)
+
+
+def _free_returns(t: Array, x: Array, scale: Array) -> Iterator[Loop]:
+    """Look back from a late, long step for earlier passages through the plane normal to it."""
+    late = len(t) - max(2, len(t) // 16)
+    sizes = np.ptp(x[len(t) // 2 :], axis=0) + 1e-6 * scale
+    last = late + int(np.argmax(np.abs(np.diff(x[late:], axis=0) / sizes).sum(axis=1)))
+    height = (x[:last] - x[last]) @ ((x[last + 1] - x[last - 1]) / sizes**2)
+    for row in np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))[::-1][:32]:
+        start = t[row] + (t[row + 1] - t[row]) * height[row] / (height[row] - height[row + 1])
+        yield Loop(*_between(t, x, start, t[last]), 0)
+
+
+def _between(t: Array, x: Array, start: float, end: float) -> tuple[Array, Array]:
+    margin = 1e-9 * (end - start)
+    times = np.concatenate([[start], t[(t > start + margin) & (t < end - margin)], [end]])
+    return times, np.column_stack([np.interp(times, t, column) for column in x.T])
