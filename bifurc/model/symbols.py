@@ -47,7 +47,7 @@ def real_expression(value: Any, where: str) -> Any:
 def state_pair(key: Any) -> tuple[str, str]:
     """Return the names (x, y) of the complex state x + iy."""
     expression = real_expression(key, "A state")
-    parts = expression.as_real_imag() if isinstance(expression, sp.Expr) else (None,)
+    parts: Any = expression.as_real_imag() if isinstance(expression, sp.Expr) else (None,)
     if not all(isinstance(part, sp.Symbol) for part in parts):
         raise InputError(f"A state must be a symbol, or x + sympy.I*y with two symbols, not {key}.")
     return parts[0].name, parts[1].name

@@ -74,7 +74,9 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
             values.setdefault(key, [None] * rows).extend(column)
         labels["branch"] += [number] * len(branch)
         labels["kind"] += [branch.kind] * len(branch)
-        labels["stable"] += np.where(branch.stability_known, branch.stable.astype(object), None).tolist()
+        labels["stable"] += [
+            bool(flag) if known else None for flag, known in zip(branch.stable, branch.stability_known, strict=True)
+        ]
         labels["point"] += _special_steps(branch, points)
         for column in values.values():
             column += [None] * (rows + len(branch) - len(column))

@@ -55,9 +55,7 @@ def load_result(path: str | os.PathLike[str]) -> Any:
     except _Refusal as refusal:
         raise InputError(str(refusal)) from None
     except UnknownPart as part:
-        raise InputError(
-            f"{path} holds {part}, which this version does not know. It was saved by a newer bifurc: upgrade to read it."
-        ) from None
+        raise InputError(f"{path} holds {part}, which only a newer bifurc knows. Upgrade bifurc to read it.") from None
     except (*_DAMAGE, *_NONSENSE, MemoryError) as error:
         raise _unreadable(path, start, error) from None
     if not isinstance(result, Diagram | Trajectory):

@@ -73,9 +73,12 @@ def pack_model(model: Model) -> dict[str, Any]:
 
 def unpack_model(record: Mapping[str, Any]) -> Model:
     terms = _rebuild(record["terms"])
+    tables: dict[str, Any] = {
+        key: {name: terms[index] for name, index in record[key].items()} for key in _EXPRESSION_TABLES
+    }
     model = Model(
         **{key: record[key] for key in _PLAIN_FIELDS},
-        **{key: {name: terms[index] for name, index in record[key].items()} for key in _EXPRESSION_TABLES},
+        **tables,
         domain=[terms[index] for index in record["domain"]],
         period=None if record["period"] is None else terms[record["period"]],
         rotation=[symbol(x) + sp.I * symbol(y) for x, y in record["rotation"]],

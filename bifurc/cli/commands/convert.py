@@ -27,11 +27,12 @@ def run(options: Namespace) -> int:
 
     output: Path | None = options.output
     implied = FORMATS.get(output.suffix.lower()) if output else None
-    if not (options.to or implied):
+    form = options.to or implied
+    if form is None:
         raise InputError("Name a .toml, .ode or .tex file to write, or add --to toml, --to ode or --to latex.")
     if options.to and implied and options.to != implied:
         raise InputError(f"--to {options.to} does not fit the name {output}. Leave out --to, or change the name.")
-    text = converted(load_as_written(options.model), options.to or implied)
+    text = converted(load_as_written(options.model), form)
     if output is None:
         terminal.show(text.removesuffix("\n"))
         return 0

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
 from bifurc.model.files.listing import Listing
-from bifurc.model.files.printing import decimal_text, number_text, spelled_out
+from bifurc.model.files.printing import decimal_text, number_text, ordered_terms, spelled_out
 
 VALUES_IN_A_ROW = 4
 _GREEK = (greek_letters_set - {"omicron", "lamda"}) | {
@@ -79,6 +79,9 @@ class _Printer(LatexPrinter):
             return str(super()._print(expr, **settings))
         text = self.names[expr.name] + _bracketed([self._print(argument) for argument in expr.args])
         return f"{text}^{{{settings['exp']}}}" if "exp" in settings else text
+
+    def _as_ordered_terms(self, expr: sp.Add, order: Any = None) -> list[sp.Expr]:
+        return ordered_terms(expr)
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return self.names[expr.name]

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Any
 
-import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bifurc.model.files.printing import Printer

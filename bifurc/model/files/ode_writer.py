@@ -63,7 +63,7 @@ class _Writer:
         for state in (state for state in model.states if state in lags or state in model.history):
             before = model.history.get(state, sp.Float(model.initial.get(state, 0)))
             yield f"{names[state]}(0)={self._text(before)}"
-        starts = {state: 0.0 for state in model.history} | model.initial
+        starts = dict.fromkeys(model.history, 0.0) | model.initial
         yield from (f"init {pair}" for pair in self._pairs(starts))
         for name, values in model.sets.items():
             yield f"set {_clean(name) or 'unnamed'} {{{','.join(self._pairs(values))}}}"

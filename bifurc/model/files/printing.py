@@ -27,6 +27,12 @@ def number_text(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def ordered_terms(total: sp.Add) -> list[sp.Expr]:
+    """SymPy's order, except that a difference reads V - E and not -E + V."""
+    terms = list(total.as_ordered_terms())
+    return sorted(terms, key=lambda term: term.as_coeff_Mul()[0].is_negative) if len(terms) == 2 else terms
+
+
 def spelled_out(name: str) -> str:
     """A name in ASCII, as far as it goes: ω_é as omega_e."""
 
@@ -102,7 +108,7 @@ class Printer(StrPrinter):
         return decimal_text(number) or str(number.p)
 
     def _print_Float(self, number: sp.Float) -> str:
-        if number != 0 and double(number) == 0:
+        if not number.is_zero and double(number) == 0:
             raise InputError(f"The model holds the number {number}, which is too small for floating point.")
         return number_text(double(number))
 
@@ -147,7 +153,7 @@ class Printer(StrPrinter):
         )
 
     def _print_Add(self, total: sp.Add, order: Any = None) -> str:
-        terms = [self.parenthesize(term, PRECEDENCE["Add"], strict=True) for term in total.as_ordered_terms()]
+        terms = [self.parenthesize(term, PRECEDENCE["Add"], strict=True) for term in ordered_terms(total)]
         return terms[0] + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in terms[1:])
 
     def _print_Piecewise(self, cases: sp.Piecewise) -> str:

@@ -28,8 +28,9 @@ class Document:
         self._keys: dict[tuple[str, ...], int] = {}
         self._values: dict[tuple[str, ...], int] = {}
         self._lines: list[tuple[int, tuple[str, ...] | None]] = []
+        text = self._standard_text()
         try:
-            self.tables: dict[str, Any] = tomllib.loads(self._standard_text())
+            self.tables: dict[str, Any] = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
             raise self._explain(str(error)) from None
         except (RecursionError, ValueError):

@@ -1,0 +1,38 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import bifurc
+from bifurc.results.export import to_csv, to_frame
+
+
+def test_a_diagram_has_one_row_for_each_step_with_blanks_for_what_does_not_apply(written_diagram, tmp_path):
+    frame = to_frame(written_diagram)
+    assert " ".join(frame) == "branch kind stable point beta1 x y period min_x min_y max_x max_y"
+    rest, cycles = frame[frame.branch == 1], frame[frame.kind == "cycle"]
+    np.testing.assert_allclose(cycles.beta1, cycles.max_x**4 - cycles.max_x**2, atol=1e-14)
+    assert rest.stable.tolist() == (rest.beta1 < 0).tolist() and rest.period.isna().all()
+    assert cycles.stable.isna().tolist() == (cycles.max_x**2 > 1.41).tolist()
+    assert rest[rest.point == "HB"].beta1.tolist() == [0]
+    to_csv(written_diagram, tmp_path / "steps.csv")
+    written = pd.read_csv(tmp_path / "steps.csv", dtype={"stable": "boolean"}, float_precision="round_trip")
+    pd.testing.assert_frame_equal(written, frame, check_exact=True)
+
+
+def test_a_users_name_keeps_its_column_when_it_is_also_one_of_ours(written_diagram):
+    rest = written_diagram.branches[0]
+    frame = to_frame(replace(rest, parameters={"period": rest.parameters["beta1"]}, states={"kind": rest.states["x"]}))
+    assert list(frame) == ["kind_", "stable", "period", "kind"] and frame.period.iloc[0] == -1
+
+
+def test_a_name_that_looks_like_a_formula_stays_text_and_comes_back(tmp_path):
+    names = ["=1+1", "+x", "-x", "@x", "'x", "a;=b", "ω"]
+    to_csv(bifurc.Orbit(np.arange(2.0), dict.fromkeys(names, np.array([-0.1, 1e-300]))), tmp_path / "o.csv")
+    data = (tmp_path / "o.csv").read_bytes()
+    header, first, _ = csv.reader(data.decode("utf-8-sig").splitlines())
+    assert header == ["t", "'=1+1", "'+x", "'-x", "'@x", "''x", "a;=b", "ω"] and first[1] == "-0.1"
+    assert data.startswith(b"\xef\xbb\xbf") and b'"a;=b"' in data
+    orbit = bifurc.load_orbit(tmp_path / "o.csv")
+    assert list(orbit.states) == names and orbit.states["ω"].tolist() == [-0.1, 1e-300]
