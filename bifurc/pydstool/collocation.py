@@ -13,6 +13,7 @@ SAGITTA = 0.12  # a branch strays from a chord by less than this share of its le
 SAME_CYCLE = 2e-4  # signatures on different meshes agree better than this
 
 _COEFFICIENTS = np.linalg.inv(np.vander(np.linspace(0, 1, DEGREE + 1), increasing=True))
+_WEIGHTS = 1 / np.arange(1, DEGREE + 2) @ _COEFFICIENTS
 
 
 def nodes_of(mesh: Array) -> Array:
@@ -75,7 +76,9 @@ class Cycle:
         return float(np.max(np.ptp(self.z[:, : self.n], axis=0) / self.scale[: self.n])) / 2
 
     def mean(self, values: Array) -> Array:
-        return np.diff(self.t) @ (values[1:] + values[:-1]) / 2
+        """The mean over a period, by Boole's rule."""
+        pieces = np.lib.stride_tricks.sliding_window_view(values, DEGREE + 1, axis=0)[::DEGREE]
+        return np.diff(self.t[::DEGREE]) @ (pieces @ _WEIGHTS)
 
     def norm(self, change: Array) -> float:
         """AUTO's length of a change in z, in which the period does not count."""

@@ -5,8 +5,9 @@ call a fold converged that is 1e-4 away.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +24,8 @@ NEUTRAL = 1e-7  # a log |multiplier| this small has no sign
 ON_THE_CIRCLE = 1e-3  # how near a located multiplier must be to the unit circle, and to ±1 to count as real
 FINEST_PARABOLA = 3e-4  # its vertex misses the fold by the square of this, and the parameter by the fourth power
 PARABOLAS = 10
+SIGNED = 1e4  # AUTO gives a multiplier larger than this either sign
+BESIDE = 2e-4  # the distance from a fold at which its multiplier is looked at, on either side
 
 
 class _Lost(Exception):
@@ -55,37 +58,49 @@ def fold_near(curve: CycleCurve, base: Cycle, moving: int, reach: float) -> Cycl
 def crossing_near(curve: CycleCurve, base: Cycle, moving: int, reach: float, rank: int) -> Cycle | None:
     """Where, within `reach` of `base`, the multiplier of this rank crosses the unit circle. Call it isolated."""
 
-    @cache
-    def at(distance: float) -> Cycle:
+    seen: dict[float, Cycle] = {}
+
+    def growth(distance: float) -> float:
         cycle = curve.correct(base.shifted(distance * base.direction), moving)
         if cycle is None or np.isnan(cycle.growth[rank]):
             raise _Lost
-        return cycle
+        seen[float(cycle.growth[rank])] = cycle
+        return float(cycle.growth[rank])
 
-    try:
-        cycle = at(brentq(lambda distance: at(distance).growth[rank], -reach, reach, xtol=1e-11, disp=False))
-    except (_Lost, ValueError):
+    with suppress(_Lost, ValueError):  # the corrector fails next to a branch point
+        brentq(growth, -reach, reach, xtol=1e-11, disp=False)
+    below, above = [value for value in seen if value <= 0], [value for value in seen if value >= 0]
+    if not below or not above or max(below) * min(above) < -ON_THE_CIRCLE / 10 or min(map(abs, seen)) > 0.01:
         return None
+    near, far = sorted((max(below), min(above)), key=abs)
+    change = (near / (near - far) if near else 0.0) * seen[far].minus(seen[near])
+    cycle = seen[near].shifted(change)
     multiplier = cycle.multipliers[rank]
     kind = "NS" if abs(multiplier.imag) > ON_THE_CIRCLE else "PD" if multiplier.real < 0 else "BPC"
-    return replace(cycle, kind=kind) if abs(cycle.growth[rank]) < ON_THE_CIRCLE else None
+    return replace(cycle, kind=kind, error=abs(change[0, cycle.n + moving]))
 
 
 def with_special_points(curve: CycleCurve, cycles: list[Cycle], moving: int) -> list[Cycle]:
     """The branch with its special points inserted."""
-    found: list[tuple[float, Cycle]] = []
+    steps, explained = cycles, set[Cycle]()
     turns = _turns(np.array([cycle.p[moving] for cycle in cycles]) / curve.system.width[moving])
     for first, extreme, last in turns:
         curve.system.beat()
-        found.append(_fold(curve, cycles, moving, first, extreme, last))
-    trusted = [index for index, cycle in enumerate(cycles) if np.all(np.abs(cycle.growth) > NEUTRAL)]
-    for index, later in pairwise(trusted):
+        index, found = _fold(curve, cycles, moving, first, extreme, last)
+        explained.update(found if len(found) > 1 else cycles[first : last + 1])
+        steps = _inserted(steps, cycles[index], found)
+    plain = [cycle for cycle in steps if not cycle.kind and np.all(np.abs(cycle.growth) > NEUTRAL)]
+    for a, b in pairwise(plain):
         curve.system.beat()
-        at_a_fold = any(first < later and index < last for first, _, last in turns)
-        found += [(index + 0.5, point) for point in _crossings(curve, cycles[index], cycles[later], moving, at_a_fold)]
-    ranked = [(place, _progress(cycles[int(place)], point), point) for place, point in found]
-    ranked += [(index, 0.0, cycle) for index, cycle in enumerate(cycles)]
-    return [cycle for *_, cycle in sorted(ranked, key=lambda entry: entry[:2])]
+        steps = _inserted(steps, a, _crossings(curve, a, b, moving, at_a_fold={a, b} <= explained))
+    return steps
+
+
+def _inserted(steps: list[Cycle], after: Cycle, found: list[Cycle]) -> list[Cycle]:
+    """The steps, with those found in their places between the step `after` and the next plain one."""
+    start = steps.index(after) + 1
+    stop = next((index for index in range(start, len(steps)) if not steps[index].kind), len(steps))
+    return steps[:start] + sorted(steps[start:stop] + found, key=partial(_progress, after)) + steps[stop:]
 
 
 def _progress(start: Cycle, point: Cycle) -> float:
@@ -109,7 +124,7 @@ def _turns(values: Array) -> list[tuple[int, int, int]]:
 def _parity(cycle: Cycle, value: int = 1) -> float:
     """The sign of Π(μ - value), which changes where a multiplier passes through the value. NaN if that is unknown."""
     real = cycle.multipliers[cycle.multipliers.imag == 0].real
-    return float(np.prod(np.sign(real - value)))
+    return float(np.prod(np.sign(real - value))) if cycle.n == 2 or cycle.growth[0] < np.log(SIGNED) else np.nan
 
 
 def crowded(a: Cycle, b: Cycle) -> bool:
@@ -121,32 +136,33 @@ def crowded(a: Cycle, b: Cycle) -> bool:
 
 def _fold(
     curve: CycleCurve, cycles: list[Cycle], moving: int, first: int, extreme: int, last: int
-) -> tuple[float, Cycle]:
+) -> tuple[int, list[Cycle]]:
+    """The point at a turn, perhaps between two new steps, and the index of the step before."""
     before, base, after = cycles[extreme - 1 : extreme + 2]
     if last - first > 3:  # the parameter is flat, as in a canard explosion, so only the multipliers can tell where
         for index in range(first, last):
             a, b = cycles[index : index + 2]
-            crossed = _crossings(curve, a, b, moving, at_a_fold=False) if _parity(a) * _parity(b) < 0 else []
+            crossed = _crossings(curve, a, b, moving, at_a_fold=False) if a.growth[0] * b.growth[0] < 0 else []
             if crossed and crossed[0].kind in ("LPC", "BPC"):
-                return index + 0.5, replace(crossed[0], kind="LPC")
+                return index, [replace(crossed[0], kind="LPC")]
     base = base.aimed(base.minus(before) - base.minus(after))
     reach = max(base.norm(base.minus(before)), base.norm(base.minus(after)))
     point = _on_two_meshes(lambda start: fold_near(curve, start, moving, reach), base, moving)
-    if point is None and last - first > 3:
-        flat = NOISE * curve.system.width[moving]
-        return extreme + 0.5, replace(base, kind="LPC", error=flat)
     if point is None:
-        return extreme + 0.5, replace(base, kind=UNEXPLAINED)
-    touches = np.min(np.abs(point.multipliers - 1)) < 10 * ON_THE_CIRCLE
-    if touches and _parity(cycles[first]) * _parity(cycles[last]) > 0:  # the tip of a pitchfork
-        point = replace(point, kind="BPC")
-    passed = base.mean((base.minus(point) * base.direction)[:, :-1] / base.scale**2).sum() > 0
-    return extreme + (-0.5 if passed else 0.5), point
+        flat = replace(base, kind="LPC", error=NOISE * curve.system.width[moving])
+        return extreme, [flat if last - first > 3 else replace(base, kind=UNEXPLAINED)]
+    index = extreme - (base.mean((base.minus(point) * base.direction)[:, :-1] / base.scale**2).sum() > 0)
+    if not _parity(cycles[first]) * _parity(cycles[last]) > 0:
+        return index, [point]
+    # No multiplier seems to pass +1. Either this is the tip of a pitchfork, or a branch point is in the same step.
+    guesses = [point.shifted(side * BESIDE * point.direction) for side in (-1, 1)]
+    a, b = (isolated(partial(curve.correct, guess, moving)) for guess in guesses)
+    return (index, [a, point, b]) if a and b and _parity(a) * _parity(b) < 0 else (index, [replace(point, kind="BPC")])
 
 
 def _crossings(curve: CycleCurve, a: Cycle, b: Cycle, moving: int, at_a_fold: bool) -> list[Cycle]:
     counts = sorted(int((cycle.growth > 0).sum()) for cycle in (a, b))
-    if at_a_fold and counts[1] - counts[0] == 1 and _parity(a) * _parity(b) < 0:
+    if at_a_fold and counts[1] - counts[0] == 1 and not _parity(a) * _parity(b) > 0:
         return []
     chord = b.minus(a)
     middle, reach = b.shifted(-chord / 2).aimed(chord), 0.52 * b.norm(chord)
@@ -173,6 +189,7 @@ def _on_two_meshes(locate: Callable[[Cycle], Cycle | None], start: Cycle, moving
         coarse, fine = locate(start), locate(start.refined())
         if coarse is None or fine is None or coarse.kind != fine.kind:
             return None
-        return replace(fine, error=max(abs(fine.p - coarse.p)[moving], TOLERANCE * start.scale[start.n + moving]))
+        floor = max(fine.error or 0.0, TOLERANCE * start.scale[start.n + moving])
+        return replace(fine, error=max(abs(fine.p - coarse.p)[moving], floor))
 
     return isolated(both)

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from bifurc.arrays import Array
 from bifurc.pydstool.auto import isolated
-from bifurc.pydstool.collocation import Cycle, evaluate, near_path, nodes_of, overlap, sampled
+from bifurc.pydstool.collocation import DEGREE, Cycle, evaluate, near_path, nodes_of, overlap, sampled
 from bifurc.pydstool.cycle_events import crowded, with_special_points
 from bifurc.pydstool.lcc import CycleCurve, along
 from bifurc.pydstool.lyapunov import critical_vectors
@@ -26,6 +26,7 @@ DEFECT = 1e-4  # per interval. Gauss collocation makes parameters and periods fa
 INTERVALS = 40
 MOST_INTERVALS = 640
 SETTLED = 1e-5  # of the range: if the period doubles while the parameter moves less, it grows without bound
+SAME_SHAPE = 0.01  # the scaled change in its extremes meanwhile
 MOST_STEPS = 1500
 
 
@@ -53,20 +54,28 @@ def born_at_hopf(system: System, z: Array, frequency: float) -> Cycle:
     return _nudged(rest, (np.exp(2j * np.pi * t)[:, None] * q).real)
 
 
-def born_at_doubling(system: System, point: Cycle) -> Cycle:
-    """The cycle run through twice, and moved along the solution of the variational equation that changes sign."""
+def born_on_cycle(system: System, point: Cycle) -> list[Cycle]:
+    """The cycles next to a period doubling or a branch point, along the critical Floquet mode."""
     middles = evaluate(point.t, point.z, (point.t[1:] + point.t[:-1]) / 2)
-    flows = [np.eye(point.n)]
-    for flow in expm(point.period * np.diff(point.t)[:, None, None] * system.jacobian(middles)):
+    n, scale, multiplier = point.n, point.scale[: point.n], -1 if point.kind == "PD" else 1
+    flows = [np.eye(n)]
+    for flow in expm(
+        point.period * np.diff(point.t)[:, None, None] * system.jacobian(middles) * scale / scale[:, None]
+    ):
         flows.append(flow @ flows[-1])
-    values, vectors = np.linalg.eig(np.nan_to_num(flows[-1]))
-    mode = np.array(flows) @ vectors[:, np.argmin(np.abs(values + 1))].real
-    mode -= point.t[:, None] * (mode[0] + mode[-1])
-    mode /= np.max(np.abs(mode) / point.scale[: point.n])
-    coarse = nodes_of(point.t[::8])  # the point was located on a mesh twice as fine as it needs
-    x, mode = evaluate(point.t, point.z[:, : point.n], coarse), evaluate(point.t, mode, coarse)
-    twice = sampled(system, np.append(coarse, 1 + coarse[1:]) / 2, np.vstack([x, x[1:]]), point.p, 2 * point.period)
-    return _nudged(twice, np.vstack([mode, -mode[1:]]))
+    velocity = system.jet(point.z[0])[:, 0] / scale
+    conditions = [
+        np.nan_to_num(flows[-1]) - multiplier * np.eye(n),
+        *[velocity / np.linalg.norm(velocity)] * (multiplier > 0),
+    ]
+    mode = np.array(flows) @ np.linalg.svd(np.vstack(conditions))[2][-1]
+    mode -= point.t[:, None] * (mode[-1] - multiplier * mode[0])
+    t = nodes_of(point.t[:: 2 * DEGREE])  # the point was located on a mesh twice as fine as it needs
+    x, mode = evaluate(point.t, point.z[:, :n], t), evaluate(point.t, scale * mode / np.abs(mode).max(), t)
+    if multiplier > 0:
+        return [_nudged(sampled(system, t, x, point.p, point.period), 5 * side * mode) for side in (1, -1)]
+    twice = sampled(system, np.append(t, 1 + t[1:]) / 2, np.vstack([x, x[1:]]), point.p, 2 * point.period)
+    return [_nudged(twice, np.vstack([mode, -mode[1:]]))]
 
 
 def _nudged(cycle: Cycle, mode: Array) -> Cycle:
@@ -93,7 +102,7 @@ def _follow(curve: CycleCurve, start: Cycle, moving: int) -> tuple[list[Cycle], 
         length = min(length, LONGEST_STEP, LONGEST_ADVANCE / max(advance, SHORTEST_STEP), 0.7 * last.amplitude / LEG)
         taken = 0
         for cycle in isolated(partial(curve.leg, last, moving, length, LEG)) or []:
-            if _too_long(last, cycle, length):
+            if last is not start and _too_long(last, cycle, length):  # the first direction is a guess
                 break
             taken += 1
             if end := _append(curve, steps, cycle, moving):
@@ -138,8 +147,9 @@ def _append(curve: CycleCurve, steps: list[Cycle], cycle: Cycle, moving: int) ->
             steps.append(final)
     if margins[nearest := min(margins, key=margins.__getitem__)] < 0:
         return nearest
+    stride = cycle.norm(cycle.minus(last))
     split, before = overlap(cycle, 2), evaluate(last.t, overlap(last, 2), cycle.t)
-    if cycle.mean(split * before).sum() < 0 and np.abs(split).max() < cycle.amplitude / 2:
+    if cycle.mean(split * before).sum() < 0 and np.sqrt(cycle.mean(split**2).sum()) < 2.5 * stride:
         return "PD"  # it has passed through a cycle of half its period
     signatures = np.array([step.signature(cycle.scale) for step in (last, cycle, start)])
     away = len(steps) > 2 * LEG and not near_path(signatures[:2], steps[LEG].signature(cycle.scale))
@@ -149,9 +159,18 @@ def _append(curve: CycleCurve, steps: list[Cycle], cycle: Cycle, moving: int) ->
     steps.append(cycle)
     if cycle.amplitude < min(SMALLEST_CYCLE, last.amplitude):
         return "HB"
+    return "period" if _lingers(system, steps, moving) else None
+
+
+def _lingers(system: System, steps: list[Cycle], moving: int) -> bool:
+    """Whether the period grows without bound. It grows at a fixed parameter on a canard too, but nothing slows down."""
+    cycle = steps[-1]
     halved = next((step for step in reversed(steps) if step.period < cycle.period / 2), None)
-    settled = halved and abs(cycle.p - halved.p)[moving] < SETTLED * system.width[moving]
-    return "period" if settled and cycle.period > 4 * min(step.period for step in steps) else None
+    if not halved or abs(cycle.p - halved.p)[moving] > SETTLED * system.width[moving]:
+        return False
+    now, before = (np.abs(system.jet(step.z)[..., 0] / cycle.scale[: cycle.n]).max(axis=1) for step in (cycle, halved))
+    unchanged = np.abs(np.ptp(cycle.z, axis=0) - np.ptp(halved.z, axis=0))[:-1] < SAME_SHAPE * cycle.scale
+    return bool(unchanged.all() and now.min() < max(before.min() / 3, DEFECT**2 * now.max()))
 
 
 def _in_phase(cycle: Cycle, model: Cycle) -> Cycle:

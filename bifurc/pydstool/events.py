@@ -119,7 +119,8 @@ def _folds_and_branch_points(curve: Curve, a: Step, b: Step) -> list[Step]:
     for rough in _checked("BP", determinant, curve, a, b):
         point = curve.branch_point(rough)
         found.append(marked(point, "BP", curve))
-    if max(abs(advance(a)), abs(advance(b))) > TOLERANCE:  # else the branch is vertical
+    singular = ((growth_rates(curve.kind, a) > 0).sum() + (growth_rates(curve.kind, b) > 0).sum()) % 2
+    if singular or found:  # else a turn is noise on a vertical branch
         folds = _checked("LP", advance, curve, a, b)
         found += [fold for fold in folds if all(_gap(fold, point) > TOGETHER for point in found)]
     return found

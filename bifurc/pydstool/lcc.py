@@ -69,6 +69,9 @@ class CycleCurve:
         z = np.hstack([x, np.tile(constants, (len(t), 1))])
         scale = np.maximum(last.scale, self.system.scale(np.abs(x).max(axis=0)))
         cycle = Cycle(t / t[-1], z, z, scale, nontrivial(multipliers))
+        if cycle.n == 2:  # Liouville's formula holds where AUTO's multipliers fail, as on a canard
+            growth = cycle.period * cycle.mean(np.trace(self.system.jacobian(z), axis1=1, axis2=2))
+            cycle = replace(cycle, multipliers=np.exp([np.clip(growth, -200, 200) + 0j]))
         return cycle.aimed(cycle.minus(last))
 
 

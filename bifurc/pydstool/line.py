@@ -8,7 +8,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.pydstool.auto import isolated
 from bifurc.pydstool.collocation import Cycle, first_turn, overlap
-from bifurc.pydstool.cycle_tracing import CycleTrack, born_at_doubling, born_at_hopf, trace_cycles
+from bifurc.pydstool.cycle_tracing import CycleTrack, born_at_hopf, born_on_cycle, trace_cycles
 from bifurc.pydstool.events import frequency
 from bifurc.pydstool.lcc import along
 from bifurc.pydstool.lyapunov import critical_vectors
@@ -18,6 +18,7 @@ from bifurc.pydstool.seeds import MOST_LOOPS, RETURNED, Irregular, attractor, eq
 from bifurc.pydstool.study import Study
 from bifurc.pydstool.system import System
 from bifurc.pydstool.tracing import Track, trace
+from bifurc.results.kinds import POINT_NAMES
 
 # Shares of the range at which seeds are sought. None is round, since bifurcations lie at round values.
 SEED_PLACES = (0.0031, 0.0413, 0.1931, 0.3571, 0.5197, 0.6803, 0.8419, 0.9967)
@@ -25,7 +26,7 @@ STARTS = 20  # for root finding, at each place
 SIDE_STEP = 3e-3  # scaled distance from a branch point at which its other branch is picked up
 NEAR = 0.02  # scaled distance within which the end of a branch of cycles belongs to a point
 MOST_BRANCHES = 40
-MOST_DOUBLINGS = 3
+MOST_GENERATIONS = 3  # of cycles that branch off cycles
 
 
 class Line:
@@ -33,6 +34,7 @@ class Line:
 
     def __init__(self, study: Study, moving: int, p: Array) -> None:
         self.study, self.system, self.moving, self._p = study, study.system, moving, p
+        self._places = SEED_PLACES if study.system.m == 1 else SEED_PLACES[1::2]  # a plane has many lines
         self.equilibria: list[Track] = []
         self.waves: list[Track] = []
         self.cycles: list[CycleTrack] = []
@@ -47,7 +49,7 @@ class Line:
     def roots(self, system: System, count: int = STARTS) -> list[Array]:
         """Equilibria of the system, or of one of its frames, at the seed places. Each is tried at the next too."""
         found: list[Array] = []
-        for p in map(self.at, SEED_PLACES):
+        for p in map(self.at, self._places):
             system.beat()
             guesses = [*(z[: system.n] for z in found[-3:]), *starts(system, count, self._random)]
             fresh: list[Array] = []
@@ -163,7 +165,9 @@ class Line:
                 return
         yield from self._cycles_through(born_at_hopf(system, point.z, omega), "HB")
 
-    def _cycles_through(self, guess: Cycle, origin: str | None, doublings: int = 0) -> Iterator[Track | CycleTrack]:
+    def _cycles_through(
+        self, guess: Cycle, origin: str | None, parents: tuple[CycleTrack, ...] = ()
+    ) -> Iterator[Track | CycleTrack]:
         """The branch through a guess, which lies next to a point of the kind `origin` if it has one."""
         if not (curve := self.study.cycles):
             return
@@ -176,7 +180,8 @@ class Line:
             if np.abs(overlap(start, turns)).max() < RETURNED * start.amplitude / 10:
                 yield from self._cycles_through(first_turn(self.system, start, turns), None)
                 return
-        if not self.system.inside(start.z) or any(track.passes(start) for track in self.cycles) or self._full():
+        known = any(track.passes(start) for track in self.cycles if track not in parents[-1:])
+        if known or not self.system.inside(start.z) or self._full():
             return
         self.study.progress(f"Following branch {len(self.cycles) + 1} of cycles with LC-C")
         self.cycles.append(track := trace_cycles(curve, start, self.moving, origin))
@@ -186,13 +191,15 @@ class Line:
         yield track
         for step in (step for step, end in ends[bool(origin) :] if end == "PD"):
             yield from self._cycles_through(first_turn(self.system, step, 2), None)
-        for point in track.points:
-            if point.kind == "BPC":
-                self.study.incomplete("LC-C does not switch branches at the branch point of cycles at {}.", point.p)
-            elif point.kind == "PD" and doublings == MOST_DOUBLINGS:
-                self.study.incomplete(f"The cascade at {{}} was left after {doublings + 1} period doublings.", point.p)
-            elif point.kind == "PD" and not self._doubled(point):
-                yield from self._cycles_through(born_at_doubling(self.system, point), "PD", doublings + 1)
+        for point in (point for point in track.points if point.kind in ("PD", "BPC")):
+            name = POINT_NAMES[str(point.kind)]
+            if not point.growth[0] < NEAR:
+                self.study.incomplete(f"The unstable cycles born in the {name} at {{}} were left out.", point.p)
+            elif len(parents) == MOST_GENERATIONS:
+                self.study.incomplete(f"The cascade was left at its {name} at {{}}.", point.p)
+            elif point.kind == "BPC" or not self._doubled(point):
+                for child in born_on_cycle(self.system, point):
+                    yield from self._cycles_through(child, point.kind, (*parents, track))
 
     def _doubled(self, point: Cycle) -> bool:
         """Whether a known branch ends in this period doubling."""

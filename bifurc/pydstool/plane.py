@@ -13,6 +13,7 @@ from bifurc.pydstool.events import frequency, other_eigenvalues
 from bifurc.pydstool.ledger import Ledger, rows_of
 from bifurc.pydstool.line import NEAR, Line, is_known
 from bifurc.pydstool.pycont import Step
+from bifurc.pydstool.regions import Cut, faces, regions, uncut_point
 from bifurc.pydstool.rotation import Frame
 from bifurc.pydstool.rows import WAVE_KINDS, Row, vanished
 from bifurc.pydstool.study import Study
@@ -24,6 +25,7 @@ from bifurc.results.kinds import POINT_NAMES
 CUTS = (0.0113, 0.3371, 0.6619, 0.9887)
 SIMULATIONS = (0.2113, 0.7887)  # along each cut
 MOST_CURVES = 60
+MOST_FACES = 20  # that get a line of their own
 
 
 def search_plane(study: Study) -> None:
@@ -45,12 +47,17 @@ def search_plane(study: Study) -> None:
     for point in search.lone_generalised_hopf_points() if study.rotation or study.cycles else ():
         study.incomplete("No fold of cycles was followed into the generalised Hopf point at {}.", point.p)
     require_solutions(study, search.solutions)
-    study.note(f"Curves were sought where they cross {len(lines)} lines through the plane, and where they meet others.")
+    search.report_regions()
+    study.note(
+        f"Curves were sought where they cross {len(search.cuts)} lines through the plane, and where they meet others."
+    )
 
 
 class _Search:
     def __init__(self, study: Study) -> None:
         self.study, self.ledger, self.solutions = study, Ledger(study), False
+        self.cuts: list[Cut] = []
+        self._borders: list[list[Row]] = []
         self._tracks: list[Track] = []
         self._sweeps: list[CycleTrack] = []
         self._waves: list[tuple[System, Step]] = []
@@ -59,9 +66,11 @@ class _Search:
 
     def cut(self, line: Line, roots: list[Array], simulations: tuple[float, ...]) -> None:
         """Follow the folds and Hopf points on a line, and put the bifurcations of its cycles by."""
+        self.cuts.append(cut := Cut(line.at(0), line.moving, []))
         for track in line.search(roots, simulations):
             self.solutions = True
             kind, rows = rows_of(self.study, track)
+            cut.branches.append(rows)
             self.ledger.admit(kind, rows, track.ends)
             for row in rows:
                 if row.kind in ("BP", "BPC"):
@@ -86,6 +95,22 @@ class _Search:
                 self.study.progress(f"Following a {POINT_NAMES[str(point.kind)]} curve by repeated LC-C")
                 self._sweeps.append(sweep(self.study.cycles, point, moving))
                 self._enter(self._sweeps[-1])
+
+    def report_regions(self) -> None:
+        """Cut each face that no line crosses yet, which may bring more curves, and then count the attractors."""
+        system = self.study.system
+        for _ in range(MOST_FACES):
+            bare = None if self.study.gaps else uncut_point(system, faces(system, self._borders), self.cuts)
+            if bare is None:
+                break
+            line = Line(self.study, 0, bare)
+            self.cut(line, line.roots(system), SIMULATIONS)
+            self.follow_cycles()
+        found = None if self.study.gaps else regions(system, faces(system, self._borders), self.cuts)
+        if found is None:
+            self.study.incomplete("Regions are left out, since some of their borders may be missing.")
+        for region in found or ():
+            self.study.report("regions", region)
 
     def lone_generalised_hopf_points(self) -> list[Row]:
         points = self.ledger.points if self.study.rotation or self._sweeps or self.study.cycles else []
@@ -134,6 +159,7 @@ class _Search:
                 ends[side], extra[side] = (str(point.kind), [point]) if point else ("stalled", [])
             elif ends[side] == "BT" and rows[side].t is not None:
                 ends[side] = "R1"
+        self._borders.append(extra[0] + rows + extra[1])
         own = slice(len(extra[0]), len(extra[0]) + len(rows))
         self.ledger.enter(kind, extra[0] + rows + extra[1], (ends[0], ends[1]), own)
 

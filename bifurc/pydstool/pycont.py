@@ -7,6 +7,7 @@ rates near 1, and is bordered with its own null vectors.
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -132,7 +133,7 @@ class Curve:
     def branch_point(self, near: Step) -> Step:
         """Solve PyCont's defining system for a simple branch point, which is regular where the curve is not."""
         pair = self._focus(near.z, near.scale), self._scaled_tangent(near.tangent)
-        solver = import_pydstool().BranchPoint([], [])
+        solver = import_module("PyDSTool.PyCont.BifPoint").BranchPoint([], [])
         x, tangent = solver.locate(pair, pair, self._pycont)
         residual = np.abs([*self._rates(x), *(solver.data.psi @ self._slopes(x))]).max()
         return self._step(x, tangent) if residual < TOLERANCE and np.linalg.norm(x - pair[0]) < 1e-3 else near

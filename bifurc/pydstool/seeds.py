@@ -37,12 +37,14 @@ def starts(system: System, count: int, random: np.random.Generator) -> Iterator[
 
 def equilibrium_near(system: System, x: Array, p: Array) -> Array | None:
     """The point z of an isolated equilibrium, if the search from x finds one inside the domain and the search box."""
+    inputs = system.arguments(np.append(x, p))
 
     def rates_and_slopes(state: Array) -> tuple[Array, Array]:
-        jet = system.jet(np.append(state, p))
+        inputs[: system.n] = state
+        jet = system.field.jet(inputs)
         return jet[:, 0], jet[:, 1 : system.n + 1]
 
-    x = root(rates_and_slopes, x, jac=True, options={"maxfev": 100, "xtol": 1e-12}).x
+    x = root(rates_and_slopes, x, jac=True, options={"maxfev": 80, "xtol": 1e-12}).x
     z = np.append(x, p)
     z[: system.n] = system.field.guess + system.offset(x, system.field.guess) if system.angles.any() else x
     rates, slopes = rates_and_slopes(x)

@@ -18,6 +18,7 @@ SHORTEST_STEP = 1e-9
 SHARPEST_TURN = 0.15  # radians per step
 AT_THE_EDGE = 1e-4  # equations are often singular in the edge of a range or a domain, so a stall this near is there
 ON_THE_CURVE = 1e-4  # far above the error of the cubic between two steps
+ROUNDING = 1e-11
 MOST_STEPS = 3000
 
 
@@ -93,6 +94,8 @@ def _append(curve: Curve, steps: list[Step], step: Step) -> str | None:
             step, end = zero_of(margin, curve, last, step), reason
     if step is last:
         return end
+    if not end and system.margins(step.z)["boundary"] < ROUNDING:  # it may approach the edge for ever
+        end = "boundary"
     # A bifurcation may lie in the very end of the range, where only the step beyond it shows a change of sign.
     points = special_points(curve, last, beyond if end == "boundary" else step)
     steps += [point for point in points if min(system.margins(point.z).values()) > -SHORTEST_STEP]
@@ -105,7 +108,7 @@ def _append(curve: Curve, steps: list[Step], step: Step) -> str | None:
 
 
 def _snapped(values: Array, low: Array, high: Array) -> Array:
-    rounding = 1e-11 * (high - low)
+    rounding = ROUNDING * (high - low)
     return np.where(values < low + rounding, low, np.where(values > high - rounding, high, values))
 
 
