@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bifurc.analysis.compare import Comparison, compare
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
     from bifurc.analysis.simulate import simulate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BifurcError",
     "Branch",
+    "Comparison",
     "ComputationError",
     "Diagram",
     "InputError",
@@ -30,6 +32,7 @@ __all__ = [
     "Point",
     "Region",
     "Trajectory",
+    "compare",
     "diagram",
     "load",
     "load_orbit",
@@ -42,6 +45,7 @@ __all__ = [
 _HOMES = {
     "BifurcError": "errors",
     "Branch": "results.values",
+    "Comparison": "analysis.compare",
     "ComputationError": "errors",
     "Diagram": "results.values",
     "InputError": "errors",
@@ -52,6 +56,7 @@ _HOMES = {
     "Point": "results.values",
     "Region": "results.values",
     "Trajectory": "results.values",
+    "compare": "analysis.compare",
     "diagram": "analysis.diagram",
     "load": "model.loading",
     "load_orbit": "results.orbit_table",

@@ -29,7 +29,7 @@ BESIDE = 2e-4  # the distance from a fold at which its multiplier is looked at, 
 
 
 class _Lost(Exception):
-    """The corrector failed."""
+    """The corrector failed at this distance."""
 
 
 def fold_near(curve: CycleCurve, base: Cycle, moving: int, reach: float) -> Cycle | None:
@@ -63,21 +63,29 @@ def crossing_near(curve: CycleCurve, base: Cycle, moving: int, reach: float, ran
     def growth(distance: float) -> float:
         cycle = curve.correct(base.shifted(distance * base.direction), moving)
         if cycle is None or np.isnan(cycle.growth[rank]):
-            raise _Lost
+            raise _Lost(distance)
         seen[float(cycle.growth[rank])] = cycle
         return float(cycle.growth[rank])
 
-    with suppress(_Lost, ValueError):  # the corrector fails next to a branch point
+    try:
         brentq(growth, -reach, reach, xtol=1e-11, disp=False)
+    except ValueError:
+        return None
+    except _Lost as lost:  # as it is next to a branch point, which then lies between two cycles close by
+        for side in (-1, 1):
+            with suppress(_Lost):
+                growth(lost.args[0] + side * reach / 50)
     below, above = [value for value in seen if value <= 0], [value for value in seen if value >= 0]
-    if not below or not above or max(below) * min(above) < -ON_THE_CIRCLE / 10 or min(map(abs, seen)) > 0.01:
+    if not below or not above:
         return None
     near, far = sorted((max(below), min(above)), key=abs)
+    if abs(near) > ON_THE_CIRCLE * 10 or abs(near) > (max(above) - min(below)) / 30 + NEUTRAL:  # it jumps across
+        return None
     change = (near / (near - far) if near else 0.0) * seen[far].minus(seen[near])
     cycle = seen[near].shifted(change)
     multiplier = cycle.multipliers[rank]
     kind = "NS" if abs(multiplier.imag) > ON_THE_CIRCLE else "PD" if multiplier.real < 0 else "BPC"
-    return replace(cycle, kind=kind, error=abs(change[0, cycle.n + moving]))
+    return replace(cycle, kind=kind, error=abs(change[0, cycle.n + moving]) * min(1, 10 * abs(far)))
 
 
 def with_special_points(curve: CycleCurve, cycles: list[Cycle], moving: int) -> list[Cycle]:

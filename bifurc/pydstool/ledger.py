@@ -12,7 +12,7 @@ from bifurc.results.kinds import END_REASONS, POINT_NAMES
 
 SAME_PARAMETERS = 1e-6  # of the range
 SAME_STATE = 1e-3  # of a state's size; at a fold the state is known only to the root of the parameter's error
-_UNNAMED = {"GH": "a Chenciner point", "ZH": "a fold and a torus", "HH": "two tori"}  # in a rotating frame
+_UNNAMED = {"GH": "a Chenciner point", "ZH": "a fold–torus point", "HH": "a double torus point"}  # in a rotating frame
 
 
 def rows_of(study: Study, track: Track | CycleTrack) -> tuple[str, list[Row]]:
@@ -37,8 +37,7 @@ class Ledger:
         self.study.report("branches", branch_of(self.study, kind, rows, ends))
         for row in rows[own]:
             if row.t is not None and row.kind in _UNNAMED:
-                place = ", ".join(f"{name} = {value:.8g}" for name, value in zip(self.study.free, row.p, strict=True))
-                self.study.note(f"The rotating wave has {_UNNAMED[row.kind]} at {place}.")
+                self.study.note(f"The rotating wave has {_UNNAMED[row.kind]} at {self.study.place(row.p)}.")
             elif row.kind in POINT_NAMES and not any(self._same(row, other) for other in self.points):
                 self.points.append(row)
                 self.study.report("points", point_of(self.study, row))

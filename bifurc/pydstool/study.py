@@ -1,5 +1,6 @@
 """One request, as the worker sees it: the system, PyCont's curves for it, and what has been reported."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,8 @@ from bifurc.pydstool.pycont import Curve
 from bifurc.pydstool.rotation import Frame, declared_rotation
 from bifurc.pydstool.system import System
 
+NAMED_PLACES = {1: 3, 2: 1}  # for one kind of gap, in a diagram and in a plane
+
 
 class Study:
     """What all searches for one result share.
@@ -29,6 +32,7 @@ class Study:
         self.model, self.free, self._send = request.model, list(request.ranges), send
         self.gaps: list[str] = []
         self._said: set[str] = set()
+        self._places: Counter[str] = Counter()
         self._frames: dict[int, Frame] = {}
         self._curves: dict[tuple[Any, ...], Curve] = {}
         self.system = System(request.model, request.ranges, self.progress)
@@ -53,16 +57,18 @@ class Study:
             self.report("notes", sentence)
 
     def incomplete(self, sentence: str, p: Array | None = None) -> None:
-        """Report a gap. "{}" in the sentence stands for the parameters p; a plane names only the first such place."""
-        place = ", ".join(
-            f"{name} = {value:.6g}" for name, value in zip(self.free, [] if p is None else p, strict=False)
-        )
-        whole = sentence if p is None else sentence.replace("{}", place)
-        key = whole if len(self.free) == 1 else sentence
-        if key not in self._said:
-            self._said.add(key)
+        """Report a gap. "{}" in the sentence stands for the parameters p, and only the first few places are named."""
+        whole = sentence if p is None else sentence.replace("{}", self.place(p))
+        if whole not in self.gaps:
+            self._places[sentence] += 1
+            if self._places[sentence] > NAMED_PLACES[len(self.free)]:
+                whole = sentence.replace("{}", "further places")
+        if whole not in self.gaps:
             self.gaps.append(whole)
             self.report("incomplete", whole)
+
+    def place(self, p: Array) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.free, p, strict=True))
 
     def curve(self, system: System, kind: str, *moving: int) -> Curve:
         if (key := (system, kind, moving)) not in self._curves:
