@@ -1,4 +1,4 @@
-"""Turn traced curves into the branches and points of a result."""
+"""Turn traced curves into the branches of a result."""
 
 import math
 from collections.abc import Iterator
@@ -7,45 +7,16 @@ from itertools import groupby
 
 import numpy as np
 
-from bifurc.arrays import Array
+from bifurc.analysis.listing import parameter_values
 from bifurc.continuation.atlas import Trace
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Solution, system_of
 from bifurc.results.kinds import POINT_NAMES
-from bifurc.results.values import Branch, Orbit, Point
+from bifurc.results.values import Branch, Orbit
 
 LINK = 0.08  # a branch that ends beside a special point is drawn on to it, if that is within this scaled distance
-SAME_LIMIT = 1e-6
-
-
-def listed_points(frame: Frame, nodes: list[Node], limits: list[Point]) -> tuple[Point, ...]:
-    """The special points in the range, by their parameters."""
-    points = [_point(node) for node in nodes if node.inside]
-    for limit in limits:
-        if frame.box.holds(_values(limit)[frame.active]) and not any(_alike(frame, limit, other) for other in points):
-            points.append(limit)
-    return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in _values(point)]))
-
-
-def _point(node: Node) -> Point:
-    best = node.best or node
-    return replace(system_of(best).point(best), error=float(node.error))
-
-
-def _values(point: Point | Solution) -> Array:
-    return np.array(list(point.parameters.values()))
-
-
-def _alike(frame: Frame, first: Point, second: Point) -> bool:
-    states = [np.array(list(point.state.values()))[frame.field.kept] for point in (first, second)]
-    apart = np.abs(_values(first) - _values(second))[frame.active] / frame.box.width
-    return (
-        first.kind == second.kind
-        and apart.max() < SAME_LIMIT
-        and bool(np.all(np.abs(states[0] - states[1]) < 1e-3 * frame.scale))
-    )
 
 
 def branches(frame: Frame, traces: list[Trace], points: list[Node]) -> tuple[Branch, ...]:
@@ -74,16 +45,21 @@ def distance(frame: Frame, first: Solution, second: Solution) -> float:
     kept = frame.field.kept
     sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
     states = (np.abs(first.low - second.low) + np.abs(first.high - second.high))[kept] / sizes
-    return float(states.mean() / 2 + (np.abs(_values(first) - _values(second))[frame.active] / frame.box.width).max())
+    return float(
+        states.mean() / 2
+        + (np.abs(parameter_values(first) - parameter_values(second))[frame.active] / frame.box.width).max()
+    )
 
 
 def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solution]]) -> Solution | None:
     """The special point beside a branch's last step, as a step of that branch."""
     near = [solution for other, solution in anchors if other == kind and distance(frame, last, solution) < LINK]
+    if kind == "PD" and last.period:
+        near = [other for other in near if abs(math.log(2 * (other.period or 0) / last.period)) < LINK]
     if not near:
         return None
     point = min(near, key=lambda solution: distance(frame, last, solution))
-    if not frame.box.holds(_values(point)[frame.active]):
+    if not frame.box.holds(parameter_values(point)[frame.active]):
         return None
     if last.orbit is None or last.period is None:
         return replace(point, period=None if last.period is None else math.nan if kind == "BT" else point.period)
@@ -117,7 +93,7 @@ def _branch(frame: Frame, kind: str, steps: list[Solution], ends: tuple[str, str
     timed = any(step.period is not None for step in steps)
     return Branch(
         kind,
-        dict(zip(frame.field.free, np.array([_values(step) for step in steps]).T, strict=True)),
+        dict(zip(frame.field.free, np.array([parameter_values(step) for step in steps]).T, strict=True)),
         ends,
         stable=np.array([bool(step.stable) for step in steps]),
         stability_known=np.array([step.stable is not None for step in steps]),

@@ -6,6 +6,7 @@ import numpy as np
 
 from bifurc.analysis import assembly
 from bifurc.analysis.doubts import Doubts
+from bifurc.analysis.listing import listed_points
 from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Progress, Survey
@@ -14,7 +15,7 @@ from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Diagram
 
-WORK = 30_000.0  # about ten seconds; see `System.cost`
+WORK = 10_000.0  # about ten seconds; see `Meter`
 REACH = 1.0  # branches are followed this many widths beyond the range, since they may fold back into it
 
 
@@ -84,7 +85,7 @@ def _result(survey: Survey, ranges: dict[str, tuple[float, float]]) -> Diagram:
     return Diagram(
         frame.field.model,
         ranges,
-        assembly.listed_points(frame, survey.points, [limit.point for limit in survey.limits]),
+        listed_points(frame, survey.points, [limit.point for limit in survey.limits], survey.doubts),
         assembly.branches(frame, survey.atlas.traces, survey.points),
         survey.doubts.sentences(),
         tuple(frame.field.notes),

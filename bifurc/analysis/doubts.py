@@ -8,20 +8,23 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import system_of
 from bifurc.results.kinds import END_REASONS, POINT_NAMES
 
-MOST_SENTENCES = 30
+MOST_PLACES = 4  # named in one sentence
 
 
 class Doubts:
     def __init__(self) -> None:
-        self._sentences: dict[str, None] = {}
+        self._sentences: dict[str, list[str]] = {}
 
     def say(self, sentence: str) -> None:
-        self._sentences[sentence] = None
+        self._sentences.setdefault(sentence, [])
+
+    def add_to(self, opening: str, place: str) -> None:
+        """Add a place to the list that ends the sentence with this opening."""
+        places = self._sentences.setdefault(opening, [])
+        places += [place] * (place not in places)
 
     def sentences(self) -> tuple[str, ...]:
-        said = list(self._sentences)
-        more = [f"There are {len(said) - MOST_SENTENCES} more such remarks."] * (len(said) > MOST_SENTENCES)
-        return tuple(said[:MOST_SENTENCES] + more)
+        return tuple(opening + _listed(places) for opening, places in self._sentences.items())
 
     @staticmethod
     def place(frame: Frame, u: Array) -> str:
@@ -34,18 +37,23 @@ class Doubts:
         for node, end in zip((trace.nodes[0], trace.nodes[-1]), trace.ends, strict=True):
             cut = end in ("stalled", "budget", "period") or (end == "switch" and trace.kind != "equilibrium")
             if cut and node.inside:
-                self.say(f"A {name} ends at {self._at(node)}, because {END_REASONS[end]}.")
+                self.add_to(f"A {name} ends early because {END_REASONS[end]}, at", self._at(node))
         known: Node | None = None
         for node in trace.nodes:
             if node.kind == UNRESOLVED and node.inside:
-                self.say(f"A {name} may have a special point near {self._at(node)}, which could not be located.")
+                self.add_to(f"A {name} may have a special point that could not be located, near", self._at(node))
             if node.kind not in ("", "boundary") or not node.inside:
                 known = None
             elif node.reading.unstable is not None:
                 changed = known is not None and (known.reading.unstable == 0) != (node.reading.unstable == 0)
                 if changed and trace.kind in ("equilibrium", "cycle"):
-                    self.say(f"A {name} changes its stability near {self._at(node)}, but no special point was found.")
+                    self.add_to(f"A {name} changes stability where no special point was found, near", self._at(node))
                 known = node
 
     def _at(self, node: Node) -> str:
         return self.place(system_of(node).frame, node.u)
+
+
+def _listed(places: list[str]) -> str:
+    more = f"; and {len(places) - MOST_PLACES} more" if len(places) > MOST_PLACES else ""
+    return f" {'; '.join(places[:MOST_PLACES])}{more}." if places else ""

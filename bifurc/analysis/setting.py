@@ -4,6 +4,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
+from bifurc.continuation.system import Meter
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.kernels import deflated_newton
 from bifurc.equilibria.scales import state_scale
@@ -38,7 +39,7 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
     converged = [deflated_newton(field.jet.handle, z, rough, np.empty((0, field.n))) for z in solved]
     scale = state_scale(field, solved[converged]) if any(converged) else rough
     scale = np.maximum(scale, np.abs(field.guess) / 2)
-    return Frame(field, parameters[0], np.arange(len(low)), Box(low, high, reach), scale)
+    return Frame(field, parameters[0], np.arange(len(low)), Box(low, high, reach), scale, Meter())
 
 
 def _finite_guesses(field: VectorField, parameters: Array) -> Array:
@@ -51,7 +52,7 @@ def _finite_guesses(field: VectorField, parameters: Array) -> Array:
     if not any(z is not None for z in points):
         row = int(np.argmin(np.isfinite(field.jet(candidates[0])[:, : 1 + field.n]).all(axis=1)))
         raise InputError(
-            f"The equation for {field.model.states[field.kept[row]]} is NaN or infinite at the initial state and at every "
-            "state tried near it. Look for a root or logarithm of a negative number, or give an initial state."
+            f"The equation for {field.model.states[field.kept[row]]} is NaN or infinite at the initial state and at "
+            "every state tried near it. Look for a root or logarithm of a negative number, or give an initial state."
         )
     return np.array([z for z in points if z is not None])

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,9 +25,10 @@ from bifurc.equilibria.spectrum import hopf_frequency
 from bifurc.results.kinds import POINT_NAMES
 
 DEEPEST = {"equilibrium": 6, "cycle": 3}  # switches from a first branch; three doublings reach period 8
-FIRST_DISTANCES = {"equilibrium": (1e-3, 1e-4, 1e-5), "cycle": (4e-3, 1e-3, 1e-2)}  # from a branch point
+FIRST_DISTANCES = {"equilibrium": (1e-3, 1e-4, 1e-5), "cycle": (4e-3, 1e-3, 2e-4, 3e-5)}  # from a branch point
 MIXTURES = 12  # directions tried where several branches cross at once
-FEWEST_STEPS = 200  # cycles are not started unless the budget allows this many steps
+FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
+RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
 ON_EDGE = 1e-6
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
@@ -40,6 +42,13 @@ class Junction:
     node: Node
     depth: int
 
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        """Those of lower rank go first. Among cycles these are the fewest switches deep, then the shortest."""
+        if self.node.kind in ("BP", "HB"):
+            return ("BP", "HB").index(self.node.kind), 0, 0.0
+        return 2, self.depth, cycle_of(self.node).period
+
 
 class Survey:
     """Attributes:
@@ -48,12 +57,12 @@ class Survey:
     """
 
     def __init__(self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None) -> None:
-        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(work)
+        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(frame.meter, work)
         self.equilibria = Equilibria(frame)
         self.points: list[Node] = []
         self.limits: list[Limit] = []
         self._progress = progress or (lambda _: None)
-        self._junctions: deque[Junction] = deque()
+        self._junctions: list[Junction] = []
         self._seeds: deque[Node] = deque()
         self._arrivals: list[Node] = []
         self._found: dict[float, list[Array]] = {}
@@ -65,13 +74,20 @@ class Survey:
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain()
-        if (self.frame.field.n < 2 and not forced) or not self._affords_cycles():
-            return
+        if (self.frame.field.n > 1 or forced) and self._affords_cycles():
+            self._simulate(values, hints)
+        self._drain(0.0)
+        if self.atlas.work <= 0:
+            self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
+
+    def _simulate(self, values: list[float], hints: list[Array]) -> None:
         for index, value in enumerate(values + self._gaps(values)):
+            if self.atlas.work <= 0:
+                return
             self._progress(f"Looking for cycles by simulation at {self.doubts.place(self.frame, np.array([value]))}")
             steady = self._steady(value, hints)
             self._seeds += attracting_cycles(self.frame, value, steady, hints, index)
-            self._seeds += forced_responses(self.frame, value, steady) if forced else ()
+            self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
             self._drain()
 
     def follow(self, start: Node) -> None:
@@ -98,32 +114,31 @@ class Survey:
         edges = np.unique([box.low[0], box.high[0], *(node.u[-1] for node in self.points if node.inside)])
         gaps = [
             (high - low, 0.53 * low + 0.47 * high)
-            for low, high in zip(edges, edges[1:], strict=False)
+            for low, high in pairwise(edges)
             if high - low > 1e-4 * box.width[0] and not any(low < value < high for value in values)
         ]
         return [value for _, value in sorted(gaps, reverse=True)[:MOST_GAPS]]
 
     def _affords_cycles(self) -> bool:
         smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
-        if FEWEST_STEPS * smallest.cost() > self.atlas.budget:
+        if FEWEST_SOLVES * smallest.cost() > self.atlas.budget:
             self.doubts.say(f"Cycles were not computed, because the model is too large ({self.frame.field.n} states).")
             return False
         return True
 
-    def _drain(self) -> None:
+    def _drain(self, reserve: float = RESERVE) -> None:
         """Equilibria come first, and junctions before seeds: a branch point is sharpest on the branch it leaves."""
-        while self._junctions or self._seeds:
-            if self.atlas.work <= 0:
-                self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
-                self._junctions.clear()
-                self._seeds.clear()
-                return
-            steady = next((junction for junction in self._junctions if junction.node.kind == "BP"), None)
-            if steady or (self._junctions and not (self._seeds and self._seeds[0].system.kind == "equilibrium")):
-                junction = steady or self._junctions[0]
+        while self.atlas.work > 0:
+            ample = self.atlas.work > reserve * self.atlas.budget
+            waiting = [junction for junction in self._junctions if ample or junction.node.kind in ("BP", "HB")]
+            junction = min(waiting, key=lambda junction: junction.rank, default=None)
+            steady_seed = self._seeds and self._seeds[0].system.kind == "equilibrium"
+            if junction and (junction.node.kind == "BP" or not steady_seed):
                 self._junctions.remove(junction)
                 self._leave(junction)
                 continue
+            if not self._seeds:
+                return
             seed = self._seeds.popleft()
             if seed.system.margin(seed.u) >= 0 and not self.atlas.covers(seed):
                 self._progress(f"Following the {seed.system.kind} at {self.doubts.place(self.frame, seed.u)}")
@@ -137,9 +152,8 @@ class Survey:
         if kind == "HB" and not self._affords_cycles():
             return
         if kind != "HB" and junction.depth >= DEEPEST[node.system.kind]:
-            self.doubts.say(
-                f"The branch that leaves {where} was not followed: it is {junction.depth + 1} switches deep."
-            )
+            what = f"Branches more than {junction.depth} switches deep were not followed. They leave from"
+            self.doubts.add_to(what, f"{kind} at {self.doubts.place(self.frame, node.u)}")
             return
         if kind in ("HB", "PD") and any(self._arrived(node, end) for end in self._arrivals):
             return

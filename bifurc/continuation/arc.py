@@ -1,6 +1,5 @@
 """The piece of a curve within one step, and the zeros of functions along it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +7,13 @@ from numpy.polynomial import polynomial
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import correct, node_at
-from bifurc.continuation.system import Node, length
+from bifurc.continuation.system import Measure, Node, length
 
 SEARCH_STEPS = 60  # bisection alone reaches rounding in fewer
 SHARPER = 1e-3  # points are located to this share of the corrector's tolerance
 SMOOTH_TURN = 0.05  # beside a true crossing the tangent hardly turns; beside a near miss it swings round
+SHARPENINGS = 2
 ROUNDING = 4e-16
-
-Measure = Callable[[Node], float]
 
 
 class Arc:
@@ -88,8 +86,22 @@ class Arc:
             elif reach > gap or not 0.25 < -measure(left) / measure(right) < 4:
                 low, high = left, right
             else:
-                return self._interpolate(measure, s, reach, left, right)
+                return self._sharpened(measure, s, reach, left, right)
         return None
+
+    def _sharpened(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
+        """Interpolate from ever nearer, for as long as the gain in order outweighs the singularity's noise."""
+        best = self._interpolate(measure, s, reach, left, right)
+        for _ in range(SHARPENINGS):
+            if best is None or best.error < self.system.tolerance * SHARPER * self.system.box.width.min():
+                break
+            s, reach = self.position(best), reach / 4
+            near = self.at(s - reach, left, right), self.at(s + reach, left, right)
+            better = near[0] and near[1] and self._interpolate(measure, s, reach, near[0], near[1])
+            if better is None or better.error > best.error / 4:
+                break
+            best = better
+        return best
 
     def _interpolate(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
         far_left, far_right = self.at(s - 2 * reach, left, right), self.at(s + 2 * reach, left, right)
@@ -100,11 +112,11 @@ class Arc:
         if length(left.weights * (np.array([1, -2, 2, -1]) @ slopes)) > SMOOTH_TURN:
             return None
         values = np.array([measure(node) for node in nodes])
+        if not np.isfinite(values).all():
+            return None
         estimates = []
         for used in (slice(0, 3), slice(1, 4), slice(0, 4)):
             inverse = np.linalg.inv(polynomial.polyvander(places[used], len(places[used]) - 1))
-            if not np.isfinite(values).all():
-                return None
             zero = min(polynomial.polyroots(inverse @ values[used]), key=abs).real
             shares = zero ** np.arange(len(inverse)) @ inverse
             estimates.append(left.u + shares @ np.array([node.u - left.u for node in nodes[used]]))

@@ -7,14 +7,15 @@ import numpy as np
 
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.events import UNRESOLVED
-from bifurc.continuation.system import Node, length
+from bifurc.continuation.system import Meter, Node, length
 from bifurc.continuation.walk import FIRST_STEP, walk
 
 SAME_SOLUTION = 1e-5  # fingerprints of one solution on two meshes agree better than this
 NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
 MOST_STEPS = 3000  # in one direction of one curve
 LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
-MOST_WORK_OUTSIDE = 600.0  # after this much work outside the range, a curve is taken not to come back
+STEPS_OUTSIDE, MOST_WORK_OUTSIDE = 20, 150.0  # after both, a curve outside the range is taken not to come back
+SECOND_LOOKS = (4, 8, 16, 32)  # a curve that starts in the gap at the end of another runs into it by these steps
 
 
 @dataclass(eq=False)
@@ -41,14 +42,15 @@ class Trace:
 
 
 class Atlas:
-    """Attributes:
-    work: what is left of the budget, in units of `System.cost`. It is counted, not timed, so results repeat.
-    """
-
-    def __init__(self, work: float) -> None:
+    def __init__(self, meter: Meter, budget: float) -> None:
         self.traces: list[Trace] = []
-        self.budget = self.work = work
+        self.budget, self._meter, self._limit = budget, meter, meter.spent + budget
         self._met: list[Node] = []
+
+    @property
+    def work(self) -> float:
+        """What is left of the budget."""
+        return self._limit - self._meter.spent
 
     def covers(self, node: Node) -> bool:
         """Whether the solution lies on a curve that was traced."""
@@ -60,7 +62,7 @@ class Atlas:
         trace.reverse()
         if trace.ends[0] == "closed":
             trace.ends[1] = "closed"
-        else:
+        elif trace in self.traces:
             self._extend(trace, start.reversed(), FIRST_STEP)
         trace.reverse()
         return trace
@@ -73,7 +75,8 @@ class Atlas:
         return trace
 
     def _extend(self, trace: Trace, start: Node, first_step: float) -> None:
-        outside, least_work = 0.0, max(0, self.work - LARGEST_SHARE * self.budget)
+        left_range_at, least_work = self.work, max(0, self.work - LARGEST_SHARE * self.budget)
+        outside = 0
         for count, step in enumerate(walk(start, first_step)):
             if step.arc is None:
                 trace.ends[1] = step.end or "stalled"
@@ -89,12 +92,26 @@ class Atlas:
             trace.last_arcs[1] = arc
             trace.nodes += _separated(arc, events) + last
             self._met += events
-            cost = arc.system.cost() * (1 + 10 * len(events))
-            self.work -= cost
-            outside = 0.0 if arc.after.inside else outside + min(cost, MOST_WORK_OUTSIDE / 40)
-            if end or self.work <= least_work or count >= MOST_STEPS or outside > MOST_WORK_OUTSIDE:
+            outside = 0 if arc.after.inside else outside + 1
+            left_range_at = left_range_at if outside else self.work
+            lost = outside > STEPS_OUTSIDE and left_range_at - self.work > MOST_WORK_OUTSIDE
+            if not end and count in SECOND_LOOKS and self._retraces(trace, arc.after):
+                return
+            if end or lost or self.work <= least_work or count >= MOST_STEPS:
                 trace.ends[1] = end or "budget"
                 return
+
+    def _retraces(self, trace: Trace, node: Node) -> bool:
+        """Drop a curve that turns out to be one that was traced."""
+        if not any(
+            _on_arcs(node, other.arcs) for other in self.traces if other is not trace and other.kind == trace.kind
+        ):
+            return False
+        if any(event.kind not in ("", "boundary") for event in trace.nodes) or trace.last_arcs[0]:
+            return False
+        self.traces.remove(trace)
+        trace.nodes, trace.last_arcs = trace.nodes[:1], [None, None]
+        return True
 
     def _joins(self, arc: Arc, events: list[Node]) -> int | None:
         """The event beyond which the arc runs on along a curve that was traced."""

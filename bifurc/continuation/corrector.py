@@ -18,6 +18,7 @@ def correct(system: System, guess: Array, direction: Array, *, tolerance: float 
     u, previous = guess, 1.0
     for _ in range(ITERATIONS):
         update, tangent = system.newton(u, normal)
+        system.meter.spent += system.cost()
         size = length(weights * update)
         if size < tolerance or 0.5 * previous < size < ROUNDING_FLOOR * system.tolerance:
             return node_at(system, u + update, tangent)
@@ -34,6 +35,7 @@ def settle(system: System, guess: Array, direction: Array, iterations: int = 20)
     u = guess
     for _ in range(iterations):
         update, tangent = system.newton(u, normal)
+        system.meter.spent += system.cost()
         size = length(weights * update)
         if not np.isfinite(size):
             return None

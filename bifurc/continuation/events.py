@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.arc import Arc, Measure
+from bifurc.continuation.arc import Arc
 from bifurc.continuation.corrector import correct, settle
 from bifurc.continuation.system import Node, Test
 
@@ -31,7 +31,7 @@ def special_points(arc: Arc) -> list[Node]:
             continue
         if test.singular:
             singular.append(s)
-        measure = _monitor(test)
+        measure = arc.system.measure(test, arc.before)
         if abs(measure(node)) > VANISHED * max(abs(measure(arc.before)), abs(measure(arc.after))):
             continue
         kind = arc.system.classify(test, node)
@@ -40,14 +40,9 @@ def special_points(arc: Arc) -> list[Node]:
     return found
 
 
-def _monitor(test: Test) -> Measure:
-    return lambda node: float(node.reading.monitors[test.monitor])
-
-
 def _zero(arc: Arc, test: Test) -> Node | None:
-    if test.singular:
-        return arc.singular_root(_monitor(test))
-    return arc.root(_monitor(test)) or arc.singular_root(_monitor(test))
+    measure = arc.system.measure(test, arc.before)
+    return (None if test.singular else arc.root(measure)) or arc.singular_root(measure)
 
 
 def _refine(arc: Arc, test: Test, node: Node) -> Node:
@@ -58,7 +53,7 @@ def _refine(arc: Arc, test: Test, node: Node) -> Node:
     count = len(arc.system.box)
     for reach in (min(2 * arc.system.resolution, arc.span / 2), arc.span / 2, arc.span):
         low, high = (settle(fine.system, fine.u + side * reach * fine.tangent, fine.tangent, 4) for side in (-1, 1))
-        if low and high and _monitor(test)(low) * _monitor(test)(high) < 0:
+        if low and high and low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0:
             better = _zero(Arc(low, high), test)
             if better is not None:
                 change = float(np.abs(better.u[-count:] - node.u[-count:]).max())

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,16 @@ from bifurc.continuation.box import Box
 
 def length(vector: Array) -> float:
     return math.sqrt(vector @ vector)
+
+
+Measure = Callable[["Node"], float]
+
+
+@dataclass
+class Meter:
+    """The work done so far, in units of about a millisecond. It is counted, not timed, so that results repeat."""
+
+    spent: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +109,7 @@ class System(ABC):
 
     kind: str
     box: Box
+    meter: Meter
     terminal: frozenset[str] = frozenset()
     tolerance = 1e-9
     resolution = 2e-4
@@ -125,6 +137,10 @@ class System(ABC):
     def tests(self, before: Node, after: Node) -> list[Test]:
         """The zeros to locate within a step. Where two coincide, the earlier in this list names the point."""
         return [Test(index) for index in crossed(before, after)]
+
+    def measure(self, test: Test, before: Node) -> Measure:
+        """The function in which a test's zero is sought: its monitor, or a smoother one with the same sign."""
+        return lambda node: float(node.reading.monitors[test.monitor])
 
     def movement(self, before: Node, after: Node) -> float:
         """How far the spectrum moved, as a share of what one step may hide."""
@@ -154,8 +170,8 @@ class System(ABC):
         return None
 
     def cost(self) -> float:
-        """The rough work of one step, in units of a step along a small model's equilibria."""
-        return 1.0
+        """The rough work of one Newton iteration with its share of a step's other work, for the `Meter`."""
+        return 0.15
 
 
 def crossed(before: Node, after: Node) -> list[int]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
+from bifurc.continuation.box import EDGE
 from bifurc.continuation.corrector import correct
 from bifurc.continuation.events import UNRESOLVED, edges, special_points
 from bifurc.continuation.system import Node, length
@@ -45,13 +46,19 @@ def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
         if any(last):
             yield Step(arc, events[: last.index(True) + 1], events[last.index(True)].kind)
             return
-        end = arc.system.ending(node, arc.after) if arc.system.box.outer.depth(arc.after.u) > 0 else "boundary"
+        end = "boundary" if _at_boundary(arc) else arc.system.ending(node, arc.after)
         yield Step(arc, events, end)
         if end:
             return
         step = min(arc.span * min(GROWTH, AIM / max(strain, 1e-9)), max(_to_next_zero(arc), arc.system.resolution))
         node = arc.system.adapt(arc.after)
         bend = (arc.after.tangent - arc.before.tangent) / arc.span if node.u is arc.after.u else None
+
+
+def _at_boundary(arc: Arc) -> bool:
+    """Whether the curve has left the outer box, or runs on along the very edge of the range."""
+    box = arc.system.box
+    return box.outer.depth(arc.after.u) <= 0 or all(abs(box.depth(node.u)) < EDGE for node in (arc.before, arc.after))
 
 
 def _longest(node: Node) -> float:

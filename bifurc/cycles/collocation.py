@@ -11,17 +11,17 @@ from bifurc.continuation.corrector import node_at, settle
 from bifurc.continuation.system import Node, length
 from bifurc.cycles import floquet, gauss, switching
 from bifurc.cycles.adaptation import MOST_INTERVALS, adapted_mesh, error_density
-from bifurc.cycles.cycle import Cycle
+from bifurc.cycles.cycle import PERIOD_WEIGHT, Cycle
 from bifurc.cycles.kernels import condense, solve
 from bifurc.cycles.mesh import Mesh, node_times
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.results.values import Point
 
-PERIOD_WEIGHT = 0.15  # of log T in the length of a step
 TOO_COARSE, TOO_FINE, HOPELESS = 1.35, 0.55, 5.0  # intervals as multiples of the length that the tolerance allows
 STALE = 0.3  # after this distance the substeps are chosen anew
 COLLAPSE = 0.6  # a step covers at most this share of the way to a collapse
+CRITICAL = 0.1
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
 ESCAPE = 1e4  # a cycle this many times the states' scale has run off to infinity
 GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
@@ -43,7 +43,7 @@ class Periodic(Described):
     smallest = 1e-3
 
     def __init__(self, frame: Frame, mesh: Mesh, turns: int, first_period: float, count: int | None = None) -> None:
-        self.frame, self.box, self.field = frame, frame.box, frame.field
+        self.frame, self.box, self.field, self.meter = frame, frame.box, frame.field, frame.meter
         self.mesh, self.turns, self.first_period, self.count = mesh, turns, first_period, count
         self._meshed_at: Array | None = None
         self._recent: tuple[Cycle, ...] = ()
@@ -59,9 +59,7 @@ class Periodic(Described):
         return cycle
 
     def weights(self, u: Array) -> Array:
-        cycle = self.cycle(u)
-        states = self.mesh.root_shares / (math.sqrt(self.field.n) * cycle.sizes)
-        return np.concatenate([states.ravel(), [0.3] * len(self.mesh.pins), [PERIOD_WEIGHT], 1 / self.box.width])
+        return self.cycle(u).weights
 
     def bordered(self, u: Array, rows: list[Array], kick: np.random.Generator | None = None) -> Array:
         """Solve the linearised equations with further rows. The first solution is the Newton update on which all of
@@ -158,6 +156,11 @@ class Periodic(Described):
             found[kind] = length(value), float(value @ slope) / (length(value) + 1e-300)
         return found
 
+    def is_critical(self, node: Node) -> bool:
+        """Whether a multiplier is near 1, as it is beside the point at which a branch is born. If none is, further
+        special points may lie between the node and that point."""
+        return self.kind != "cycle" or bool(np.abs(node.reading.spectrum - 1).min() < CRITICAL)
+
     def longest_step(self, node: Node) -> float:
         limits = [
             size * COLLAPSE / -slope if slope < 0 else size / (slope + 1e-9)
@@ -173,7 +176,7 @@ class Periodic(Described):
     def ending(self, before: Node, after: Node) -> str | None:
         cycle = self.cycle(after.u)
         for kind, (size, slope) in self.collapses(after).items():
-            if size < self.smallest and slope < -0.5:
+            if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return kind
         if np.any(np.abs(cycle.x) > ESCAPE * self.frame.scale):
             return "unbounded"
@@ -196,7 +199,7 @@ class Periodic(Described):
         return np.concatenate([cycle.moments(), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.place(u)])
 
     def cost(self) -> float:
-        return 2 + len(self.mesh) / 30 * (0.3 + (self.field.n / 4) ** 2 + (self.field.n / 10) ** 3)
+        return 0.5 + len(self.mesh) * (0.001 + (self.field.n / 50) ** 2 + (self.field.n / 37) ** 3)
 
     def solution(self, node: Node) -> Solution:
         cycle = self.cycle(node.u)

@@ -9,9 +9,11 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.cycles import gauss
 from bifurc.cycles.mesh import Mesh, node_times, within
-from bifurc.cycles.mesh_kernels import peaks, sample
+from bifurc.cycles.mesh_kernels import node_weights, peaks, sample
 from bifurc.equilibria.frame import Frame
 from bifurc.results.values import Orbit
+
+PERIOD_WEIGHT = 0.15  # of log T, and of the pins' shifts, in the length of a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,20 @@ class Cycle:
 
     @cached_property
     def sizes(self) -> Array:
-        return self.frame.scale + np.abs(self.x).max(axis=0)
+        return self._scales[0]
+
+    @cached_property
+    def weights(self) -> Array:
+        """The metric in u: the scaled mean square of the states over the period, and the scaled other unknowns."""
+        return self._scales[1]
+
+    @cached_property
+    def _scales(self) -> tuple[Array, Array]:
+        sizes, weights = self.frame.scale.copy(), np.empty(len(self.u))
+        node_weights(self.x, self.mesh.root_shares, sizes, weights)
+        weights[self.x.size : -len(self.frame.box)] = PERIOD_WEIGHT
+        weights[-len(self.frame.box) :] = 1 / self.frame.box.width
+        return sizes, weights
 
     @cached_property
     def mean(self) -> Array:
@@ -52,7 +67,7 @@ class Cycle:
 
     def norm(self, shape: Array) -> Array:
         """Values at the nodes, scaled so that their sum of squares is the scaled mean square."""
-        return (shape * self.mesh.root_shares / (math.sqrt(shape.shape[1]) * self.sizes)).ravel()
+        return shape.ravel() * self.weights[: shape.size]
 
     def at(self, times: Array, values: Array | None = None) -> Array:
         """The states at these shares of the period; or other `values` given at the nodes, interpolated likewise."""
@@ -91,17 +106,22 @@ class Cycle:
     def moments(self) -> Array:
         """Averages that tell cycles apart, mirror images and senses of rotation included, whatever their phase."""
         times, weights = self.quadrature()
-        x = self.frame.squashed(self.at(times))
+        n = self.x.shape[1]
+        nodes = np.concatenate(
+            [self.x.reshape(-1, gauss.DEGREE, n), np.roll(self.x[:: gauss.DEGREE], -1, 0)[:, None]], 1
+        )
+        x = (gauss.VALUES @ nodes).reshape(-1, n)
         mean = weights @ x
-        x -= mean
-        blend = x @ np.cos(1 + 2.4 * np.arange(x.shape[1]))
-        square = weights @ blend**2 + 1e-300
+        sizes = np.sqrt(self.frame.scale**2 + weights @ x**2)
+        x = (x - mean) / sizes
+        mixture = np.cos(1 + 2.4 * np.arange(n))
+        blend = x @ mixture
         if self.turns:
             angles = 2 * math.pi * self.turns * times
             probes = [np.cos(angles), np.sin(angles)]
         else:
-            slope = self.frame.field.jet(self.z(times))[..., 0] / np.hypot(self.frame.scale, self.at(times))
-            rate = slope @ np.cos(1 + 2.4 * np.arange(x.shape[1]))
-            probes = [rate / math.sqrt(weights @ rate**2 + 1e-300)]
-        probes += [blend / math.sqrt(square), blend**2 / (weights @ blend**4 + 1e-300) ** 0.5]
-        return np.concatenate([mean, ((np.array(probes) * weights) @ x).ravel()]) / math.sqrt(x.shape[1])
+            rates = (gauss.SLOPES @ nodes / np.diff(self.times)[:, None, None]).reshape(-1, n)
+            probes = [rates @ (mixture / sizes)]
+        table = np.array([*probes, blend, blend**2])
+        table *= weights / np.sqrt(table**2 @ weights + 1e-300)[:, None]
+        return np.concatenate([self.frame.squashed(mean), (table @ x).ravel()]) / math.sqrt(n)

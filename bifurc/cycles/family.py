@@ -3,8 +3,8 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
-from bifurc.continuation.system import Node, Reading, Test, crossed, length
+from bifurc.continuation.family import BRANCH, OWN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
 from bifurc.cycles.collocation import Periodic
 from bifurc.cycles.limits import limit_of
@@ -45,6 +45,17 @@ class Cycles(Periodic, Family):
                 double = monitor >= PAIRS and all(abs(a - b) < ON_CIRCLE * abs(a - 1) and a.real > 0 for a, b in ends)
                 tests.append(Test(monitor, singular=double))
         return tests
+
+    def measure(self, test: Test, before: Node) -> Measure:
+        """A huge multiplier sweeps through ±1 in an instant, while the characteristic polynomial stays smooth."""
+        monitor = super().measure(test, before)
+        if test.monitor not in (UNIT, FLIP):
+            return monitor
+
+        def log_size(node: Node) -> float:
+            return float(np.log(np.abs(node.reading.spectrum - (1 if test.monitor == UNIT else -1))).sum())
+
+        return lambda node: float(np.sign(monitor(node)) * np.exp(log_size(node) - log_size(before)))
 
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor < PAIRS:

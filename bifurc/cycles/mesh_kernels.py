@@ -75,3 +75,17 @@ def roughness(times: Array, x: Array, sizes: Array, pinned: Array) -> Array:
                 jump = 2 * abs(last[i] - last[j]) / (times[i + 1] - times[i] + times[j + 1] - times[j])
                 found[i], found[j] = max(found[i], jump), max(found[j], jump)
     return found
+
+
+@kernel
+def node_weights(x: Array, root_shares: Array, sizes: Array, weights: Array) -> None:
+    """Add each state's largest magnitude to `sizes`, and give each node the weight of a mean square in those."""
+    n = x.shape[1]
+    for state in range(n):
+        largest = 0.0
+        for row in range(len(x)):
+            largest = max(largest, abs(x[row, state]))
+        sizes[state] += largest
+        factor = 1 / (math.sqrt(n) * sizes[state])
+        for row in range(len(x)):
+            weights[row * n + state] = factor * root_shares[row, 0]

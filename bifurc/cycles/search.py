@@ -24,14 +24,11 @@ def attracting_cycles(
     would be an accident.
     """
     field, values = frame.field, frame.parameters(np.array([parameter]))
-    period = forcing_period(field, values)
     starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed)]
     starts += [start for x in equilibria for start in _departures(frame, values, x)]
     known: list[Loop] = []
     for start in starts:
-        for loop in (
-            loop for t, x in runs(field, values, frame.scale, start) for loop in loops(t, x, frame.scale, period)
-        ):
+        for loop in _loops_from(frame, values, start):
             if any(loop.resembles(other) for other in known):
                 break
             node = from_samples(frame, loop.t, loop.x, parameter, loop.turns)
@@ -39,6 +36,12 @@ def attracting_cycles(
                 known.append(loop)
                 yield node
                 break
+
+
+def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
+    for t, x in runs(frame.field, values, frame.scale, start):
+        frame.meter.spent += 0.2 + len(t) * (0.0005 + (frame.field.n / 170) ** 2 + (frame.field.n / 130) ** 3)
+        yield from loops(t, x, frame.scale, forcing_period(frame.field, values))
 
 
 def _departures(frame: Frame, values: Array, x: Array) -> list[Array]:

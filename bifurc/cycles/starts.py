@@ -56,11 +56,14 @@ def from_hopf(frame: Frame, u: Array, frequency: float, count: int | None = None
 def beside(system: Periodic, u: Array, direction: Array, distances: tuple[float, ...]) -> Node | None:
     """The solution a short way from the singular point u along `direction`, heading away from it."""
     direction = direction / length(system.weights(u) * direction)
+    found = None
     for distance in distances:
         node = settle(system, u + distance * direction, direction, 12)
         if node and length(node.weights * (node.u - u)) < 10 * distance:
-            return fitted(node)
-    return None
+            found = fitted(node) or found
+            if found and system.is_critical(found):
+                break
+    return found
 
 
 def doubled(node: Node) -> Node:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
+from bifurc.continuation.system import Meter
 from bifurc.model.field import VectorField
 
 
@@ -23,6 +24,7 @@ class Frame:
     active: Array
     box: Box
     scale: Array
+    meter: Meter
 
     @cached_property
     def columns(self) -> Array:

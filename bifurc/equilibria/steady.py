@@ -17,6 +17,7 @@ ON_SWITCH = 1e-12  # a solution this near a switching surface, in scaled distanc
 class Steady(Described):
     def __init__(self, frame: Frame) -> None:
         self.frame, self.box, self.field, self.n = frame, frame.box, frame.field, frame.field.n
+        self.meter = frame.meter
 
     def z(self, u: Array) -> Array:
         return self.frame.z(u[: self.n], u)
@@ -62,7 +63,7 @@ class Steady(Described):
         return "unbounded" if np.any(np.abs(after.u[: self.n]) > ESCAPE * self.frame.scale) else None
 
     def cost(self) -> float:
-        return 1 + (self.n / 40) ** 2 + (self.n / 50) ** 3
+        return 0.15 + (self.n / 70) ** 2 + (self.n / 150) ** 3
 
     def solution(self, node: Node) -> Solution:
         state = self.field.lift(node.u[: self.n])

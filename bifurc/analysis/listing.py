@@ -1,0 +1,68 @@
+"""List each special point once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bifurc.analysis.doubts import Doubts
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.solution import Solution, system_of
+from bifurc.results.values import Point
+
+SAME_VALUE = 2e-6  # parameters that agree to this share are one value to a reader
+SAME_STATE = 1e-4
+SAME_PERIOD = 1e-4  # mirror images agree in their period to this share
+
+
+def listed_points(frame: Frame, nodes: list[Node], limits: list[Point], doubts: Doubts) -> tuple[Point, ...]:
+    """The special points in the range, in the order of their parameters."""
+    points = _thinned(frame, [_point(node) for node in nodes if node.inside], doubts)
+    for limit in limits:
+        twins = (other for other in points if _same_value(frame, limit, other) and _same_state(frame, limit, other))
+        if frame.box.holds(parameter_values(limit)[frame.active]) and not any(twins):
+            points.append(limit)
+    return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in parameter_values(point)]))
+
+
+def parameter_values(point: Point | Solution) -> Array:
+    return np.array(list(point.parameters.values()))
+
+
+def _point(node: Node) -> Point:
+    best = node.best or node
+    return replace(system_of(best).point(best), error=float(node.error))
+
+
+def _thinned(frame: Frame, points: list[Point], doubts: Doubts) -> list[Point]:
+    """Near a saddle-focus loop, or in a cascade, infinitely many points of ever longer cycles pile up at one value.
+    Of those that a reader could not tell apart, keep the shortest cycle's."""
+    kept = [point for point in points if point.orbit is None]
+    cycles = sorted((point for point in points if point.orbit is not None), key=_period)
+    for point in cycles:
+        beside = [other for other in cycles if _same_value(frame, point, other)]
+        shorter = [other for other in beside if _period(other) < _period(point) * (1 - SAME_PERIOD)]
+        so_far = [other for other in beside if _period(other) < _period(point) * (1 + SAME_PERIOD)]
+        if shorter and (len(so_far) > 2 or any(_same_state(frame, point, other) for other in shorter)):
+            place = ", ".join(f"{name} = {value:.5g}" for name, value in point.parameters.items())
+            doubts.add_to("Special points of ever longer cycles pile up, and only the first are listed, at", place)
+        else:
+            kept.append(point)
+    return kept
+
+
+def _period(point: Point) -> float:
+    return point.period or 0.0
+
+
+def _same_value(frame: Frame, first: Point, second: Point) -> bool:
+    if first.kind != second.kind:
+        return False
+    values, others = parameter_values(first)[frame.active], parameter_values(second)[frame.active]
+    return bool(np.all(np.abs(values - others) < SAME_VALUE * np.maximum(np.abs(values), frame.box.width / 20)))
+
+
+def _same_state(frame: Frame, first: Point, second: Point) -> bool:
+    state, other = (np.array(list(point.state.values()))[frame.field.kept] for point in (first, second))
+    return bool(np.all(np.abs(state - other) < SAME_STATE * (frame.scale + np.abs(state))))
