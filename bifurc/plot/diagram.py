@@ -43,7 +43,7 @@ def draw_diagram(diagram: Diagram, ax: Axes | None, y: str | None, labels: bool,
     places = [
         [(point.parameters[parameter], up) for up in ups] for point, ups in zip(diagram.points, heights, strict=True)
     ]
-    markers = marks.draw_points(ax, zip(diagram.points, places, strict=True), labels)
+    markers = marks.draw_points(ax, list(zip(diagram.points, places, strict=True)), labels)
     _frame(ax, bounds, np.concatenate([*shown, *heights]), state is None, had_data)
     ax.set_xlabel(typeset(parameter))
     ax.set_ylabel(typeset(name))

@@ -1,6 +1,7 @@
 """The marks that diagrams and planes share: branches, special points, and the warning on an incomplete result."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -23,10 +24,11 @@ def draw_branch(ax: Axes, branch: Branch, across: Array, up: Array) -> set[str]:
     return {part.stability for part in parts}
 
 
-def draw_points(ax: Axes, points: Iterable[tuple[Point, Sequence[Place]]], labels: bool) -> dict[str, Artist]:
+def draw_points(ax: Axes, points: Sequence[tuple[Point, Sequence[Place]]], labels: bool) -> dict[str, Artist]:
     """Mark each point at its places, and label it at the first. Return the entries for the legend."""
     entries: dict[str, Artist] = {}
-    for point, places in points:
+    counts = Counter(point.kind for point, _ in points)
+    for point, places in sorted(points, key=lambda pair: counts[pair[0].kind]):  # rare kinds choose their room first
         if places:
             ax.plot(
                 *zip(*places, strict=True), zorder=4, markeredgewidth=0.6, gid=point.kind, **style.marker(point.kind)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 SHOWN_STATES = 2  # enough to tell mirror images apart, and few enough for one line
 SHOWN_VALUES = 24
 NOISE = 1e-10  # beside the largest value of its kind, a smaller one is a zero that was computed
+CYCLE_NOISE = 1e-6  # the same beside a cycle's amplitude: the time of a maximum has only half the digits
 LINE_WIDTH = 100
 
 
@@ -69,7 +70,7 @@ def _points(diagram: "Diagram", title: str) -> Table:
             *(supported(point.parameters[name], _error(point, diagram.ranges[name])) for name in diagram.free),
             short(_error(point, diagram.ranges[diagram.free[0]]), digits=1),
             short(point.period),
-            *(short(point.state.get(name), noise[name], digits=4) for name in states),
+            *(short(point.state.get(name), max(noise[name], _blur(point, name)), digits=4) for name in states),
             _remark(point),
         ]
         for number, point in enumerate(diagram.points, 1)
@@ -86,6 +87,10 @@ def _size(diagram: "Diagram", state: str) -> float:
     """The typical size of a state on the branch where it is largest. A branch may end near infinity."""
     tables = (table for branch in diagram.branches for table in (branch.states, branch.max) if table)
     return max((float(np.median(np.abs(table[state]))) for table in tables if state in table), default=0.0)
+
+
+def _blur(point: "Point", state: str) -> float:
+    return 0.0 if point.orbit is None else CYCLE_NOISE * float(np.ptp(point.orbit.states[state]))
 
 
 def _remark(point: "Point") -> str:

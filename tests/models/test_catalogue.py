@@ -36,10 +36,7 @@ EXPECTED = {
             "SNIC": [39.96315309275],
         },
     ),
-    "hodgkin_huxley": (
-        "I",
-        {"HB": [9.779337995393, 154.5263336658], "LPC": [6.264221274514, 7.84624712019, 7.921685494344]},
-    ),
+    "hodgkin_huxley": ("I", {"HB": [9.779337995393, 154.5263336658], "LP": [], "BP": []}),
     "lorenz": ("rho", {"BP": [1], "HB": [470 / 19, 470 / 19], "LP": []}),
     "rossler": ("c", {"HB": [], "LP": []}),
     # Shooting on det(monodromy - 1) = 0 (DOP853, rtol 1e-13)
@@ -48,6 +45,8 @@ EXPECTED = {
     "thalamocortical2": ("K_T", {"HB": [17 / 1.2], "LPC": [7.994212369894]}),
     "thalamocortical3": ("K_C1", {"HB": [4.09368537199], "LPC": [2.66027806565]}),
 }
+
+CASCADES = {"rossler", "hodgkin_huxley"}  # period doublings without end, so that every search is cut short
 
 
 @cache
@@ -73,10 +72,22 @@ def test_a_model_has_its_files_name_a_default_range_and_a_simulation_that_stays_
 def test_the_special_points_are_where_they_are_known_to_be(name):
     for kind, expected in EXPECTED[name][1].items():
         assert places(name, kind) == pytest.approx(expected, rel=1e-6, abs=1e-9), kind
-    if name == "rossler":  # the cascade has no end, so its list is only a beginning
-        assert places(name, "PD")[:3] == pytest.approx([2.832445027863, 3.83735816841, 4.124214732075], rel=1e-6)
-    if name == "lorenz":  # listed once, or once for each of its two mirror images
-        assert places(name, "HOM")[0] == pytest.approx(13.92655741, rel=1e-5)
+    if name not in CASCADES:
+        assert diagram(name).incomplete == ()
+
+
+def test_the_rossler_cascade_begins_as_auto_finds():
+    assert places("rossler", "PD")[:3] == pytest.approx([2.832445027863, 3.83735816841, 4.124214732075], rel=1e-6)
+
+
+def test_the_hodgkin_huxley_cycles_fold_three_times_as_auto_finds():
+    undoubled = [point for point in diagram("hodgkin_huxley").points_of("LPC") if point.period < 25]
+    expected = [6.264221274514, 7.84624712019, 7.921685494344]
+    assert sorted(point.parameters["I"] for point in undoubled) == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_lorenz_cycles_end_at_the_homoclinic_explosion():
+    assert places("lorenz", "HOM")[0] == pytest.approx(13.92655741, rel=1e-5)
 
 
 def test_the_hopf_normal_form_has_circles_of_radius_root_mu():
