@@ -61,6 +61,8 @@ def special_points(curve: Curve, a: Step, b: Step) -> list[Step]:
     """The special points from a to b, in order."""
     found = {"equilibrium": _folds_and_branch_points, "LP": _cusps, "HB": _generalised_hopf}[curve.kind](curve, a, b)
     for point in _crossings(curve, a, b):
+        if point.kind == UNEXPLAINED:  # at a kink, a branch turns without a fold
+            return [point]
         twin = any(other.kind == point.kind and _gap(other, point) < TOGETHER for other in found)
         if not twin and not (point.kind == "BP" and any(other.kind in ("LP", "BP") for other in found)):
             found.append(point)

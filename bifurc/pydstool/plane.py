@@ -44,7 +44,7 @@ def search_plane(study: Study) -> None:
                 line = Line(study, moving, p)
                 search.cut(line, line.roots(system), ())
                 search.follow_cycles()
-    for point in search.lone_generalised_hopf_points() if study.rotation or study.cycles else ():
+    for point in search.lone_generalised_hopf_points():
         study.incomplete("No fold of cycles was followed into the generalised Hopf point at {}.", point.p)
     require_solutions(study, search.solutions)
     search.report_regions()
@@ -75,7 +75,7 @@ class _Search:
             for row in rows:
                 if row.kind in ("BP", "BPC"):
                     name = POINT_NAMES[row.kind]
-                    self.study.incomplete(f"PyCont cannot follow a {name}, such as that at {{}}, in a plane.", row.p)
+                    self.study.incomplete(f"PyCont cannot follow the curve through the {name} at {{}}.", row.p)
             if isinstance(track, CycleTrack):
                 self._cycles += [(point, line.moving) for point in track.points if point.kind in ("LPC", "PD", "NS")]
             elif isinstance(track.curve.system, Frame):
@@ -91,10 +91,19 @@ class _Search:
             self._follow(frame, step, str(step.kind))
         while self._cycles and self.study.cycles:
             point, moving = self._cycles.pop(0)
-            if not any(track.kind == point.kind and track.passes(point) for track in self._sweeps) and self._room():
-                self.study.progress(f"Following a {POINT_NAMES[str(point.kind)]} curve by repeated LC-C")
-                self._sweeps.append(sweep(self.study.cycles, point, moving))
-                self._enter(self._sweeps[-1])
+            if not self._swept(point.kind, point) and self._room():
+                name = POINT_NAMES[str(point.kind)]
+                self.study.progress(f"Following a {name} curve by repeated LC-C")
+                track = sweep(self.study.cycles, point, moving)
+                repeated = [self._swept(track.kind, step) for step in track.steps]
+                if len(track.steps) < 2:
+                    self.study.incomplete(f"LC-C could not follow the {name} at {{}} in two parameters.", point.p)
+                elif sum(repeated) < len(repeated) / 2:
+                    self._sweeps.append(track)
+                    self._enter(track)
+
+    def _swept(self, kind: str | None, cycle: Cycle) -> bool:
+        return any(track.kind == kind and track.passes(cycle) for track in self._sweeps)
 
     def report_regions(self) -> None:
         """Cut each face that no line crosses yet, which may bring more curves, and then count the attractors."""
@@ -113,8 +122,8 @@ class _Search:
             self.study.report("regions", region)
 
     def lone_generalised_hopf_points(self) -> list[Row]:
-        points = self.ledger.points if self.study.rotation or self._sweeps or self.study.cycles else []
-        return [point for point in points if point.kind == "GH" and point not in self._joined]
+        lone = [point for point in self.ledger.points if point.kind == "GH" and point not in self._joined]
+        return lone if lone and (self.study.rotation or self.study.cycles) else []
 
     def _room(self) -> bool:
         if self.ledger.branches >= MOST_CURVES:

@@ -62,7 +62,7 @@ class Study:
         if whole not in self.gaps:
             self._places[sentence] += 1
             if self._places[sentence] > NAMED_PLACES[len(self.free)]:
-                whole = sentence.replace("{}", "further places")
+                whole = sentence.replace("{}", "further parameter values")
         if whole not in self.gaps:
             self.gaps.append(whole)
             self.report("incomplete", whole)
