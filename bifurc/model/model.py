@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bifurc.errors import InputError, suggest
-from bifurc.model.symbols import TIME, name_of, real_equations, real_expression, state_pair
+from bifurc.model.symbols import TIME, name_of, real_equations, real_expression, state_pair, terms_of
 
 MOST_STATES = 1000
 
@@ -103,7 +103,7 @@ class Model:
     @property
     def delayed(self) -> tuple[sp.Expr, ...]:
         """The past states, such as x(t - tau), that the equations use."""
-        terms = set().union(*(equation.atoms(AppliedUndef) for equation in self.equations.values()))
+        terms = (term for term in terms_of(self.equations.values()) if isinstance(term, AppliedUndef))
         return tuple(sorted(terms, key=str))
 
     def spelling(self, key: Any) -> str:
@@ -156,12 +156,13 @@ class Model:
             raise InputError(f"The duration must be positive, not {self.duration:g}.")
 
     def _check_names(self, expression: sp.Basic, known: set[str], where: str) -> None:
-        if unknown := sorted({symbol.name for symbol in expression.free_symbols} - known):
+        terms = terms_of([expression])
+        if unknown := sorted({term.name for term in terms if isinstance(term, sp.Symbol)} - known):
             raise InputError(f"{where} uses {unknown[0]!r}, which has no value. {suggest(unknown[0], sorted(known))}")
-        for term in expression.atoms(AppliedUndef):
+        for term in (term for term in terms if isinstance(term, AppliedUndef)):
             if term.name not in self.equations or len(term.args) != 1:
                 raise InputError(f"{where} uses {term}, which is neither a known function nor a state in the past.")
-        if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        if terms & {sp.nan, sp.zoo, sp.oo, -sp.oo}:
             raise InputError(f"{where} is infinite or undefined (NaN). Look for a division by zero.")
 
 

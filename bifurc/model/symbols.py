@@ -1,6 +1,6 @@
 """Bring the user's SymPy objects to one form: real symbols, real equations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -22,6 +22,17 @@ def past(state: str, time: sp.Expr) -> sp.Expr:
     return symbol(state) if time == TIME else sp.Function(state, real=True)(time)
 
 
+def terms_of(expressions: Iterable[sp.Basic]) -> set[sp.Basic]:
+    """All their parts. SymPy's own searches visit a part once for each use, and definitions are used many times."""
+    found: set[sp.Basic] = set()
+    pending = list(expressions)
+    while pending:
+        if (term := pending.pop()) not in found:
+            found.add(term)
+            pending += term.args
+    return found
+
+
 def name_of(key: Any) -> str:
     if isinstance(key, sp.Symbol):
         return str(key.name)
@@ -38,9 +49,10 @@ def real_expression(value: Any, where: str) -> Any:
         expression = None
     if not isinstance(expression, sp.Basic):
         raise InputError(f"{where} must be a SymPy expression, not {value!r}. Equations as text go in a model file.")
-    renamed = {old: symbol(old.name) for old in expression.atoms(sp.Symbol) if old != symbol(old.name)}
-    expression = expression.xreplace(renamed)
-    delayed = {term: sp.Function(term.name, real=True)(*term.args) for term in expression.atoms(AppliedUndef)}
+    symbols = (term for term in terms_of([expression]) if isinstance(term, sp.Symbol))
+    expression = expression.xreplace({old: symbol(old.name) for old in symbols if old != symbol(old.name)})
+    calls = (term for term in terms_of([expression]) if isinstance(term, AppliedUndef) and not term.is_real)
+    delayed = {term: sp.Function(term.name, real=True)(*term.args) for term in calls}
     return expression.xreplace(delayed)
 
 
@@ -73,7 +85,7 @@ def real_equations(equations: Mapping[Any, Any]) -> dict[str, sp.Expr]:
 
 
 def _real_part(derivative: sp.Expr, where: str) -> sp.Expr:
-    if not derivative.has(sp.I):
+    if sp.I not in terms_of([derivative]):
         return derivative
     real, imaginary = derivative.as_real_imag()
     if sp.expand(imaginary) != 0:

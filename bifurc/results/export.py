@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arrays import Array
 from bifurc.atomic import replacing
 from bifurc.errors import BifurcError, InputError
+from bifurc.model.model import Model
 from bifurc.results.values import Branch, Diagram, Orbit, Point
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
@@ -62,7 +64,8 @@ def _cell(value: Any) -> Any:
 
 def _columns(result: Diagram | Branch | Orbit) -> Columns:
     if isinstance(result, Orbit):
-        return _lists({"t": result.t, **result.states})
+        columns = {"t": result.t, **result.states}
+        return _lists(columns | _outputs(getattr(result, "model", None), columns))
     if not isinstance(result, Diagram | Branch):
         raise InputError(f"Only a diagram, plane, branch or orbit makes a table, not a {type(result).__name__}.")
     branches, points = (result.branches, result.points) if isinstance(result, Diagram) else ((result,), ())
@@ -70,7 +73,7 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
     values: dict[tuple[str, str], list[Any]] = {("", name): [] for name in getattr(result, "free", ())}
     for number, branch in enumerate(branches, start=1):
         rows = len(labels["branch"])
-        for key, column in _numbers(branch).items():
+        for key, column in _numbers(branch, getattr(result, "model", None)).items():
             values.setdefault(key, [None] * rows).extend(column)
         labels["branch"] += [number] * len(branch)
         labels["kind"] += [branch.kind] * len(branch)
@@ -89,10 +92,20 @@ def _lists(arrays: Mapping[str, Any]) -> Columns:
     return {name: np.asarray(array, dtype=float).tolist() for name, array in arrays.items()}
 
 
-def _numbers(branch: Branch) -> dict[tuple[str, str], list[Any]]:
+def _outputs(model: Model | None, columns: Mapping[str, Array]) -> dict[str, Array]:
+    if model is None or not model.outputs:
+        return {}
+    from bifurc.model.outputs import output_values  # loads the compiler, which most tables do not need
+
+    return {name: values for name, values in output_values(model, columns).items() if name not in columns}
+
+
+def _numbers(branch: Branch, model: Model | None) -> dict[tuple[str, str], list[Any]]:
     """The columns of one branch, each by our word for it and the user's name."""
     groups = [("", branch.parameters), ("", branch.states), ("min_", branch.min), ("max_", branch.max)]
     groups.insert(2, ("period", None if branch.period is None else {"": branch.period}))
+    if branch.states is not None:
+        groups.insert(2, ("", _outputs(model, branch.parameters | branch.states)))
     return {(word, name): column for word, group in groups for name, column in _lists(group or {}).items()}
 
 

@@ -19,6 +19,7 @@ MOST_BYTES = 100_000_000
 MOST_TITLE_LINES = 200
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #DIV/0! or #N/A
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 
 
@@ -46,13 +47,17 @@ def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbi
     source = read_source(path_of(path), MOST_BYTES)
     separator, header, first = _layout(source, model)
     columns = _columns(header, model)
-    rows = [row for row in _rows(source, separator, first) if any(row.cells) and not row.cells[0].startswith("#")]
+    rows = [row for row in _rows(source, separator, first) if any(row.cells) and not _COMMENT.match(row.cells[0])]
     if not rows:
         raise header.place.error("There are no rows of numbers below this header.")
     for row in rows:
         if any(row.cells[len(header.cells) :]) and (model is None or header.text):
             advice = " If its decimals have commas, separate the columns by semicolons." * (separator == ",")
             raise row.error(f"This row has more cells than the header has names.{advice}", len(header.cells))
+    for name in list(columns)[1:] if model is None else ():
+        if len(columns) > 2 and all(_is_remark(row, columns[name]) for row in rows):
+            header.place.warn(f"The column {name} holds no numbers, and is left out.")
+            del columns[name]
     indices = list(columns.values())
     cells = [row.cells[index] if index < len(row.cells) else "" for row in rows for index in indices]
     try:
@@ -86,6 +91,10 @@ def _name(cell: str) -> str:
 
 def _is_numbers(row: _Row) -> bool:
     return len(row.cells) > 1 and all(_NUMERIC.fullmatch(cell.translate(PLAIN_SIGNS)) for cell in row.cells if cell)
+
+
+def _is_remark(row: _Row, column: int) -> bool:
+    return not "".join(row.cells[column : column + 1]).translate(PLAIN_SIGNS).lstrip("+-.,( ")[:1].isdigit()
 
 
 def _layout(source: Source, model: Model | None) -> tuple[str, _Row, int]:

@@ -65,7 +65,7 @@ def combine(operation: Any, operands: list[Any]) -> Any:
     constant = operation.identity
     for operand in operands:
         if operand.is_Rational:
-            constant = operation(constant, operand)
+            constant = constant + operand if operation is sp.Add else constant * operand
             constant = rounded(constant) if _is_long(constant) else constant
     return operation(constant, *(operand for operand in operands if not operand.is_Rational))
 

@@ -8,9 +8,10 @@ import sympy as sp
 
 from bifurc.errors import InputError
 from bifurc.model.files.arithmetic import checked, decimal, double, is_constant
+from bifurc.model.files.conditions import as_condition, as_number
 from bifurc.model.files.limits import MOST_NODES
 from bifurc.model.files.measure import TOO_LARGE, Extent, Measure
-from bifurc.model.files.operations import OPERATORS, Operation, as_condition, as_number
+from bifurc.model.files.operations import OPERATORS, Operation
 from bifurc.model.files.scope import Declaration, Scope
 from bifurc.model.files.syntax import TOO_DEEP, Node
 from bifurc.model.symbols import TIME, past, symbol
@@ -72,7 +73,7 @@ class Expansion:
         return self.build(tree, local or {})
 
     def expression(self, tree: Node) -> sp.Expr:
-        return as_number(self.value(tree))
+        return self.apply(tree, Operation(as_number), [self.value(tree)])
 
     def constant(self, tree: Node, what: str) -> float:
         value = self.expression(tree)

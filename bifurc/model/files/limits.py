@@ -8,3 +8,9 @@ MOST_DEPTH = 100
 
 MOST_NODES = 1_000_000
 """Numbers, names and operations in all the equations, written out in the same way."""
+
+MOST_ARRAY_LINES = 20_000
+"""That the arrays of an .ode file come to."""
+
+MOST_CASES = 16
+"""That one condition falls into, through the choices within it. SymPy lists them all."""

@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bifurc.errors import InputError
+from bifurc.model.files.conditions import as_number
 from bifurc.model.files.description import ModelFile
-from bifurc.model.files.operations import as_number
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 

@@ -7,10 +7,11 @@ import sympy as sp
 
 from bifurc.errors import InputError
 from bifurc.model.files.arithmetic import is_constant
+from bifurc.model.files.conditions import as_number
 from bifurc.model.files.expansion import Expansion, Local
 from bifurc.model.files.limits import MOST_NODES
 from bifurc.model.files.measure import INDEX, TOO_LARGE
-from bifurc.model.files.operations import FUNCTIONS, OPERATORS, Operation, as_number
+from bifurc.model.files.operations import FUNCTIONS, OPERATORS, Operation
 from bifurc.model.files.scope import Dialect, Scope
 from bifurc.model.files.syntax import COMPARISONS, Grammar, Node
 from bifurc.model.symbols import TIME, past, symbol
@@ -33,6 +34,7 @@ XPPAUT = Dialect(
         negation=2,
         mathematical=False,
         phrases={"if": ("then", "else"), "sum": ("of",)},
+        prefixes=("not",),
     ),
     functions={
         **FUNCTIONS,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bifurc.errors import InputError
-from bifurc.model.files.limits import MOST_BYTES
+from bifurc.model.files.limits import MOST_ARRAY_LINES, MOST_BYTES
 from bifurc.model.files.passage import Passage
 from bifurc.model.files.source import PLAIN_SIGNS, Place, Source, read_source
 
@@ -27,7 +27,7 @@ class Lines:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._room, self._includes = MOST_BYTES, 0
+        self._room, self._array_lines, self._includes = MOST_BYTES, 0, 0
 
     def __iter__(self) -> Iterator[Passage]:
         lines = self._statements(self._source)
@@ -47,9 +47,11 @@ class Lines:
         first, last = int(bounds[1]), int(bounds[2])
         count = abs(last - first) + 1
         self._room -= count * max(1, sum(len(each.text) for each in body))
-        if self._room < 0:
+        self._array_lines += count * len(body)
+        if self._room < 0 or self._array_lines > MOST_ARRAY_LINES:
             raise line.error(
-                f"Written out, this array of {count:,} takes the file past the limit of {MOST_BYTES / 1e6:g} MB.",
+                f"Written out, this array of {count:,} takes the file past the limit of {MOST_BYTES / 1e6:g} MB "
+                f"or {MOST_ARRAY_LINES:,} lines of arrays.",
                 bounds.start(),
             )
         step = 1 if last >= first else -1

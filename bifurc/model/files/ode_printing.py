@@ -37,6 +37,8 @@ class OdePrinter(Printer):
             return _SPELLED_OUT[name].format(x=f"({self._print(first)})")
         if name in ("Max", "Min"):
             return reduce(lambda a, b: f"{name.lower()}({a}, {b})", map(self._print, term.args))
+        if name == "Heaviside" and term.args[1] == 0:
+            return f"({self.bracketed(first)} > 0)"
         if name == "Heaviside" and term.args[1] != 1:
             step = self.call("heav", first)
             return f"({self.choice(f'{self.bracketed(first)} == 0', self._print(term.args[1]), step)})"

@@ -18,7 +18,7 @@ from bifurc.model.files.scope import Scope
 from bifurc.model.files.source import Source
 from bifurc.model.files.syntax import NAME, Node
 from bifurc.model.model import Model
-from bifurc.model.symbols import TIME, symbol
+from bifurc.model.symbols import TIME, symbol, terms_of
 
 DIRECTIVES = ("name", "domain", "period", "rotation", "range")
 
@@ -121,9 +121,8 @@ def _formula_of(start: Start, scope: Scope) -> Node | None:
 def _start(model: Model, expansion: OdeExpansion, starts: Iterable[tuple[Start, Node | None]]) -> None:
     """Set the initial state and the history. Without x(0)=..., XPPAUT's history is 0 whatever the initial value."""
     at_zero = {TIME: sp.S.Zero, **{symbol(name): sp.Float(value) for name, value in model.parameters.items()}}
-    delayed = {
-        term.name for rate in [*model.equations.values(), *model.outputs.values()] for term in rate.atoms(AppliedUndef)
-    }
+    terms = terms_of([*model.equations.values(), *model.outputs.values()])
+    delayed = {term.name for term in terms if isinstance(term, AppliedUndef)}
     history, doubts = dict.fromkeys(delayed, sp.S.Zero), {}
     for (item, _, in_array), tree in sorted(starts, key=lambda start: start[0].in_array):  # XPPAUT sets arrays last
         state = expansion.scope.require(item.name, item.place, "state").name

@@ -1,23 +1,15 @@
 """What each operator and built-in function means in SymPy."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from bifurc.model.files.arithmetic import combine, exponential, power
+from bifurc.model.files.conditions import as_condition, as_number, choice, equality
 
 MANY = 100  # arguments of min and max, whose cost in SymPy grows as the square
-
-
-def as_number(value: Any) -> Any:
-    """A condition counts as 1 where it holds, and 0 elsewhere."""
-    return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
-
-
-def as_condition(value: Any) -> Any:
-    """A number holds unless it is 0."""
-    return sp.Ne(value, 0) if isinstance(value, sp.Expr) else value
 
 
 class Operation(NamedTuple):
@@ -27,10 +19,6 @@ class Operation(NamedTuple):
     fewest: int = 1
     most: int = 1
     takes: Callable[[Any], Any] = as_number
-
-
-def _choice(condition: Any, then: Any, otherwise: Any) -> Any:
-    return sp.Piecewise((as_number(then), as_condition(condition)), (as_number(otherwise), True))
 
 
 OPERATORS = {
@@ -43,8 +31,8 @@ OPERATORS = {
     "<=": Operation(sp.Le),
     ">": Operation(sp.Gt),
     ">=": Operation(sp.Ge),
-    "==": Operation(sp.Eq),
-    "!=": Operation(sp.Ne),
+    "==": Operation(partial(equality, sp.Eq)),
+    "!=": Operation(partial(equality, sp.Ne)),
     "&": Operation(sp.And, takes=as_condition),
     "|": Operation(sp.Or, takes=as_condition),
 }
@@ -64,6 +52,6 @@ FUNCTIONS = {
     "mod": Operation(sp.Mod, 2, 2),
     "ceil": Operation(sp.ceiling),
     "not": Operation(sp.Not, takes=as_condition),
-    "if": Operation(_choice, 3, 3, takes=lambda value: value),
+    "if": Operation(choice, 3, 3, takes=lambda value: value),
 }
 """The functions of both formats."""

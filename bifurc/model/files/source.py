@@ -20,9 +20,12 @@ _MARKS = (  # UTF-32 first, because its little-endian mark begins with that of U
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARATION = re.compile(rb"\A(?:.*\n)?[ \t]*#.*?\bcoding[:=][ \t]*([-\w.]+)")
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)  # around text that was copied from a page in Markdown
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _SPACES = dict.fromkeys(map(ord, "\xa0\u2002\u2003\u2007\u2009\u202f\u3000\f\v"), " ")
-PLAIN_SIGNS = str.maketrans("−–‐‑－×·⋅∗’′“”„", '-----****\'\'"""')
+PLAIN_SIGNS = str.maketrans("−–‐‑－×·⋅∗’′“”„", '-----****\'\'"""') | {
+    wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)
+}
 """What word processors and typeset papers put in place of the keyboard's signs, one character for one."""
 
 
@@ -56,6 +59,8 @@ class Place(NamedTuple):
         left = "..." * (len(before) > EXCERPT) + before[-EXCERPT:].lstrip()
         right = after[:EXCERPT].rstrip() + "..." * (len(after) > EXCERPT)
         shown = "".join(sign if sign.isprintable() else " " for sign in f"{left}>>>{right}")
+        if self.source.guessed and not (before + after).isascii() and "UTF-8" not in message:
+            message += " The file is not UTF-8, so this line may have been misread: save it as UTF-8."
         return InputError(f"{self.source.name}, line {self.line}, column {len(before) + 1}: {message}\n    {shown}")
 
     def warn(self, message: str) -> None:
@@ -104,6 +109,7 @@ def read_source(path: Path, most_bytes: int) -> Source:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not a text file. Save it as plain text, in UTF-8.")
     text = re.sub("\r+\n|\r", "\n", text.rstrip("\0")).translate(_INVISIBLE | _SPACES)
+    text = _FENCE.sub("", text)
     return Source(str(path), unicodedata.normalize("NFC", text), guessed)
 
 

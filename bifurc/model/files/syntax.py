@@ -55,12 +55,14 @@ class Grammar:
         negation: a leading minus takes in the operators that bind tighter than this.
         mathematical: a^b^c is a^(b^c), and a < b < c is a < b and b < c. Otherwise both run from the left.
         phrases: the words that lead to further operands, as "then" and "else" do after "if".
+        prefixes: functions that bind as a leading minus does, whatever their brackets suggest.
     """
 
     precedence: Mapping[str, int]
     negation: int
     mathematical: bool
     phrases: Mapping[str, tuple[str, ...]]
+    prefixes: tuple[str, ...] = ()
 
 
 def parse(passage: Passage, grammar: Grammar) -> Node:
@@ -99,7 +101,8 @@ class _Parser:
         """Read as far as the operators bind tighter than `floor`."""
         if depth > MOST_DEPTH:
             raise self._next.place.error(TOO_DEEP)
-        left = self._operand(depth)
+        is_prefix = self._next.text.lower() in self._grammar.prefixes
+        left = self._prefixed(floor, depth) if is_prefix else self._operand(depth)
         while (level := self._grammar.precedence.get(self._next.text, 0)) > floor:
             if self._next.text in _CHAINS:
                 left = self._chain(left, level, depth)
@@ -129,6 +132,14 @@ class _Parser:
         if len(links) > 2:
             raise links[2].place.error("At most two comparisons can be chained. Join more with &.")
         return links[0] if len(links) == 1 else Node("operator", "&", links[0].place, tuple(links))
+
+    def _prefixed(self, floor: int, depth: int) -> Node:
+        word = self._take()
+        if floor >= self._grammar.negation:
+            raise word.place.error(
+                f"XPPAUT miscomputes {word.text} after this operator. Put it in brackets: ({word.text}(...))."
+            )
+        return Node("call", word.text, word.place, (self._expression(self._grammar.negation, depth + 1),))
 
     def _operand(self, depth: int) -> Node:
         if self._next.text == "(":

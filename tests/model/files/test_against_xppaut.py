@@ -138,12 +138,13 @@ def random_formula(draw, depth):
     def operand():
         if depth == 0 or draw.random() < 0.7:
             return draw.choice(["a", "b", "c", "2", "3", "0", "1", ".5"])
-        function = draw.choice(["", "", "heav", "sign", "abs", "not", "tanh", "atan", "erf"])
+        function = draw.choice(["", "", "heav", "sign", "abs", "tanh", "atan", "erf"])
         return draw.choice(
             [
                 lambda: f"{function}({inner()})",
                 lambda: f"{draw.choice(['max', 'min'])}({inner()},{inner()})",
                 lambda: f"if({inner()})then({inner()})else({inner()})",
+                lambda: f"(not({inner()}){draw.choice(['', '<2', '*3', '^0', '+1', '&a'])})",
                 lambda: f"mod({inner()},1.37)",
                 lambda: f"flr(({inner()})+.001)",
             ]

@@ -41,8 +41,9 @@ def _names(expression):
 
 
 def assert_same(copy, model):
-    for key in ("name", "states", "parameters", "initial", "ranges", "rotation", "duration", "sets"):
+    for key in ("name", "states", "parameters", "ranges", "rotation", "duration", "sets"):
         assert getattr(copy, key) == getattr(model, key)
+    assert all(copy.initial.get(state, 0) == model.initial.get(state, 0) for state in model.states)
     pairs = [(copy.period or sp.S.Zero, model.period or sp.S.Zero)]
     pairs += [(u.gts - u.lts, v.gts - v.lts) for u, v in zip(copy.domain, model.domain, strict=True)]
     for key in ("equations", "history", "outputs"):

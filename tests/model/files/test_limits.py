@@ -60,6 +60,8 @@ def test_what_passes_a_limit_is_refused_by_that_limit(formula, definitions, caus
     [
         ("x[1..1000000000]'=0", "array of 1,000,000,000"),
         ("%[1..1000000000]\n%", "array of 1,000,000,000"),
+        ("a[1..30]=if(x>[j])then(x)else(1)\nx'=sum(0,29)of(shift(a1,i'))>3", "16 cases"),
+        ("par a[1..50000]=1", "20,000 lines"),
         ("x[1..1001]'=0", "1,000 states"),
         ("x'=sum(0,1e15)of(x)", "1,000,000 nodes"),
         ("x[1..999]'=sum(0,998)of(sin(shift(x1,i')-x[j]))", "1,000,000 nodes"),
@@ -76,6 +78,8 @@ def test_what_is_long_but_shallow_or_just_within_a_limit_is_read(suffix, read):
     x = sp.Symbol("x", real=True)
     chain = [("a0", "x"), *((f"a{k + 1}", f"a{k}+1") for k in range(1200))]
     assert read(file_of(suffix, "a1200" + "+x" * 3000, chain), suffix).equations["x"] == 3001 * x + 1200
+    count = read(file_of(suffix, "(" + "+".join(f"(x>{k})" for k in range(30)) + ")>3"), suffix).equations["x"]
+    assert [count.subs(x, value) for value in (3, 3.5)] == [0, 1]
     assert read(file_of(suffix, "(" * 100 + "x" + ")" * 100), suffix).equations["x"] == x
     assert read(file_of(suffix, "sin(" * 100 + "x" + ")" * 100), suffix).equations["x"].count(sp.sin) == 100
 
