@@ -7,12 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from bifurc.analysis.listing import parameter_values
 from bifurc.continuation.atlas import Trace
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
-from bifurc.equilibria.solution import Solution, system_of
+from bifurc.equilibria.solution import Solution, distance, parameter_values, system_of
 from bifurc.results.kinds import POINT_NAMES
 from bifurc.results.values import Branch, Orbit
 
@@ -41,16 +40,6 @@ def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> I
         yield _branch(frame, trace.kind, steps, (ends[0], ends[1]))
 
 
-def distance(frame: Frame, first: Solution, second: Solution) -> float:
-    kept = frame.field.kept
-    sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
-    states = (np.abs(first.low - second.low) + np.abs(first.high - second.high))[kept] / sizes
-    return float(
-        states.mean() / 2
-        + (np.abs(parameter_values(first) - parameter_values(second))[frame.active] / frame.box.width).max()
-    )
-
-
 def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solution]]) -> Solution | None:
     """The special point beside a branch's last step, as a step of that branch."""
     near = [solution for other, solution in anchors if other == kind and distance(frame, last, solution) < LINK]
@@ -65,7 +54,7 @@ def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solu
         return replace(point, period=None if last.period is None else math.nan if kind == "BT" else point.period)
     if point.orbit is not None:
         return _twice(point, point.orbit) if kind == "PD" else point
-    return _collapsed(point, list(last.orbit.states), math.nan if kind == "BT" else last.period)
+    return _collapsed(point, list(last.orbit.states), last.period)
 
 
 def _twice(point: Solution, orbit: Orbit) -> Solution:
@@ -76,13 +65,13 @@ def _twice(point: Solution, orbit: Orbit) -> Solution:
 
 def _collapsed(point: Solution, names: list[str], near_period: float) -> Solution:
     """An equilibrium as a cycle of no amplitude, on the eigenvalue that fits the neighbouring period."""
-    critical = int(np.argmin(np.abs(point.spectrum - 2j * math.pi / near_period))) if near_period > 0 else 0
-    period = 2 * math.pi / abs(point.spectrum[critical].imag) if near_period > 0 else math.nan
-    orbit = Orbit(
-        np.array([0, np.nan_to_num(period)]),
-        {name: np.full(2, value) for name, value in zip(names, point.low, strict=True)},
-    )
-    return replace(point, period=period, orbit=orbit, spectrum=np.exp(np.delete(point.spectrum, critical) * period))
+    states = {name: np.full(2, value) for name, value in zip(names, point.low, strict=True)}
+    if math.isnan(near_period):  # a homoclinic orbit
+        return replace(point, period=near_period, orbit=Orbit(np.array([0.0, 1.0]), states))
+    critical = int(np.argmin(np.abs(point.spectrum - 2j * math.pi / near_period)))
+    period = 2 * math.pi / abs(point.spectrum[critical].imag)
+    multipliers = np.exp(np.delete(point.spectrum, critical) * period)
+    return replace(point, period=period, orbit=Orbit(np.array([0, period]), states), spectrum=multipliers)
 
 
 def _branch(frame: Frame, kind: str, steps: list[Solution], ends: tuple[str, str]) -> Branch:

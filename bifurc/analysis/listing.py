@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from bifurc.analysis.doubts import Doubts
-from bifurc.arrays import Array
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
-from bifurc.equilibria.solution import Solution, system_of
+from bifurc.equilibria.solution import parameter_values, system_of
 from bifurc.results.values import Point
 
 SAME_VALUE = 2e-6  # parameters that agree to this share are one value to a reader
@@ -24,10 +23,6 @@ def listed_points(frame: Frame, nodes: list[Node], limits: list[Point], doubts: 
         if frame.box.holds(parameter_values(limit)[frame.active]) and not any(twins):
             points.append(limit)
     return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in parameter_values(point)]))
-
-
-def parameter_values(point: Point | Solution) -> Array:
-    return np.array(list(point.parameters.values()))
 
 
 def _point(node: Node) -> Point:

@@ -24,8 +24,8 @@ from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
 from bifurc.equilibria.spectrum import hopf_frequency
 from bifurc.results.kinds import POINT_NAMES
 
-DEEPEST = {"equilibrium": 6, "cycle": 3}  # switches from a first branch; three doublings reach period 8
-FIRST_DISTANCES = {"equilibrium": (1e-3, 1e-4, 1e-5), "cycle": (4e-3, 1e-3, 2e-4, 3e-5)}  # from a branch point
+DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
+FIRST_DISTANCES = {"BP": (1e-3, 1e-4, 3e-5), "BPC": (4e-3, 1e-3, 3e-4), "PD": (4e-3, 1e-3, 2e-4, 3e-5)}
 MIXTURES = 12  # directions tried where several branches cross at once
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
@@ -56,7 +56,10 @@ class Survey:
     limits: how each branch of cycles that ends in HOM, HET or SNIC does so.
     """
 
-    def __init__(self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None) -> None:
+    def __init__(
+        self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None, deepest: int = DEEPEST
+    ) -> None:
+        self._deepest = deepest
         self.frame, self.doubts, self.atlas = frame, doubts, Atlas(frame.meter, work)
         self.equilibria = Equilibria(frame)
         self.points: list[Node] = []
@@ -90,10 +93,9 @@ class Survey:
             self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
             self._drain()
 
-    def follow(self, start: Node) -> None:
-        """Trace the branch through one solution, and all that it leads to."""
-        self._seeds.append(start)
-        self._drain()
+    def trace_from(self, start: Node, origin: str) -> None:
+        """Trace the one branch that leaves a special point of the kind `origin`."""
+        self._collect(self.atlas.one_way(start, origin), 0)
 
     def _steady(self, value: float, hints: list[Array]) -> list[Array]:
         if value not in self._found:
@@ -151,7 +153,7 @@ class Survey:
         )
         if kind == "HB" and not self._affords_cycles():
             return
-        if kind != "HB" and junction.depth >= DEEPEST[node.system.kind]:
+        if kind != "HB" and junction.depth >= (DEEPEST_EQUILIBRIA if kind == "BP" else self._deepest):
             what = f"Branches more than {junction.depth} switches deep were not followed. They leave from"
             self.doubts.add_to(what, f"{kind} at {self.doubts.place(self.frame, node.u)}")
             return
@@ -170,7 +172,7 @@ class Survey:
     def _departures(self, node: Node) -> list[Node | None]:
         if node.kind == "HB":
             return list(starts.from_hopf(self.frame, node.u, hopf_frequency(node.reading.spectrum)))
-        distances = FIRST_DISTANCES[node.system.kind]
+        distances = FIRST_DISTANCES[node.kind]
         if node.kind == "BP":
             count = 1 if len(self.equilibria.null_space(node)) == 1 else MIXTURES
             directions = (self.equilibria.null_vector(node, seed) for seed in range(count))

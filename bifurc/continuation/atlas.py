@@ -11,6 +11,7 @@ from bifurc.continuation.system import Meter, Node, length
 from bifurc.continuation.walk import FIRST_STEP, walk
 
 SAME_SOLUTION = 1e-5  # fingerprints of one solution on two meshes agree better than this
+AWAY = 100 * SAME_SOLUTION  # a curve can only close once it has been this far from its start
 NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
 MOST_STEPS = 3000  # in one direction of one curve
 LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
@@ -76,14 +77,15 @@ class Atlas:
 
     def _extend(self, trace: Trace, start: Node, first_step: float) -> None:
         left_range_at, least_work = self.work, max(0, self.work - LARGEST_SHARE * self.budget)
-        outside = 0
+        outside, away = 0, False
         for count, step in enumerate(walk(start, first_step)):
             if step.arc is None:
                 trace.ends[1] = step.end or "stalled"
                 return
             arc, events, end = step.arc, step.events, step.end
             last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
-            if count > 2 and (closing := _on_arcs(start, [arc])):
+            away = away or length(arc.before.fingerprint - start.fingerprint) > AWAY
+            if away and count > 2 and (closing := _on_arcs(start, [arc])):
                 events = [event for event in events if arc.position(event) < arc.position(closing)]
                 last, end = [closing], "closed"
             elif (index := self._joins(arc, events)) is not None:

@@ -28,10 +28,12 @@ LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
 class Limit:
     """Attributes:
     equilibria: the states that the orbit tends to.
+    node: the branch's last cycle.
     """
 
     point: Point
     equilibria: list[Array]
+    node: Node
 
 
 def limit_of(before: Node, after: Node) -> Limit | None:
@@ -84,7 +86,7 @@ def _connection(node: Node) -> Limit | None:
     point = Point(
         kind, frame.named_parameters(node.u), frame.named_state(state), error, orbit=cycle.orbit(), spectrum=values
     )
-    return Limit(point, [x for x, _ in saddles])
+    return Limit(point, [x for x, _ in saddles], node)
 
 
 def _circle(node: Node) -> Limit | None:
@@ -99,5 +101,7 @@ def _circle(node: Node) -> Limit | None:
             fold = Arc(low, high).root(lambda other: float(other.reading.monitors[UNIT]))
             expected = node.tangent[-1] / node.tangent[-2] / 2
             if fold and abs(fold.u[-1] - node.u[-1] - expected) < LAW_HOLDS * abs(expected):
-                return Limit(replace(system.point(replace(fold, kind="SNIC")), orbit=cycle.orbit()), [fold.u[:-1]])
+                return Limit(
+                    replace(system.point(replace(fold, kind="SNIC")), orbit=cycle.orbit()), [fold.u[:-1]], node
+                )
     return None

@@ -31,6 +31,12 @@ class Frame:
         """The columns of the field's jet that hold df/dx and df/d(active parameters)."""
         return 1 + np.concatenate([np.arange(self.field.n), self.field.n + self.active])
 
+    @cached_property
+    def rate(self) -> float:
+        """A typical rate of the model."""
+        jacobian = self.field.jet(self.field.arguments(self.field.guess, self.values))[:, 1 : 1 + self.field.n]
+        return float(np.median(np.abs(np.linalg.eigvals(np.nan_to_num(jacobian, posinf=0, neginf=0))))) or 1.0
+
     def parameters(self, u: Array) -> Array:
         """All the free parameters at the unknowns u."""
         values = self.values.copy()

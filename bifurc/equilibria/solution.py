@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 
+import numpy as np
+
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node, System
 from bifurc.equilibria.frame import Frame
@@ -34,6 +36,21 @@ class Described(System):
     @abstractmethod
     def point(self, node: Node) -> Point:
         """The node as a special point."""
+
+
+def parameter_values(point: Point | Solution) -> Array:
+    return np.array(list(point.parameters.values()))
+
+
+def distance(frame: Frame, first: Solution, second: Solution) -> float:
+    """In scaled parameters and extremes of the states."""
+    kept = frame.field.kept
+    sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
+    states = (np.abs(first.low - second.low) + np.abs(first.high - second.high))[kept] / sizes
+    return float(
+        states.mean() / 2
+        + (np.abs(parameter_values(first) - parameter_values(second))[frame.active] / frame.box.width).max()
+    )
 
 
 def system_of(node: Node) -> Described:

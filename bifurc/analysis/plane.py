@@ -1,0 +1,69 @@
+"""The bifurcation curves and regions of a model in two parameters."""
+
+from importlib import import_module
+
+import numpy as np
+
+from bifurc.analysis import assembly
+from bifurc.analysis.chart import Chart
+from bifurc.analysis.curve_starts import slice_frame
+from bifurc.analysis.diagram import nothing_found
+from bifurc.analysis.doubts import Doubts
+from bifurc.analysis.listing import listed_points
+from bifurc.analysis.regions import regions
+from bifurc.analysis.request import Vary, check_engine, free_ranges
+from bifurc.analysis.setting import frame_for, sample_values
+from bifurc.analysis.survey import Progress
+from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.errors import ComputationError, Interrupted
+from bifurc.model.model import Model
+from bifurc.results.values import Plane, Region
+
+WORK = 36_000.0  # about as many milliseconds; see `Meter`
+SLICES = 5  # along each parameter
+
+
+def plane(
+    model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
+) -> Plane:
+    """Find the bifurcation curves of a model, their points of codimension two, and the regions between them.
+
+    `vary` has two parameters, as {"a": (0, 1), "b": (0, 4)}. The other arguments and the errors are those of
+    `diagram`. A start adds a slice through it along each parameter.
+    """
+    ranges = free_ranges(model, vary, 2)
+    check_engine(engine, start)
+    if engine == "pydstool":
+        return import_module("bifurc.pydstool.engine").plane(model, ranges, progress)  # type: ignore[no-any-return]
+    model, starts = read_starts(model, start, ranges)
+    with np.errstate(all="ignore"):
+        frame = frame_for(model, ranges)
+        chart = Chart(frame, WORK, Doubts(), [given.states[-1, frame.field.kept] for given in starts], progress)
+        try:
+            for given, active in ((given, active) for given in starts for active in (0, 1)):
+                seed = seed_from(slice_frame(frame, active, place_of(frame, given)), given)
+                chart.survey(active, place_of(frame, given), search_here=True, seeds=[seed] if seed else [])
+            levels = np.array([sample_values(*bounds, SLICES) for bounds in ranges.values()]).T
+            for through, active in ((through, active) for through in levels for active in (0, 1)):
+                chart.survey(active, through)
+            if not any(piece.survey.atlas.traces for piece in chart.slices):
+                raise ComputationError(nothing_found(frame.field.forced, ranges, chart.doubts.sentences()))
+            chart.follow()
+            return _result(chart, ranges, regions(chart))
+        except KeyboardInterrupt:
+            chart.doubts.say("The search was interrupted, so curves and points are missing, and there are no regions.")
+            raise Interrupted(_result(chart, ranges, ())) from None
+
+
+def _result(chart: Chart, ranges: dict[str, tuple[float, float]], found: tuple[Region, ...]) -> Plane:
+    for trace in [*chart.atlas.traces, *(trace for piece in chart.slices for trace in piece.survey.atlas.traces)]:
+        chart.doubts.inspect(trace)
+    return Plane(
+        chart.frame.field.model,
+        ranges,
+        listed_points(chart.frame, chart.points, [], chart.doubts),
+        assembly.branches(chart.frame, chart.atlas.traces, chart.points),
+        chart.doubts.sentences(),
+        tuple(chart.frame.field.notes),
+        regions=found,
+    )

@@ -1,0 +1,125 @@
+"""Curves of folds of cycles, period doublings, Neimark-Sacker points and branch points of cycles."""
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node, Reading, Test, length
+from bifurc.cycles import floquet
+from bifurc.cycles.surface import SurfaceCurve
+from bifurc.equilibria.solution import Solution
+from bifurc.equilibria.spectrum import count_unstable
+
+TURN_NOISE = 1e-5  # in the parameters' share of the tangent, which comes from differences
+STANDS_STILL = 1e-4  # at a cusp that share vanishes in both parameters
+BESIDE_BRANCH = 2e-4  # how far the multiplier is kept from 1 on a curve of branch points
+
+
+class MultiplierCurve(SurfaceCurve):
+    """Cycles with the multiplier `target`."""
+
+    target: float
+    resonance: str
+    smallest = 4e-3  # the multiplier of a smaller cycle is too near 1 to say where it equals 1
+
+    def multipliers(self, u: Array) -> Array:
+        return floquet.floquet_multipliers(self.cycle(u))[0]
+
+    def condition(self, u: Array) -> float:
+        return floquet.touches(self.multipliers(u), self.target)
+
+    def critical(self, multipliers: Array) -> list[int]:
+        return [int(np.argmin(np.abs(multipliers - self.target)))]
+
+    def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
+        """Each monitor with its noise."""
+        return [(floquet.touches_twice(multipliers, self.target), doubt)]
+
+    def read(self, node: Node) -> Reading:
+        multipliers, doubt = floquet.floquet_multipliers(self.cycle(node.u))
+        monitors, noise = np.array(self.monitors(node, multipliers, doubt)).T
+        others = np.delete(multipliers, self.critical(multipliers))
+        return Reading(monitors, noise, multipliers, count_unstable(floquet.growth(others), doubt))
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        return self.resonance
+
+
+class CycleFolds(MultiplierCurve):
+    """Attributes:
+    heading: the curve's last direction in the scaled parameter plane. At a cusp it reverses.
+    """
+
+    kind, target, resonance = "LPC", 1.0, "R1"
+    heading = np.zeros(2)
+
+    def followed(self, node: Node) -> Self:
+        system = super().followed(node)
+        heading = node.tangent[-2:] / self.box.width
+        system.heading = heading / (length(heading) + 1e-300)
+        return system
+
+    def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
+        advance = float(self.heading @ (node.tangent[-2:] / self.box.width))
+        return [*super().monitors(node, multipliers, doubt), (advance, TURN_NOISE)]
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        if test.monitor == 0:
+            return self.resonance
+        return "CPC" if length(node.tangent[-2:] / self.box.width) < STANDS_STILL else None
+
+
+class Doublings(MultiplierCurve):
+    kind, target, resonance = "PD", -1.0, "R2"
+
+
+class Tori(MultiplierCurve):
+    """Cycles with two multipliers whose product is 1. The curve ends where they meet on the real axis."""
+
+    kind = "NS"
+    terminal = frozenset({"R1", "R2"})
+
+    def condition(self, u: Array) -> float:
+        return floquet.touches(floquet.pair_products(self.multipliers(u))[0], 1.0)
+
+    def critical(self, multipliers: Array) -> list[int]:
+        return list(floquet.torus_pair(multipliers))
+
+    def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
+        cosine = float(multipliers[self.critical(multipliers)].sum().real / 2)
+        return [(1 - cosine, doubt), (1 + cosine, doubt)]
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        return ("R1", "R2")[test.monitor]
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        return "stalled" if np.any(after.reading.signs < 0) else super().ending(before, after)
+
+
+class CycleBranchPoints(MultiplierCurve):
+    """Two surfaces of cycles cross on this curve, so it is traced just beside the crossing and then moved onto it."""
+
+    kind, target, resonance = "BPC", 1.0, "R1"
+    side = 1.0
+
+    def condition(self, u: Array) -> float:
+        return super().condition(u) - self.side * BESIDE_BRANCH
+
+    def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
+        return [(1.0, 0.0)]
+
+    def solution(self, node: Node) -> Solution:
+        _, along, across = self.directions(node.u, node.weights**2 * node.tangent)
+        if node.kind == "boundary":
+            edge = int(np.argmin(np.minimum(self.frame.place(node.u), 1 - self.frame.place(node.u)))) - 2
+            across = across - across[edge] / along[edge] * along
+        shift = -self.side * BESIDE_BRANCH / np.float64(self.slope(node.u, self.condition(node.u), across)) * across
+        moved = replace(node, u=node.u + shift) if np.isfinite(shift).all() else node
+        return super().solution(moved)
+
+
+CURVES: dict[str, type[MultiplierCurve]] = {
+    curve.kind: curve for curve in (CycleFolds, Doublings, Tori, CycleBranchPoints)
+}

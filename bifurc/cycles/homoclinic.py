@@ -1,0 +1,83 @@
+"""Curves of homoclinic orbits and heteroclinic loops, as cycles that linger at their saddles for a long, set time."""
+
+import math
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.system import Node, Reading, Test
+from bifurc.cycles.limits import saddle_near
+from bifurc.cycles.surface import SurfaceCurve
+from bifurc.equilibria.solution import Solution
+from bifurc.equilibria.spectrum import count_unstable, noise
+
+SLOWING = 300.0  # a period this many times the least one means that the saddle is about to vanish in a fold
+PROFILE = 0.01  # the extremes' weight in the fingerprint: they depend a little on the period
+
+
+class Connections(SurfaceCurve):
+    """T times the saddles' slowest rate is constant, so the distance from the true curve stays near e^-16 or less.
+
+    Attributes:
+        saddles: where the saddles were at the last step.
+    """
+
+    kind = "HOM"
+    smallest = 2e-3
+    saddles: list[Array]
+    level = 0.0
+
+    def aim(self, u: Array, saddles: list[Array]) -> None:
+        """Take the saddles and the time of lingering from this first solution."""
+        self.saddles, self.kind = saddles, "HOM" if len(saddles) == 1 else "HET"
+        self.level = self.condition(u)
+
+    def _saddles(self, u: Array) -> list[tuple[Array, Array]]:
+        lost = (np.full(self.field.n, np.nan), np.full(self.field.n, np.nan + 0j))
+        return [saddle_near(self.cycle(u), x) or lost for x in self.saddles]
+
+    def condition(self, u: Array) -> float:
+        """The rates are combined smoothly, since the slowest may change places with another."""
+        rates = np.concatenate([values.real for _, values in self._saddles(u)])
+        return math.log(self.cycle(u).period) - float(np.log(np.sum(rates**-2))) / 2 - self.level
+
+    def followed(self, node: Node) -> Self:
+        system = super().followed(node)
+        system.saddles = [x for x, _ in self._saddles(node.u)]
+        system.first_period = min(self.first_period, self.cycle(node.u).period)
+        return system
+
+    def read(self, node: Node) -> Reading:
+        """The loop attracts if each saddle has one unstable direction, and contraction wins over all of them."""
+        spectra = [values for _, values in self._saddles(node.u)]
+        extra = sum(count_unstable(values.real[1:], noise(values)) or 0 for values in spectra)
+        wins = math.prod(-values[1].real / values[0].real for values in spectra) > 1
+        return Reading(np.ones(1), np.zeros(1), spectra[0], extra + (not wins))
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        return None
+
+    def movement(self, before: Node, after: Node) -> float:
+        return 0.0
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        if self.cycle(after.u).period > SLOWING * self.first_period and self.collapses(after)["HB"][1] > -0.5:
+            return "period"
+        end = super().ending(before, after)
+        swing = np.ptp(self.cycle(after.u).x, axis=0) / self.cycle(after.u).sizes
+        if end == "HB":
+            return "BT" if swing.max() < 20 * self.smallest else None
+        return end
+
+    def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
+        return {"HB": super().collapses(node)["HB"]}
+
+    def fingerprint(self, u: Array) -> Array:
+        extremes = sum(self.frame.squashed(values[self.field.kept]) for values in self.cycle(u).extremes())
+        saddles = sum(self.frame.squashed(x) for x, _ in self._saddles(u))
+        return np.concatenate([PROFILE * extremes, saddles, self.frame.place(u)])
+
+    def solution(self, node: Node) -> Solution:
+        return replace(super().solution(node), period=math.nan)

@@ -1,0 +1,75 @@
+"""Curves of cycles in two parameters, as the zeros of one function on the surface of all cycles."""
+
+from abc import abstractmethod
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import settle
+from bifurc.continuation.system import Node, length
+from bifurc.cycles.collocation import Periodic
+from bifurc.cycles.mesh import Mesh
+
+DIFFERENCE = 3e-7  # balances the condition's rounding against its curvature
+
+
+class SurfaceCurve(Periodic):
+    """The collocation equations leave two directions free. Newton's method needs the condition's slope in those
+    alone, so two differences replace the second derivatives and the adjoint of a minimally augmented system.
+
+    Attributes:
+        across: a direction in the surface that crosses the curve.
+    """
+
+    across: Array
+
+    @abstractmethod
+    def condition(self, u: Array) -> float:
+        """Zero on the curve."""
+
+    def directions(self, u: Array, normal: Array) -> Array:
+        """The Newton update onto the surface, and two directions in it: along `normal`, and across."""
+        return self.bordered(u, [normal, self.weights(u) ** 2 * self.across])
+
+    def slope(self, u: Array, value: float, direction: Array) -> float:
+        step = DIFFERENCE / length(self.weights(u) * direction)
+        return (self.condition(u + step * direction) - value) / step
+
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        update, along, across = self.directions(u, normal)
+        u = u + update
+        if not np.isfinite(u).all():
+            return update, along
+        value = self.condition(u)
+        steepness = np.float64(self.slope(u, value, across))
+        return update - value / steepness * across, along - self.slope(u, value, along) / steepness * across
+
+    def start(self, u: Array, across: Array, along: Array) -> Node | None:
+        """The point of the curve near u, given rough directions across it and along it."""
+        self.across = across
+        node = settle(self, u, along, 12)
+        return node and self._turned(node)
+
+    def on_mesh(self, u: Array, mesh: Mesh) -> Self:
+        moved = super().on_mesh(u, mesh)
+        moved.across = self.carried(u, self.across, mesh)
+        return moved
+
+    def adapt(self, node: Node) -> Node:
+        return super().adapt(self._turned(node))
+
+    def followed(self, node: Node) -> Self:
+        """A copy for the next step. Whatever else must follow the solution is renewed here."""
+        return copy(self)
+
+    def _turned(self, node: Node) -> Node:
+        system = self.followed(node)
+        across = self.directions(node.u, node.weights**2 * node.tangent)[2]
+        if np.isfinite(across).all():
+            system.across = across / length(node.weights * across)
+        return Node(system, node.u, node.tangent)
+
+    def cost(self) -> float:
+        return 2.5 * super().cost()

@@ -1,0 +1,127 @@
+"""Curves of folds, and of branch points, with their cusp, Bogdanov-Takens and zero-Hopf points."""
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import solve_bordered
+from bifurc.continuation.family import pair_sums, signed_distance
+from bifurc.continuation.system import Node, Reading, Test, length
+from bifurc.equilibria import spectrum
+from bifurc.equilibria.curve import PAIRS, SteadyCurve
+from bifurc.equilibria.frame import Frame
+
+DOUBLE_ZERO, CUSP = 0, 1
+FLAT = 1e-10  # a quadratic coefficient below this share of the second derivatives is zero by symmetry
+UNFOLDED = 1e-6  # w·df/dp below this share of df/dp makes the point a branch point, which is no cusp
+PERSISTS = 1e-8  # the largest imperfection at which a branch point still is one
+
+
+class _Singular(SteadyCurve):
+    """Equilibria with a zero eigenvalue."""
+
+    def others(self, u: Array, values: Array) -> Array:
+        return np.delete(values, np.argmin(np.abs(values)))
+
+    def quadratic(self, u: Array) -> tuple[float, float]:
+        """The monitor for a cusp, and its noise."""
+        return 1.0, 0.0
+
+    def read(self, node: Node) -> Reading:
+        values = spectrum.eigenvalues(self.jacobian(node.u))
+        others = self.others(node.u, values)
+        noise = spectrum.noise(values) + 10 * float(np.abs(values).min())
+        # The two least eigenvalues are ill-conditioned where they meet, but their sum is not.
+        least = values[np.argsort(np.abs(values))[:2]]
+        double = np.sign(signed_distance(others)) * abs(least.sum()) if len(others) else 1.0
+        quadratic, flat = self.quadratic(node.u)
+        monitors = np.concatenate([[double, quadratic, 1], pair_sums(others.real)])
+        noises = np.array([noise * bool(len(others)), flat, 0] + [noise] * (len(monitors) - PAIRS))
+        return Reading(monitors, noises, values, spectrum.count_unstable(others.real, noise))
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        if test.monitor == DOUBLE_ZERO:
+            return "BT" if self.is_jordan_block(node.u) else None
+        return "ZH" if spectrum.on_axis(self.others(node.u, node.reading.spectrum)[test.monitor - PAIRS]) else None
+
+
+class Folds(_Singular):
+    """u = (x, p1, p2)."""
+
+    kind = "LP"
+
+    @classmethod
+    def through(cls, frame: Frame, x: Array, parameters: Array) -> Node | None:
+        u = np.concatenate([x, parameters])
+        return cls(frame).with_borders(u, (1, 1)).start(u)
+
+    def critical_matrix(self, u: Array) -> Array:
+        return self.scaled_jet(u)[:, : self.n]
+
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        jet = self.field.jet(self.z(u))
+        v, w, g = self.bordered(u)
+        slope = -self.scaled_hessian(u, w[:, 0])[:, : self.n] @ v
+        return solve_bordered(
+            np.vstack([jet[:, self.frame.columns], slope.T]), np.append(jet[:, 0], g), normal, self.weights(u)
+        )
+
+    def quadratic(self, u: Array) -> tuple[float, float]:
+        v, w = (vectors[:, 0] / length(vectors[:, 0]) for vectors in self.bordered(u)[:2])
+        second = self.scaled_hessian(u, w)[: self.n, : self.n] * self.scale[:, None]
+        return float(v @ second @ v), FLAT * float(np.abs(second).max())
+
+    def classify(self, test: Test, node: Node) -> str | None:
+        if test.monitor != CUSP:
+            return super().classify(test, node)
+        jet, w = self.scaled_jet(node.u), self.bordered(node.u)[1][:, 0]
+        return (
+            "CP"
+            if length(w @ jet[:, self.n :])
+            > UNFOLDED * length(w) * np.abs(jet[:, self.n :]).max() + 1e-9 * np.abs(jet).max()
+            else None
+        )
+
+
+class BranchPoints(_Singular):
+    """u = (x, β, p1, p2), with f + β left = 0 and [df/dx | df/dp·across] of rank n - 1 (Moore 1980).
+
+    The imperfection β stays zero where a symmetry or an invariant subspace makes the branch point persist.
+
+    Attributes:
+        across: the direction in the scaled parameter plane in which the branches are thought to be traced.
+    """
+
+    kind = "BP"
+    across: Array
+
+    @classmethod
+    def through(cls, frame: Frame, x: Array, parameters: Array, across: Array) -> Node | None:
+        """None if the branch point is an accident of its slice."""
+        system, u = cls(frame), np.concatenate([x, [0], parameters])
+        system.across = across
+        node = system.with_borders(u, (1, 2)).start(u)
+        return node if node and abs(node.tangent[system.n]) < 1e3 * PERSISTS else None
+
+    def critical_matrix(self, u: Array) -> Array:
+        jet = self.scaled_jet(u)
+        return np.column_stack([jet[:, : self.n], jet[:, self.n :] @ self.across])
+
+    def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        jet, n = self.field.jet(self.z(u)), self.n
+        v, w, g = self.bordered(u)
+        second = self.scaled_hessian(u, w[:, 0])
+        slope = -np.column_stack([second[:, :n], second[:, n:] @ self.across]) @ v
+        push = self.left[:, 0] * self.scale * (np.abs(self.scaled_jet(u)).max() or 1.0)
+        jacobian = np.insert(np.vstack([jet[:, self.frame.columns], slope.T]), n, np.append(push, [0, 0]), axis=1)
+        return solve_bordered(jacobian, np.append(jet[:, 0] + u[n] * push, g), normal, self.weights(u))
+
+    def adapt(self, node: Node) -> Node:
+        along = node.tangent[-2:] / self.box.width
+        if abs(along @ self.across) < 0.5 * length(along):
+            return super().adapt(node)
+        turned = self.renewed(node.u)
+        turned.across = np.array([-along[1], along[0]]) / length(along)
+        return Node(turned.renewed(node.u), node.u, node.tangent)
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        return "stalled" if abs(after.u[self.n]) > PERSISTS else super().ending(before, after)
