@@ -1,5 +1,6 @@
 """Rosjat, Popovych and Daun-Gruhn 2014, Theor. Biol. Med. Model. 11:45: the thalamo-cortical loop."""
 
+import logging
 from itertools import pairwise
 
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 import bifurc
 
 ARROW = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.9, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 7}
+RINGS = {"linestyle": "", "marker": "o", "markersize": 4, "mfc": "white", "mec": "black", "mew": 0.6, "markevery": 0.05}
 
 
 def figure_4() -> Figure:
@@ -25,7 +27,7 @@ def figure_4() -> Figure:
 
 def figure_6() -> Figure:
     """The Hopf and fold curves of two populations, with the paper's changes of coupling A and B."""
-    ax = bifurc.plane(bifurc.load("thalamocortical2"), {"K_C": (0, 10), "K_T": (0, 10)}).plot(_axes())
+    ax = _both_engines("thalamocortical2", {"K_C": (0, 10), "K_T": (0, 10)})
     for name, tip, label in (("A", (1.1, 5), (0.85, 5)), ("B", (2, 4.5), (2, 4.15))):
         ax.annotate("", tip, xytext=(2, 5), arrowprops=ARROW)
         ax.text(*label, name, ha="center", va="center")
@@ -34,11 +36,26 @@ def figure_6() -> Figure:
 
 def figure_8() -> Figure:
     """The Hopf and fold curves of three populations, with the control (C) and patient (P) couplings."""
-    ax = bifurc.plane(bifurc.load("thalamocortical3"), {"K_C2": (0, 10), "K_C1": (0, 10)}).plot(_axes())
+    ax = _both_engines("thalamocortical3", {"K_C2": (0, 10), "K_C1": (0, 10)})
     for name, place in (("C", (3.9, 2.2)), ("P", (3.2, 1.2))):  # C as the paper's text has it; its caption differs
         ax.plot(*place, "k*")
         ax.annotate(name, place, xytext=(-6, 0), textcoords="offset points", ha="right", va="center")
     return ax.figure
+
+
+def _both_engines(name: str, ranges: dict[str, tuple[float, float]]) -> Axes:
+    """The native plane, and as rings some of PyDSTool's steps along its Hopf and fold curves."""
+    model = bifurc.load(name)
+    ax = bifurc.plane(model, ranges).plot(_axes())
+    try:
+        check = bifurc.plane(model, ranges, engine="pydstool")
+    except bifurc.BifurcError as error:
+        logging.getLogger("bifurc").warning("PyDSTool's points are left out. %s", error)
+        return ax
+    for branch in check.branches_of("HB", "LPC"):
+        ax.plot(*branch.parameters.values(), **RINGS, label="PyDSTool")
+    ax.figure.legend(ax.lines[-1:], ["PyDSTool"], loc="lower right", frameon=False, fontsize="small")
+    return ax
 
 
 def _axes() -> Axes:

@@ -1,5 +1,7 @@
 """The `bifurc` command. Nothing here imports NumPy or SymPy before a command runs, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -9,10 +11,16 @@ from bifurc.cli.parser import parse
 from bifurc.errors import BifurcError, InputError
 
 FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141  # the last two are 128 + the signal, as shells report
+# SymPy and Numba make a million objects that all stay alive. Searching them for garbage, while they are imported and
+# again at exit, would take a fifth of a short command's time.
+OBJECTS_PER_COLLECTION = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if arguments is None:  # the process is ours
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     with terminal.session():
         try:
             try:

@@ -25,7 +25,8 @@ def test_help_imports_nothing_heavy(arguments):
 
 def test_a_diagram_without_a_plot_imports_no_plotting_or_table_library():
     modules = imported("diagram", "thalamocortical2", "--vary", "K_T=0:20")
-    assert not modules & {"matplotlib", "pandas", "scipy.linalg", "scipy.integrate", "scipy.optimize", "scipy.sparse"}
+    # Numba itself imports scipy.linalg, to look for BLAS.
+    assert not modules & {"matplotlib", "pandas", "scipy.integrate", "scipy.optimize", "scipy.sparse"}
 
 
 def test_an_ascii_terminal_gets_words_for_the_signs():
