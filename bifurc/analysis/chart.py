@@ -105,6 +105,15 @@ class Chart:
                 self.points.append(node)
             if node.inside and isinstance(node.system, Steady):
                 self._junctions.append((node, trace))
+        for side, end in zip((0, -1), trace.ends, strict=True):
+            if trace.kind == "NS" and end == "HB":
+                last = system_of(trace.nodes[side]).solution(trace.nodes[side])
+                gaps = [
+                    (distance(self.frame, last, system_of(node).solution(node)), node.kind)
+                    for node in self.points
+                    if node.kind in ("ZH", "HH")
+                ]
+                trace.ends[side] = min(gaps, default=(0, end))[1]
 
     def _leave(self, node: Node, trace: Trace) -> None:
         for start in filter(None, curve_starts.steady_curves(self.frame, node)):

@@ -2,6 +2,7 @@
 
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Trace
+from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
@@ -28,7 +29,9 @@ class Doubts:
 
     @staticmethod
     def place(frame: Frame, u: Array) -> str:
-        return ", ".join(f"{name} = {value:.7g}" for name, value in frame.named_parameters(u).items())
+        rounding = EDGE * frame.box.width.min()
+        values = frame.named_parameters(u).items()
+        return ", ".join(f"{name} = {value if abs(value) > rounding else 0:.7g}" for name, value in values)
 
     def inspect(self, trace: Trace) -> None:
         """Report an early end, a point that could not be located, and a change of stability that no point explains."""
@@ -42,7 +45,7 @@ class Doubts:
         for node in trace.nodes:
             if node.kind == UNRESOLVED and node.inside:
                 self.add_to(f"A {name} may have a special point that could not be located, near", self._at(node))
-            if node.kind not in ("", "boundary") or not node.inside:
+            if node.kind or node.system.box.depth(node.u) < AT_EDGE:
                 known = None
             elif node.reading.unstable is not None:
                 changed = known is not None and (known.reading.unstable == 0) != (node.reading.unstable == 0)

@@ -7,7 +7,6 @@ import sympy as sp
 
 from bifurc.errors import InputError, suggest
 from bifurc.model.model import Model, interval
-from bifurc.model.symbols import name_of
 
 ENGINES = ("native", "pydstool")
 
@@ -23,7 +22,7 @@ def free_ranges(model: Model, vary: Vary, count: int) -> dict[str, tuple[float, 
         vary = [vary]
     ranges = {}
     for key, bounds in (vary if isinstance(vary, Mapping) else dict.fromkeys(vary)).items():
-        name = name_of(key)
+        name = model.spelling(key)
         if name not in model.parameters:
             cause = (
                 f"{name!r} is a state, not a parameter" if name in model.states else f"No parameter is named {name!r}"

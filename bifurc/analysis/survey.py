@@ -10,6 +10,7 @@ import numpy as np
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, same_point
+from bifurc.continuation.box import AT_EDGE
 from bifurc.continuation.corrector import settle
 from bifurc.continuation.system import Node
 from bifurc.cycles import starts
@@ -29,7 +30,6 @@ FIRST_DISTANCES = {"BP": (1e-3, 1e-4, 3e-5), "BPC": (4e-3, 1e-3, 3e-4), "PD": (4
 MIXTURES = 12  # directions tried where several branches cross at once
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
-ON_EDGE = 1e-6
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
 Progress = Callable[[str], None]
@@ -153,8 +153,8 @@ class Survey:
         )
         if kind == "HB" and not self._affords_cycles():
             return
-        if kind != "HB" and junction.depth >= (DEEPEST_EQUILIBRIA if kind == "BP" else self._deepest):
-            what = f"Branches more than {junction.depth} switches deep were not followed. They leave from"
+        if kind != "HB" and junction.depth >= self._depth_limit(node):
+            what = "Cascades are followed only so deep. No branch was started from"
             self.doubts.add_to(what, f"{kind} at {self.doubts.place(self.frame, node.u)}")
             return
         if kind in ("HB", "PD") and any(self._arrived(node, end) for end in self._arrivals):
@@ -168,6 +168,12 @@ class Survey:
         for start in filter(None, departures):
             if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start):
                 self._collect(self.atlas.one_way(start, kind), 0 if kind == "HB" else junction.depth + 1)
+
+    def _depth_limit(self, node: Node) -> int:
+        """A cycle that is unstable anyway has endless unstable offspring, which nobody will observe."""
+        if node.kind == "BP":
+            return DEEPEST_EQUILIBRIA
+        return min(self._deepest, 1) if np.abs(node.reading.spectrum).max() > 1.01 else self._deepest
 
     def _departures(self, node: Node) -> list[Node | None]:
         if node.kind == "HB":
@@ -214,7 +220,7 @@ class Survey:
 
     def _record(self, node: Node, depth: int) -> None:
         # At the very edge of a range a rate is often zero, and every equilibrium is degenerate.
-        if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < ON_EDGE:
+        if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < AT_EDGE:
             return
         for index, other in enumerate(self.points):
             if other.system.kind == node.system.kind and same_point(node, other):
@@ -237,5 +243,5 @@ class Survey:
         elif end in ("HB", "PD") and not node.kind:
             self._arrivals.append(node)
             states = [cycle_of(node).mean] if end == "HB" else []
-            self._seeds += filter(None, [starts.halved(node)] if end == "PD" else [])
+            self._seeds += filter(None, [starts.shortened(node, 2)] if end == "PD" else [])
         self._seeds.extendleft(filter(None, (self.equilibria.start(x, node.u[-1]) for x in states)))

@@ -68,7 +68,7 @@ def _read(model: Model, item: Any) -> Start:
         return Start({}, np.column_stack(columns), t)
     if not isinstance(item, Mapping):
         raise InputError(f"A start is a Point, an Orbit, or a mapping from states to values, not {item!r}.")
-    values = {name_of(key): number(value, f"The start's {name_of(key)}") for key, value in item.items()}
+    values = {model.spelling(key): number(value, f"The start's {name_of(key)}") for key, value in item.items()}
     _check_names(values, [*model.states, *model.parameters])
     state = [values.get(name, model.initial.get(name, 0.0)) for name in model.states]
     return Start({name: value for name, value in values.items() if name in model.parameters}, np.array([state]))

@@ -8,6 +8,7 @@ import numpy as np
 from bifurc.arrays import Array
 
 EDGE = 1e-9  # this near an end of the range, in widths, counts as on it
+AT_EDGE = 1e-6  # a singularity this near the edge is put down to the edge, where a rate is often zero
 OVERSHOOT = 1e-3  # every curve may leave the range by this many widths, so that a point on the edge is seen
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
+from bifurc.continuation.box import AT_EDGE
 from bifurc.continuation.corrector import correct, settle
 from bifurc.continuation.system import Node, Test
 
@@ -69,7 +70,9 @@ def edges(arc: Arc) -> list[Node]:
     if arc.system.margin(arc.after.u) < 0:
         s = _bisect(arc, lambda u: arc.system.margin(u) >= 0)
         node = arc.root(lambda node: arc.system.margin(node.u)) if arc.system.margin(arc.before.u) > 0 else None
-        found.append(replace(node or arc.interpolated(s), kind="domain"))
+        node = node or arc.interpolated(s)
+        if not (found and abs(arc.system.box.depth(node.u)) < AT_EDGE):
+            found.append(replace(node, kind="domain"))
     return found
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
-from bifurc.continuation.box import EDGE
+from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct
 from bifurc.continuation.events import UNRESOLVED, edges, special_points
 from bifurc.continuation.system import Node, length
 
 FIRST_STEP = 1e-3
-SMALLEST_STEP = 1e-9  # below this the corrector's own error is as long as the step
+SMALLEST_STEP = 3.0  # times the corrector's tolerance; below this its own error is as long as the step
 LARGEST_TURN = 0.3  # radians; more could be a jump to a neighbouring branch
 AIM = 0.6  # the next step aims at this share of each limit
 GROWTH = 2.0
@@ -21,7 +21,6 @@ PARAMETER_STEP = 0.025  # in widths of the range: a feature that nothing announc
 OUTSIDE = 3.0  # steps outside the range may be this much longer
 OVERSTEP = 1.2  # a step reaches just past the zero that a monitor is heading for, so that no second one hides in it
 NUDGE = 1.31  # a step that lands on a zero is made this much longer
-AT_EDGE = 1e-6  # a curve that stalls this near the edge of the range has reached it
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def _longest(node: Node) -> float:
 def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Node], float] | str:
     """Take the longest step up to `step` that passes every check. Return why, if there is none."""
     system, nudged, reason = node.system, False, "stalled"
-    while step >= SMALLEST_STEP:
+    while step >= SMALLEST_STEP * system.tolerance:
         guess = node.u + step * node.tangent
         after = correct(system, guess if bend is None else guess + step * step / 2 * bend, node.tangent)
         if after is None:

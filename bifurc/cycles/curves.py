@@ -28,7 +28,15 @@ class MultiplierCurve(SurfaceCurve):
         return floquet.floquet_multipliers(self.cycle(u))[0]
 
     def condition(self, u: Array) -> float:
-        return floquet.touches(self.multipliers(u), self.target)
+        values = self.multipliers(u)
+        if len(values) == 1 and values[0].real * self.target > 0:
+            return float(np.log(values[0].real * self.target))
+        sign, log = floquet.characteristic(values, self.target)
+        return float(sign * np.exp(min(log, 700)))
+
+    def ending(self, before: Node, after: Node) -> str | None:
+        end = super().ending(before, after)
+        return "GH" if end == "HB" and self.kind == "LPC" else end
 
     def critical(self, multipliers: Array) -> list[int]:
         return [int(np.argmin(np.abs(multipliers - self.target)))]
@@ -105,7 +113,7 @@ class CycleBranchPoints(MultiplierCurve):
     side = 1.0
 
     def condition(self, u: Array) -> float:
-        return super().condition(u) - self.side * BESIDE_BRANCH
+        return floquet.touches(self.multipliers(u), 1.0) - self.side * BESIDE_BRANCH
 
     def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
         return [(1.0, 0.0)]

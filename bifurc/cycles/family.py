@@ -48,14 +48,16 @@ class Cycles(Periodic, Family):
 
     def measure(self, test: Test, before: Node) -> Measure:
         """A huge multiplier sweeps through ±1 in an instant, while the characteristic polynomial stays smooth."""
-        monitor = super().measure(test, before)
         if test.monitor not in (UNIT, FLIP):
-            return monitor
+            return super().measure(test, before)
+        target = 1 if test.monitor == UNIT else -1
+        level = floquet.characteristic(before.reading.spectrum, target)[1]
 
-        def log_size(node: Node) -> float:
-            return float(np.log(np.abs(node.reading.spectrum - (1 if test.monitor == UNIT else -1))).sum())
+        def polynomial(node: Node) -> float:
+            sign, log = floquet.characteristic(node.reading.spectrum, target)
+            return float(sign * np.exp(log - level))
 
-        return lambda node: float(np.sign(monitor(node)) * np.exp(log_size(node) - log_size(before)))
+        return polynomial
 
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor < PAIRS:

@@ -68,6 +68,11 @@ def touches(multipliers: Array, target: float) -> float:
     return float(np.prod(offsets(multipliers, target)).real)
 
 
+def characteristic(values: Array, target: float) -> tuple[float, float]:
+    """The sign and the log of Π(μ - target). Unlike `touches` it is analytic, however fast a multiplier moves."""
+    return float(np.sign(touches(values, target))), float(np.log(np.abs(values - target) + 1e-300).sum())
+
+
 def touches_twice(multipliers: Array, target: float) -> float:
     """Given that one multiplier is `target`, zero where a second is: the slope of the characteristic polynomial."""
     terms, norms = offsets(multipliers, target), np.hypot(1, np.abs(multipliers))

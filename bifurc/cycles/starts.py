@@ -11,6 +11,7 @@ from bifurc.continuation.corrector import node_at, settle
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.adaptation import adapted_mesh
 from bifurc.cycles.collocation import TOO_COARSE, Periodic, cycle_of, periodic
+from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.family import Cycles
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh, node_times
 from bifurc.equilibria import spectrum
@@ -20,7 +21,8 @@ FIRST_AMPLITUDES = (2e-3, 2e-4, 2e-5)  # the first at which Newton converges is 
 MIXTURES = 8  # how many combinations of the modes are tried at a multiple Hopf point
 FITS = 6
 MOST_SEED_INTERVALS = 400
-TRUE_CYCLE = 1e-4  # the least amplitude, and the least distance from a cycle of half the period, of a seed
+TRUE_CYCLE = 1e-4  # the least amplitude, of a seed, and the least share of it by which its rounds differ
+PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
 def hopf_modes(frame: Frame, u: Array, frequency: float) -> list[Array]:
@@ -80,13 +82,25 @@ def doubled(node: Node) -> Node:
     return Node(Cycles(system.frame, mesh, 2 * system.turns, 2 * system.first_period), u, twice(node.tangent))
 
 
-def halved(node: Node) -> Node | None:
-    """The cycle of half the period onto which this one is collapsing."""
+def shortened(node: Node, rounds: int) -> Node | None:
+    """The cycle that this one runs through several times, or is about to."""
     cycle = cycle_of(node)
     shares = node_times(cycle.times)
-    shares = np.append(shares[shares < shares[0] + 0.499], shares[0] + 0.5)
-    x = (cycle.at(shares) + cycle.at(shares + 0.5)) / 2
-    return from_samples(cycle.frame, shares * cycle.period, x, node.u[-1], cycle.turns // 2)
+    shares = np.append(shares[shares < shares[0] + 0.999 / rounds], shares[0] + 1 / rounds)
+    x = sum(cycle.at(shares + count / rounds) for count in range(rounds)) / rounds
+    return from_samples(cycle.frame, shares * cycle.period, x, node.u[-1], cycle.turns // rounds)
+
+
+def _rounds(cycle: Cycle) -> int:
+    """A prime number of times that the cycle repeats within its period; 1 if it does not."""
+    times = node_times(cycle.times)
+    swing = length(cycle.norm(cycle.x - cycle.mean))
+    for rounds in PRIMES:
+        if cycle.turns % rounds == 0 and length(cycle.norm(cycle.at(times + 1 / rounds) - cycle.x)) <= TRUE_CYCLE * (
+            swing + 1e-3
+        ):
+            return rounds
+    return 1
 
 
 def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int) -> Node | None:
@@ -102,9 +116,10 @@ def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int)
         pinned = adapted_mesh(system.cycle(u), count)
         system, u = system.on_mesh(u, pinned), system.carried(u, u, pinned)
     node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0])
-    if node is None or any(size < TRUE_CYCLE for size, _ in system.collapses(node).values()):
+    if node is None or (not turns and system.collapses(node)["HB"][0] < TRUE_CYCLE):
         return None
-    return fitted(node, fixed=True)
+    node = fitted(node, fixed=True)
+    return shortened(node, rounds) if node and (rounds := _rounds(cycle_of(node))) > 1 else node
 
 
 def fitted(node: Node, *, fixed: bool = False) -> Node | None:

@@ -13,7 +13,7 @@ from bifurc.equilibria.normal_forms import first_lyapunov
 from bifurc.equilibria.steady import Steady
 from bifurc.results.values import Point
 
-KERNEL = 1e-6  # singular values below this share of the largest belong to the null space of a located branch point
+KERNEL = 1e-8  # singular values below this share of the largest belong to the null space of a located branch point
 ACROSS = 1e-7  # how far beyond a kink the next piece of a branch starts, in scaled distance
 
 
@@ -64,10 +64,16 @@ class Equilibria(Steady, Family):
 
     def null_space(self, node: Node) -> Array:
         """At a branch point, the null vectors across the tangent, as orthonormal rows in scaled unknowns."""
-        matrix = self.field.jet(self.z(node.u))[:, self.frame.columns] / node.weights * node.weights[:-1, None]
-        size = np.abs(matrix).max() or 1.0
-        _, values, rows = np.linalg.svd(np.vstack([matrix / size, node.tangent * node.weights]))
-        return rows[values <= max(values[-1], min(KERNEL, 1e4 * values[-1] + 1e-12))]
+        here, aside = (
+            self.field.jet(self.z(node.u + shift * node.tangent))[:, self.frame.columns]
+            / node.weights
+            * node.weights[:-1, None]
+            for shift in (0, 0.01)
+        )
+        across = np.linalg.svd((node.tangent * node.weights)[None])[2][1:]
+        _, values, rows = np.linalg.svd(here @ across.T)
+        size = max(np.abs(here).max(), np.abs(np.nan_to_num(aside)).max())
+        return rows[values <= max(values[-1], KERNEL * size)] @ across
 
     def null_vector(self, node: Node, seed: int) -> Array:
         rows = self.null_space(node)
