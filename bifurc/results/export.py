@@ -18,7 +18,8 @@ from bifurc.results.values import Branch, Diagram, Orbit, Point
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 """A spreadsheet would run a cell that begins so, or drop its first character."""
 
-SAME_STEP = 1e-9  # a special point is a step of its branch, so the two differ by rounding at most
+SAME_EQUILIBRIUM = 1e-7  # a special point is a step of its branch, solved once more
+SAME_CYCLE = 1e-4  # and on a finer mesh, which moves the period at a fold by the root of the error
 
 Columns = dict[str, list[Any]]
 """Numbers, booleans or text, with None where a row has no value."""
@@ -134,7 +135,7 @@ def _special_steps(branch: Branch, points: tuple[Point, ...]) -> list[str | None
             if point.period is None or branch.period is None:
                 continue
             gap = np.maximum(gap, _gap(branch.period, point.period))
-        if gap.min() <= SAME_STEP:
+        if gap.min() <= (SAME_EQUILIBRIUM if branch.min is None else SAME_CYCLE):
             kinds[int(gap.argmin())] = point.kind
     return kinds
 
