@@ -59,4 +59,4 @@ def _check_vertical(model: Any, free: list[str], y: str | None) -> None:
     if len(free) == 1:
         vertical(model, y)
     else:
-        across_and_up(free, y)
+        across_and_up(model, [*map(model.spelling, free)], y)

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import bifurc
-from bifurc.errors import LISTED_NAMES, InputError
+from bifurc.errors import LISTED_NAMES, InputError, suggest
 
 if TYPE_CHECKING:
     from bifurc.model.model import Model
@@ -18,17 +18,25 @@ def add_model(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="give a parameter or an initial state another value; repeatable",
+        help="give a parameter or an initial state another value, or name one of the model's sets; repeatable",
     )
 
 
 def read_model(options: Namespace) -> "Model":
-    values = read_settings(options)
-    return bifurc.load(options.model).with_values(values)
+    model = bifurc.load(options.model)
+    return model.with_values(read_settings(options, model))
 
 
-def read_settings(options: Namespace) -> dict[str, float]:
-    return dict(read_assignment(text, f"--set {text}") for text in options.set)
+def read_settings(options: Namespace, model: "Model") -> dict[str, float]:
+    """A later --set overrides an earlier one."""
+    values: dict[str, float] = {}
+    for text in options.set:
+        named = text in model.sets
+        if not named and "=" not in text and model.sets:
+            raise InputError(f"--set {text} is neither NAME=VALUE nor a set of the model. {suggest(text, model.sets)}")
+        pairs = model.sets[text].items() if named else [read_assignment(text, f"--set {text}")]
+        values.update((model.spelling(name), value) for name, value in pairs)
+    return values
 
 
 def read_assignment(text: str, where: str) -> tuple[str, float]:

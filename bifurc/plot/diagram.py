@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from bifurc.arrays import Array
 from bifurc.errors import InputError, suggest
 from bifurc.model.model import Model
-from bifurc.model.symbols import name_of
 from bifurc.plot import marks, style
 from bifurc.plot.names import typeset
 from bifurc.results.values import Branch, Diagram, Point
@@ -20,7 +19,7 @@ ZERO = 1e-15  # and heights below this are noise around 0
 
 
 def vertical(model: Model, y: str | None) -> str:
-    name = model.states[0] if y is None else name_of(y)
+    name = model.states[0] if y is None else model.spelling(y)
     if name not in (choices := (*model.states, "period")):
         raise InputError(f"Cannot plot {name!r}, which is neither a state nor 'period'. {suggest(name, choices)}")
     return name

@@ -90,24 +90,24 @@ class _Arranger(Artist):
             leaders = anchor + offsets[:, None] * np.linspace(0, 1, LEADER_SAMPLES)[:, None]
             costs += _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
             costs[_cross(leaders, np.reshape(taken[written:], (-1, 4)))] = np.inf
+            astray = np.arange(len(offsets)) >= len(_DIRECTIONS)
+            if label.area is not None:
+                astray = ~_encloses(label.area, ax.transData.inverted().transform((anchor + offsets) * unit))
+                costs += GAPS[-1] * astray
             best = int(np.argmin(costs))
             if not np.isfinite(costs[best]):
                 text.set_visible(False)
                 continue
             text.xyann = tuple(offsets[best])
-            if label.area is None:
-                text.arrow_patch.set_visible(best >= len(_DIRECTIONS))
-            else:
-                centre = ax.transData.inverted().transform((anchor + offsets[best]) * unit)
-                text.arrow_patch.set_visible(not _encloses(label.area, centre))
+            text.arrow_patch.set_visible(bool(astray[best]))
             taken.append(boxes[best])
             curves = np.vstack([curves, leaders[best]])
             named.append((text.get_text(), anchor))
 
 
-def _encloses(area: Path, place: Array) -> bool:
-    """By the even-odd rule, since `contains_point` takes a hole for a part of the area."""
-    return sum(Path(ring).contains_point((place[0], place[1])) for ring in area.to_polygons()) % 2 == 1
+def _encloses(area: Path, places: Array) -> Array:
+    """By the even-odd rule, since `contains_points` takes a hole for a part of the area."""
+    return np.logical_xor.reduce([Path(ring).contains_points(places) for ring in area.to_polygons()])
 
 
 def _size(text: Annotation, renderer: Any) -> Array:

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from bifurc.errors import InputError, suggest
-from bifurc.model.symbols import name_of
+from bifurc.model.model import Model
 from bifurc.plot import marks, style
 from bifurc.plot.labels import add_label
 from bifurc.plot.names import typeset
@@ -21,15 +21,15 @@ _USUAL = ((1, 0), (1, 1), (0, 1), (2, 0))
 _STABILITIES = {"unstable": "on an unstable solution", "unknown": "stability unknown"}
 
 
-def across_and_up(free: Sequence[str], y: str | None) -> tuple[str, str]:
-    up = free[-1] if y is None else name_of(y)
+def across_and_up(model: Model, free: Sequence[str], y: str | None) -> tuple[str, str]:
+    up = free[-1] if y is None else model.spelling(y)
     if up not in free:
         raise InputError(f"Cannot plot {up!r}: the axes of a plane are its free parameters. {suggest(up, free)}")
     return free[0] if up == free[-1] else free[-1], up
 
 
 def draw_plane(plane: Plane, ax: Axes | None, y: str | None, labels: bool, legend: bool, regions: bool) -> Axes:
-    across, up = across_and_up(plane.free, y)
+    across, up = across_and_up(plane.model, plane.free, y)
     ax = style.axes_or_new(ax)
     stabilities: set[str] = set()
     for branch in plane.branches:

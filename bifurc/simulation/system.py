@@ -13,7 +13,6 @@ from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol
 from bifurc.model.translation import Translation
 
-EXTREME_LOGARITHM = 100  # a factor beyond exp(±100) was not typed, but split off an exponential
 _PEAKED = (sp.exp, sp.tanh, sp.cosh, sp.sech, sp.erf, sp.erfc, sp.atan, sp.Pow)
 
 
@@ -35,7 +34,7 @@ class System:
         meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in model.parameters.items()}
         meanings.update(zip([*map(symbol, model.states), TIME], self._inputs, strict=True))
         self._translation = translate = Translation(meanings)
-        equations = {state: _guarded(_rejoined(equation)) for state, equation in model.equations.items()}
+        equations = {state: _guarded(equation) for state, equation in model.equations.items()}
         self._rates = [translate(equation, f"The equation for {state}") for state, equation in equations.items()]
         self.rates = self._native(self._rates)
         switches = list(translate.switches)
@@ -83,22 +82,6 @@ class System:
 
     def _native(self, expressions: Any) -> Compiled:
         return Compiled(self._inputs, np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object)))
-
-
-def _rejoined(equation: sp.Expr) -> sp.Expr:
-    """SymPy turns exp(-(t - 800.0)) into 3e347 exp(-t), of which neither factor is a double. Undo that."""
-
-    def split(term: sp.Basic) -> bool:
-        extreme = term.is_Mul and term.args[0].is_Float and abs(sp.log(abs(term.args[0]))) > EXTREME_LOGARITHM
-        return bool(extreme) and any(isinstance(factor, sp.exp) for factor in term.args)
-
-    def join(term: sp.Basic) -> sp.Basic:
-        size, *factors = term.args
-        index = next(index for index, factor in enumerate(factors) if isinstance(factor, sp.exp))
-        factors[index] = sp.exp(factors[index].args[0] + sp.Rational(sp.log(abs(size))))  # only a Float is split off
-        return sp.sign(size) * sp.Mul(*factors)
-
-    return equation.replace(split, join) if equation.has(sp.exp) else equation
 
 
 def _guarded(equation: sp.Expr) -> sp.Expr:

@@ -122,6 +122,13 @@ def test_a_simulation_takes_negative_times_and_goes_on_from_a_saved_one(run, sta
     assert record["states"]["x"] == pytest.approx([math.tanh(t + 2) for t in record["t"]], rel=1e-8)
 
 
+def test_a_named_set_applies_and_an_xppaut_files_names_take_any_case(run, tmp_path):
+    (tmp_path / "m.ode").write_text("par Rate=1, b=0\nV'=Rate+b\nset fast {Rate=3, b=1}\ndone\n")
+    status, out, _ = run("simulate m.ode --set fast --set B=2 --time 1 --json --plot a.png --plot-y v")
+    assert (status, json.loads(out)["states"]["V"][-1]) == (0, pytest.approx(5))
+    assert "Did you mean 'fast'" in run("simulate m.ode --set fats")[2]
+
+
 def test_an_escape_is_a_result_with_a_warning(run):
     status, out, err = run("simulate fold --set mu=-1 --json")
     assert (status, json.loads(out)["t"][-1]) == (0, pytest.approx(math.pi / 2))

@@ -112,4 +112,5 @@ def test_a_normal_forms_plane_has_its_point_at_the_origin_and_its_curve(name, po
     assert np.concatenate(
         [residual(*branch.parameters.values()) for branch in plane.branches_of(curve)]
     ) == pytest.approx(0, abs=1e-7)
+    assert plane.incomplete == ()
     assert {region.label for region in plane.regions} == labels

@@ -4,6 +4,7 @@ Example: bifurc simulate lorenz --time 0:50 --plot lorenz.png --plot-x x --plot-
 """
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import bifurc
 from bifurc.cli import inputs, outputs, starts, terminal
@@ -30,7 +31,10 @@ def run(options: Namespace) -> int:
     if time is None and model.duration is None:
         raise InputError("The model has no default duration. Add --time T0:T1.")
     outputs.check_files(options, options.model)
-    axes = {"x": options.plot_x or "t", "y": options.plot_y}
+    axes: dict[str, Any] = {
+        "x": model.spelling(options.plot_x or "t"),
+        "y": options.plot_y and [*map(model.spelling, options.plot_y)],
+    }
     if options.plot:
         from bifurc.plot.orbit import columns
 
@@ -51,4 +55,5 @@ def _start(options: Namespace, model: "bifurc.Model") -> dict[str, float]:
     found = starts.read_starts(options.start, model)
     if len(found) > 1:
         raise InputError(f"A simulation has one start, not {len(found)}. Choose a point by its number, as in FILE:1.")
-    return {**start_values(found[0] if found else None), **inputs.read_settings(options)}
+    values = {model.spelling(name): value for name, value in start_values(found[0] if found else None).items()}
+    return values | inputs.read_settings(options, model)
