@@ -65,9 +65,20 @@ class Chart:
         )
         survey.explore(values, self.hints, seeds or ())
         self.slices.append(Slice(active, level, survey))
-        self._waiting += [node for node in survey.points if node.inside]
-        self._limits += [limit for limit in survey.limits if limit.point.kind != "SNIC" and limit.node.inside]
+        self._take(survey, 0, 0)
         return self.slices[-1]
+
+    def look_again(self, piece: Slice, place: Array) -> None:
+        """Search a slice at a place where it may have missed an attractor."""
+        survey = piece.survey
+        counts = len(survey.points), len(survey.limits)
+        survey.atlas.grant(SLICE_WORK / 4)
+        survey.look_again(float(place[piece.active]), self.hints)
+        self._take(survey, *counts)
+
+    def _take(self, survey: Survey, points: int, limits: int) -> None:
+        self._waiting += [node for node in survey.points[points:] if node.inside]
+        self._limits += [limit for limit in survey.limits[limits:] if limit.point.kind != "SNIC" and limit.node.inside]
 
     def follow(self) -> None:
         """Trace the curve through each waiting point: equilibria first, then the shortest cycles."""

@@ -9,6 +9,7 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import system_of
 from bifurc.results.kinds import END_REASONS, POINT_NAMES
 
+FEW = 8  # steps of unknown stability; some are normal beside a special point
 MOST_PLACES = 4  # named in one sentence
 
 
@@ -41,6 +42,10 @@ class Doubts:
             cut = end in ("stalled", "budget", "period") or (end == "switch" and trace.kind != "equilibrium")
             if cut and node.inside:
                 self.add_to(f"A {name} ends early because {END_REASONS[end]}, at", self._at(node))
+        unknown = [node for node in trace.nodes if node.inside and not node.kind and node.reading.unstable is None]
+        if len(unknown) > FEW and trace.kind in ("equilibrium", "cycle"):
+            what = f"A {name} is neutral, or its stability cannot be told, so special points may be missing, near"
+            self.add_to(what, self._at(unknown[len(unknown) // 2]))
         known: Node | None = None
         for node in trace.nodes:
             if node.kind == UNRESOLVED and node.inside:

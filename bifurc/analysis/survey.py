@@ -74,17 +74,21 @@ class Survey:
         """Search at these parameter values, and from the user's states and solutions."""
         values, forced = list(values), self.frame.field.forced
         self._seeds += seeds
+        for name in self.frame.field.angles:
+            self.doubts.say(
+                f"The equations repeat in {name}. Equilibria are listed over one turn, and cycles that wind round are not followed."
+            )
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain()
         if (self.frame.field.n > 1 or forced) and self._affords_cycles():
-            self._simulate(values, hints)
+            self._simulate(values + self._gaps(values), hints)
         self._drain(0.0)
         if self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
 
     def _simulate(self, values: list[float], hints: list[Array]) -> None:
-        for index, value in enumerate(values + self._gaps(values)):
+        for index, value in enumerate(values, len(self._found)):
             if self.atlas.work <= 0:
                 return
             self._progress(f"Looking for cycles by simulation at {self.doubts.place(self.frame, np.array([value]))}")
@@ -92,6 +96,14 @@ class Survey:
             self._seeds += attracting_cycles(self.frame, value, steady, hints, index)
             self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
             self._drain()
+
+    def look_again(self, value: float, hints: list[Array]) -> None:
+        """Search at one more parameter value."""
+        if not self.frame.field.forced:
+            self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
+        self._drain(0.0)
+        if (self.frame.field.n > 1 or self.frame.field.forced) and self._affords_cycles():
+            self._simulate([value], hints)
 
     def trace_from(self, start: Node, origin: str) -> None:
         """Trace the one branch that leaves a special point of the kind `origin`."""
@@ -106,7 +118,9 @@ class Survey:
                     f"The model has more than {MOST_EQUILIBRIA} equilibria, and only so many were followed."
                 )
             if found.degenerate and not self.frame.field.forced:
-                self.doubts.say("Some equilibria are not isolated (their Jacobian is singular), and were left out.")
+                self.doubts.say(
+                    "Equilibria that are not isolated, or that lie on a jump of the equations, were left out."
+                )
             self._found[value] = found.states
         return self._found[value]
 
@@ -181,6 +195,8 @@ class Survey:
         distances = FIRST_DISTANCES[node.kind]
         if node.kind == "BP":
             count = 1 if len(self.equilibria.null_space(node)) == 1 else MIXTURES
+            # Among several modes, those that lead to branches differ only in terms of high order.
+            distances = distances if count == 1 else (3e-2, 5e-3, *distances)
             directions = (self.equilibria.null_vector(node, seed) for seed in range(count))
             return [self._beside(node, side * direction, distances) for direction in directions for side in (1, -1)]
         crossing = starts.doubled(node) if node.kind == "PD" else node
@@ -236,6 +252,9 @@ class Survey:
         assert arc is not None
         states: list[Array] = []
         if trace.kind == "equilibrium":
+            if end == "switch" and node.inside:
+                what = "Equilibria meet a kink or a jump, and what happens there is not classified, at"
+                self.doubts.add_to(what, self.doubts.place(self.frame, node.u))
             self._seeds += filter(None, [self.equilibria.across_switch(node)] if end == "switch" else [])
         elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
             self.limits.append(limit)

@@ -117,9 +117,11 @@ class Arc:
         estimates = []
         for used in (slice(0, 3), slice(1, 4), slice(0, 4)):
             inverse = np.linalg.inv(polynomial.polyvander(places[used], len(places[used]) - 1))
-            zero = min(polynomial.polyroots(inverse @ values[used]), key=abs).real
+            zero = min(polynomial.polyroots(inverse @ values[used]), key=abs, default=np.nan).real
             shares = zero ** np.arange(len(inverse)) @ inverse
             estimates.append(left.u + shares @ np.array([node.u - left.u for node in nodes[used]]))
+        if not abs(zero) < 2:
+            return None
         node = node_at(self.system, estimates[-1], shares @ slopes)
         return node and replace(node, error=self._parameter_error(node, (estimates[0] - estimates[1]) / 2))
 

@@ -53,6 +53,10 @@ class Atlas:
         """What is left of the budget."""
         return self._limit - self._meter.spent
 
+    def grant(self, work: float) -> None:
+        """Let this much more work be done from now on."""
+        self._limit = self._meter.spent + work
+
     def covers(self, node: Node) -> bool:
         """Whether the solution lies on a curve that was traced."""
         return any(_on_arcs(node, trace.arcs) for trace in self.traces if trace.kind == node.system.kind)

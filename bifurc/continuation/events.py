@@ -13,6 +13,7 @@ from bifurc.continuation.system import Node, Test
 
 VANISHED = 0.02  # a monitor that keeps more of its size than this at its sign change has a jump or a pole there
 SAME_PLACE = 0.02  # two zeros nearer than this share of a singular point's resolution are one
+FARTHEST = 10  # how many resolutions a point may move along the curve when the discretisation is refined
 BISECTIONS = 50
 UNRESOLVED = "unresolved"
 
@@ -52,7 +53,8 @@ def _refine(arc: Arc, test: Test, node: Node) -> Node:
     if fine is None:
         return node
     count = len(arc.system.box)
-    for reach in (min(2 * arc.system.resolution, arc.span / 2), arc.span / 2, arc.span):
+    first = min(2 * arc.system.resolution, arc.span / 2)
+    for reach in np.geomspace(first, max(arc.span, FARTHEST * arc.system.resolution), 4):
         low, high = (settle(fine.system, fine.u + side * reach * fine.tangent, fine.tangent, 4) for side in (-1, 1))
         if low and high and low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0:
             better = _zero(Arc(low, high), test)

@@ -11,6 +11,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node, System, Test, crossed
 
+CLEAR = 100  # `turn` must stand this far above its noise before the quotient is trusted
 BRANCH, UNIT, TURN, OWN = range(4)
 """The places of the monitors. A family's own start at OWN."""
 
@@ -29,7 +30,7 @@ class Family(System):
     def first_monitors(self, node: Node, unit: float, unit_noise: float) -> tuple[list[float], list[float]]:
         """The monitors before OWN, and their noise."""
         turn = float(node.tangent[-1] * node.weights[-1])
-        if abs(turn) <= self.turn_noise:
+        if abs(turn) <= CLEAR * self.turn_noise:
             return [0.0, unit, turn], [np.inf, unit_noise, self.turn_noise]
         return [unit / turn, unit, turn], [unit_noise / abs(turn), unit_noise, self.turn_noise]
 

@@ -8,11 +8,13 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.cycles import gauss
 from bifurc.cycles.cycle import Cycle
+from bifurc.cycles.fronts import fronts
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh, equidistributed, within
 from bifurc.cycles.mesh_kernels import roughness
 from bifurc.cycles.switching import crossings
 
 TOLERANCE = 3e-7  # between mesh points, as a share of each state's swing; periods and parameters are far better
+LOW = 1e-3  # a state of one sign keeps some relative accuracy down to this share of its swing
 MOST_INTERVALS = 800
 GROWTH_PER_INTERVAL = 3.0  # collocation follows e^z no further, and a canard lives on following it
 MOST_FOR_GROWTH = 250  # intervals that may be spent on growth alone
@@ -26,7 +28,12 @@ def error_density(cycle: Cycle) -> Array:
     """For each interval, how many intervals per unit of time the tolerance needs there."""
     swing = np.ptp(cycle.x, axis=0)
     sizes = swing + 0.01 * cycle.sizes * max((swing / cycle.sizes).max(), 1e-6)
-    rough = roughness(cycle.times, cycle.x, sizes, cycle.mesh.pinned)
+    # A concentration that falls by decades may do its work while it is small.
+    one_signed = (cycle.x.min(axis=0) > -LOW * swing) | (cycle.x.max(axis=0) < LOW * swing)
+    local = np.where(
+        one_signed, np.minimum(sizes, 30 * np.abs(cycle.x[gauss.DEGREE // 2 :: gauss.DEGREE]) + LOW * sizes), sizes
+    )
+    rough = roughness(cycle.times, cycle.x, local, cycle.mesh.corners)
     return (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
 
 
@@ -42,7 +49,7 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
         )
     # An even count keeps the mesh as symmetric as an orbit with x(t + T/2) = -x(t).
     count = count or 2 * math.ceil(min(max(density @ widths, FEWEST_INTERVALS), MOST_INTERVALS) / 2)
-    mesh = equidistributed(cycle.times, density, crossings(cycle), count)
+    mesh = equidistributed(cycle.times, density, crossings(cycle) or fronts(cycle), count)
     return replace(mesh, substeps=_substeps(_exponents(cycle, mesh.times) * np.diff(mesh.times)[:, None]))
 
 

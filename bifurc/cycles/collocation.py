@@ -18,10 +18,12 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.results.values import Point
 
-TOO_COARSE, TOO_FINE, HOPELESS = 1.35, 0.55, 5.0  # intervals as multiples of the length that the tolerance allows
+TOO_COARSE, HOPELESS = 1.35, 5.0  # intervals as multiples of the length that the tolerance allows
 STALE = 0.3  # after this distance the substeps are chosen anew
 COLLAPSE = 0.6  # a step covers at most this share of the way to a collapse
-CRITICAL = 0.1
+NEAR = 0.12  # a collapse farther than this is out of one step's reach
+CRITICAL = 0.1  # a multiplier this near to 1 is taken to be the one that was 1 at the branch's birth
+SQUEEZE = 0.4  # no interval shrinks by more than this share in one step
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
 ESCAPE = 1e4  # a cycle this many times the states' scale has run off to infinity
 GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
@@ -71,9 +73,13 @@ class Periodic(Described):
         mesh = (cycle.x, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
         flow = border[0, : cycle.x.size].reshape(-1, n)
         condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
-        if self.mesh.pins:
+        if self.mesh.crossings:
             values, border[1:own] = switching.pin_rows(cycle)
-            targets[1:own, 0], border[0] = -values, np.eye(1, len(u), cycle.x.size)
+            targets[1:own, 0] = -values
+        elif self.mesh.pins:
+            border[1:own, : cycle.x.size] = (self.mesh.node_hats[:, :, None] * flow).reshape(own - 1, -1)
+        if self.mesh.pins:
+            border[0] = np.eye(1, len(u), cycle.x.size)
         if self.turns:
             forcing = self.field.period(self.frame.parameters(u))
             border[0] = 0
@@ -82,14 +88,20 @@ class Periodic(Described):
         if kick is not None:
             local[..., -1], targets[:, 0] = kick.normal(size=local.shape[:2]), 0
         solutions = np.empty((1 + len(rows), len(u)))
-        solve(local, border, targets, cycle.sizes, solutions)
+        norms = np.linalg.norm(border / cycle.weights, axis=1, keepdims=True)
+        solve(local, border / norms, targets / norms, cycle.sizes, solutions)
         return solutions
 
     def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
         """A solution or a direction, moved from this system's mesh at u to another."""
         cycle = self.cycle(u)
         values = cycle.at(node_times(mesh.times), vector[: cycle.x.size].reshape(cycle.x.shape))
-        return np.concatenate([values.ravel(), np.zeros(len(mesh.pins)), vector[-len(self.box) - 1 :]])
+        shifts = np.zeros(len(mesh.pins))
+        if vector is not u and self.mesh.pins and mesh.pins:
+            warp = self.mesh.hats @ vector[cycle.x.size : -len(self.box) - 1]
+            shifts = np.interp(mesh.times[[pin.point for pin in mesh.pins]], cycle.times[:-1], warp[:-1], period=1)
+            shifts -= 0 if self.turns else shifts[0]
+        return np.concatenate([values.ravel(), shifts, vector[-len(self.box) - 1 :]])
 
     def on_mesh(self, u: Array, mesh: Mesh) -> Self:
         """This system, whose solution u is, on another mesh."""
@@ -107,7 +119,12 @@ class Periodic(Described):
 
     def remeshed(self, node: Node) -> Node | None:
         guess = self._moved(node, adapted_mesh(self.cycle(node.u), self.count))
-        return guess and settle(guess.system, guess.u, guess.tangent, 6)
+        moved = guess and settle(guess.system, guess.u, guess.tangent, 6)
+        if moved is None or len(periodic(moved).mesh.pins) == len(self.mesh.pins):
+            return moved
+        # With other pins the states move differently, and only the period and the parameters show the way ahead.
+        old, new = ((each.tangent * each.weights)[-len(self.box) - 1 :] for each in (node, moved))
+        return moved.reversed() if old @ new < -0.9 * length(old) * length(new) and length(new) > 1e-3 else moved
 
     def coarseness(self, u: Array) -> Array:
         """Each interval's length, as a multiple of what the tolerance allows."""
@@ -128,33 +145,24 @@ class Periodic(Described):
         return node if straddles and worst < 2 * TOO_COARSE else moved
 
     def _pins_hold(self, u: Array) -> bool:
-        if self.field.switches is None:
-            return True
         cycle = self.cycle(u)
         stretch = np.diff(cycle.times) / np.diff(self.mesh.times)
-        return len(switching.crossings(cycle)) == len(self.mesh.pins) and 0.7 < stretch.min() <= stretch.max() < 1.4
+        return (
+            len(switching.crossings(cycle)) == len(self.mesh.crossings) and 0.7 < stretch.min() <= stretch.max() < 1.4
+        )
 
     def admits(self, before: Node, after: Node) -> bool:
-        if self.field.switches is None:
-            return True
-        cycle = self.cycle(after.u)
-        if np.any(np.diff(cycle.times) < 0.3 * np.diff(self.cycle(before.u).times)):
-            return False
-        return sum(jump for _, _, jump in switching.crossings(cycle)) == sum(pin.jump for pin in self.mesh.pins)
+        jumps = sum(jump for _, _, jump in switching.crossings(self.cycle(after.u)))
+        return jumps == sum(pin.jump for pin in self.mesh.pins)
 
     def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
-        """The distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), each with its slope."""
-        cycle, found = self.cycle(node.u), {}
-        both = np.hstack([cycle.x, node.tangent[: cycle.x.size].reshape(cycle.x.shape)])
-        shapes = {}
-        if not self.turns:
-            shapes["HB"] = both - self.mesh.root_shares[:, 0] ** 2 @ both
-        if self.turns % 2 == 0 and (self.turns or self.field.n > 2):
-            shapes["PD"] = (both - cycle.at(node_times(cycle.times) + 0.5, both)) / 2
-        for kind, shape in shapes.items():
-            value, slope = cycle.norm(shape[:, : self.field.n]), cycle.norm(shape[:, self.field.n :])
-            found[kind] = length(value), float(value @ slope) / (length(value) + 1e-300)
-        return found
+        """Each of `Cycle.collapses` that is near, with its slope along the curve."""
+        near = {kind: size for kind, size in self.cycle(node.u).collapses.items() if size < NEAR}
+        if not near:
+            return {}
+        step = 1e-3 * min(near.values()) + 1e-300
+        ahead = Cycle(self.frame, self.mesh, self.turns, node.u + step * node.tangent).collapses
+        return {kind: (size, (ahead[kind] - size) / step) for kind, size in near.items()}
 
     def is_critical(self, node: Node) -> bool:
         """Whether a multiplier is near 1, as it is beside the point at which a branch is born. If none is, further
@@ -166,6 +174,10 @@ class Periodic(Described):
             size * COLLAPSE / -slope if slope < 0 else size / (slope + 1e-9)
             for size, slope in self.collapses(node).values()
         ]
+        if self.mesh.pins:
+            cycle = self.cycle(node.u)
+            warp = self.mesh.hats @ node.tangent[cycle.x.size : -len(self.box) - 1]
+            limits.append(SQUEEZE / (np.abs(np.diff(warp) / np.diff(cycle.times)).max() + 1e-9))
         return min([0.06 if node.inside else 0.15, *limits])
 
     def movement(self, before: Node, after: Node) -> float:
@@ -177,12 +189,12 @@ class Periodic(Described):
         cycle = self.cycle(after.u)
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
-                return kind
+                return "switch" if kind == "HB" and self.mesh.crossings else kind
         if np.any(np.abs(cycle.x) > ESCAPE * self.frame.scale):
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
-        places = cycle.times[[pin.point for pin in self.mesh.pins]]
+        places = cycle.times[[pin.point for pin in self.mesh.crossings]]
         if len(places) and np.diff(places, append=places[0] + 1).min() < GRAZING:
             return "switch"
         return "budget" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
@@ -199,7 +211,9 @@ class Periodic(Described):
         return np.concatenate([cycle.moments(), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.place(u)])
 
     def cost(self) -> float:
-        return 0.5 + len(self.mesh) * (0.001 + (self.field.n / 50) ** 2 + (self.field.n / 37) ** 3)
+        return 0.5 + len(self.mesh) * (1 + len(self.mesh.pins) / 6) * (
+            0.001 + (self.field.n / 50) ** 2 + (self.field.n / 37) ** 3
+        )
 
     def solution(self, node: Node) -> Solution:
         cycle = self.cycle(node.u)

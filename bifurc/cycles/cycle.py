@@ -63,7 +63,8 @@ class Cycle:
 
     @cached_property
     def mean(self) -> Array:
-        return self.mesh.root_shares[:, 0] ** 2 @ self.x
+        shares = np.repeat(np.diff(self.times), gauss.DEGREE) / gauss.DEGREE
+        return (shares + np.roll(shares, 1)) @ self.x / 2
 
     def norm(self, shape: Array) -> Array:
         """Values at the nodes, scaled so that their sum of squares is the scaled mean square."""
@@ -82,6 +83,24 @@ class Cycle:
     def quadrature(self) -> tuple[Array, Array]:
         """The Gauss points, and their weights, which sum to 1."""
         return within(self.times, gauss.POINTS), np.outer(np.diff(self.times), gauss.WEIGHTS).ravel()
+
+    @property
+    def _pieces(self) -> Array:
+        """For each interval, the values at all its nodes."""
+        ends = np.roll(self.x[:: gauss.DEGREE], -1, axis=0)[:, None]
+        return np.concatenate([self.x.reshape(len(self.mesh), gauss.DEGREE, -1), ends], axis=1)
+
+    def velocities(self) -> Array:
+        """dx/d(t/T) at the Gauss points."""
+        return (gauss.SLOPES @ self._pieces / np.diff(self.times)[:, None, None]).reshape(self.x.shape)
+
+    @cached_property
+    def collapses(self) -> dict[str, float]:
+        """The scaled distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), where possible."""
+        shapes = {} if self.turns else {"HB": self.x - self.mean}
+        if self.turns % 2 == 0 and (self.turns or self.x.shape[1] > 2):
+            shapes["PD"] = (self.x - self.at(node_times(self.times) + 0.5)) / 2
+        return {kind: float(np.linalg.norm(self.norm(shape))) for kind, shape in shapes.items()}
 
     def extremes(self) -> tuple[Array, Array]:
         """The least and the greatest value of each of the model's states."""
@@ -107,10 +126,7 @@ class Cycle:
         """Averages that tell cycles apart, mirror images and senses of rotation included, whatever their phase."""
         times, weights = self.quadrature()
         n = self.x.shape[1]
-        nodes = np.concatenate(
-            [self.x.reshape(-1, gauss.DEGREE, n), np.roll(self.x[:: gauss.DEGREE], -1, 0)[:, None]], 1
-        )
-        x = (gauss.VALUES @ nodes).reshape(-1, n)
+        x = (gauss.VALUES @ self._pieces).reshape(-1, n)
         mean = weights @ x
         sizes = np.sqrt(self.frame.scale**2 + weights @ x**2)
         x = (x - mean) / sizes
@@ -120,8 +136,7 @@ class Cycle:
             angles = 2 * math.pi * self.turns * times
             probes = [np.cos(angles), np.sin(angles)]
         else:
-            rates = (gauss.SLOPES @ nodes / np.diff(self.times)[:, None, None]).reshape(-1, n)
-            probes = [rates @ (mixture / sizes)]
+            probes = [self.velocities() @ (mixture / sizes)]
         table = np.array([*probes, blend, blend**2])
         table *= weights / np.sqrt(table**2 @ weights + 1e-300)[:, None]
         return np.concatenate([self.frame.squashed(mean), (table @ x).ravel()]) / math.sqrt(n)

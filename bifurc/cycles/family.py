@@ -3,7 +3,7 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.family import BRANCH, OWN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.family import OWN, TURN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
 from bifurc.cycles.collocation import Periodic
@@ -11,6 +11,8 @@ from bifurc.cycles.limits import limit_of
 from bifurc.equilibria.spectrum import count_unstable
 
 FLIP, PAIRS = OWN, OWN + 1
+MISSED = 0.05  # a turn of the parameter with no multiplier this near to 1 is an artefact of the mesh
+SINGULAR = 8.0  # at a branch point the linearisation is at least this much nearer to singular than beside it
 ON_CIRCLE = 1e-4  # a located Neimark-Sacker pair has |log|μ|| below this, and an argument above it
 
 
@@ -38,6 +40,8 @@ class Cycles(Periodic, Family):
         if not (before.inside or after.inside):
             return []
         tests = super().tests(before, after)
+        if tests and tests[0].monitor == TURN and self._wobbles(before, after):
+            tests = []
         first, second = (floquet.growth(node.reading.spectrum) for node in (before, after))
         for monitor in crossed(before, after):
             if monitor == FLIP or (monitor >= PAIRS and not stays_a_saddle(first, second, monitor - PAIRS)):
@@ -45,6 +49,11 @@ class Cycles(Periodic, Family):
                 double = monitor >= PAIRS and all(abs(a - b) < ON_CIRCLE * abs(a - 1) and a.real > 0 for a, b in ends)
                 tests.append(Test(monitor, singular=double))
         return tests
+
+    def _wobbles(self, before: Node, after: Node) -> bool:
+        """Whether the parameter turns by the mesh's error alone, with all multipliers far from 1."""
+        units = before.reading.monitors[UNIT], after.reading.monitors[UNIT]
+        return bool(before.reading.signs[UNIT] * after.reading.signs[UNIT] > 0 and min(map(abs, units)) > 5 * MISSED)
 
     def measure(self, test: Test, before: Node) -> Measure:
         """A huge multiplier sweeps through ±1 in an instant, while the characteristic polynomial stays smooth."""
@@ -60,8 +69,12 @@ class Cycles(Periodic, Family):
         return polynomial
 
     def classify(self, test: Test, node: Node) -> str | None:
-        if test.monitor < PAIRS:
-            return {BRANCH: "BPC", FLIP: "PD"}.get(test.monitor, "LPC")
+        if test.monitor == FLIP:
+            return "PD"
+        if test.monitor < FLIP:
+            if node.reading.signs[UNIT] and abs(node.reading.monitors[UNIT]) > MISSED:
+                return None
+            return "BPC" if self._is_singular(node) else "LPC"
         multiplier = node.reading.spectrum[test.monitor - PAIRS]
         if abs(abs(multiplier) - 1) > ON_CIRCLE:
             return None
@@ -69,10 +82,18 @@ class Cycles(Periodic, Family):
             return "NS"
         return "PD" if multiplier.real < 0 else "BPC" if test.singular else None
 
+    def _response(self, node: Node, u: Array, seed: int = 0) -> Array:
+        """One step of inverse iteration: at a branch point, the response to noise is all null vector."""
+        return self.bordered(u, [node.weights**2 * node.tangent], np.random.default_rng(seed))[0] * node.weights
+
+    def _is_singular(self, node: Node) -> bool:
+        """On a canard the parameter turns by rounding alone, and a fold can look like a branch point."""
+        aside = min(length(self._response(node, node.u + side * self.resolution * node.tangent)) for side in (1, -1))
+        return length(self._response(node, node.u)) > SINGULAR * aside
+
     def null_vector(self, node: Node, seed: int) -> Array:
-        """One step of inverse iteration: at the singular point, the response to noise is all null vector."""
-        vector = self.bordered(node.u, [node.weights**2 * node.tangent], np.random.default_rng(seed))[0]
-        return vector / length(node.weights * vector)
+        vector = self._response(node, node.u, seed)
+        return vector / length(vector) / node.weights
 
     def ending(self, before: Node, after: Node) -> str | None:
         limit = None if self.turns else limit_of(before, after)

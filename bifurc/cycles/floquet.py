@@ -30,7 +30,7 @@ def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
     if not cycle.turns:
         starts = (
             cycle.z(cycle.times[:-1] + BESIDE)
-            if cycle.mesh.pins
+            if cycle.mesh.crossings
             else cycle.frame.z(cycle.x[:: len(cycle.x) // len(factors)], cycle.u)
         )
         across = np.empty((len(factors), n - 1, n - 1))

@@ -63,8 +63,11 @@ class Connections(SurfaceCurve):
         return 0.0
 
     def ending(self, before: Node, after: Node) -> str | None:
-        if self.cycle(after.u).period > SLOWING * self.first_period and self.collapses(after)["HB"][1] > -0.5:
-            return "period"
+        if (
+            self.cycle(after.u).period > SLOWING * self.first_period
+            and self.collapses(after).get("HB", (0, 0))[1] > -0.5
+        ):
+            return "SNIC"
         end = super().ending(before, after)
         swing = np.ptp(self.cycle(after.u).x, axis=0) / self.cycle(after.u).sizes
         if end == "HB":
@@ -72,7 +75,7 @@ class Connections(SurfaceCurve):
         return end
 
     def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
-        return {"HB": super().collapses(node)["HB"]}
+        return {kind: value for kind, value in super().collapses(node).items() if kind == "HB"}
 
     def fingerprint(self, u: Array) -> Array:
         extremes = sum(self.frame.squashed(values[self.field.kept]) for values in self.cycle(u).extremes())

@@ -119,7 +119,6 @@ def _reduce_border(local: Array, rows: Array, targets: Array, scale: Array, redu
             rest[b, j] = rows[b, count * DEGREE * n + j]
         for r in range(targets.shape[1]):
             rest[b, k + r] = targets[b, r]
-        square = 0.0
         for i in range(count):
             for a in range(n):
                 reduced[b, i, a] = rows[b, i * DEGREE * n + a] * scale[a]
@@ -132,15 +131,6 @@ def _reduce_border(local: Array, rows: Array, targets: Array, scale: Array, redu
                     for j in range(k):
                         rest[b, j] += entry * local[i, row, n + j]
                     rest[b, k] -= entry * local[i, row, n + k]
-            for a in range(n):
-                square += reduced[b, i, a] ** 2
-        if square > 0:
-            factor = 1 / math.sqrt(square)
-            for i in range(count):
-                for a in range(n):
-                    reduced[b, i, a] *= factor
-            for j in range(rest.shape[1]):
-                rest[b, j] *= factor
 
 
 @kernel

@@ -10,13 +10,19 @@ from bifurc.arrays import Array
 from bifurc.cycles import gauss
 from bifurc.cycles.gauss import DEGREE
 
+FRONT = -1
 FEWEST_INTERVALS = 16
 FEWEST_BETWEEN_PINS = 3  # the error estimate needs neighbours
 
 
 @dataclass(frozen=True)
 class Pin:
-    """A mesh point that follows the orbit's crossing of a switching surface. At a `jump` f itself is discontinuous."""
+    """A mesh point that moves with a feature of the orbit.
+
+    Attributes:
+        switch: the switching surface whose crossing it follows; FRONT if it follows a fast front.
+        jump: whether f itself is discontinuous there.
+    """
 
     point: int
     switch: int
@@ -49,8 +55,19 @@ class Mesh:
         return np.array(columns).reshape(len(places), len(self.times)).T.copy()
 
     @cached_property
-    def pinned(self) -> Array:
-        return np.isin(np.arange(len(self)), [pin.point for pin in self.pins])
+    def crossings(self) -> tuple[Pin, ...]:
+        """The pins on switching surfaces. A mesh has those or fronts, never both."""
+        return tuple(pin for pin in self.pins if pin.switch != FRONT)
+
+    @cached_property
+    def corners(self) -> Array:
+        """Which intervals start where the orbit is not smooth."""
+        return np.isin(np.arange(len(self)), [pin.point for pin in self.crossings])
+
+    @cached_property
+    def node_hats(self) -> Array:
+        """`hats` at the nodes, with a row for each pin."""
+        return np.array([within(hat, gauss.NODES[:-1]) for hat in self.hats.T])
 
     @cached_property
     def root_shares(self) -> Array:

@@ -59,7 +59,7 @@ def peaks(times: Array, x: Array) -> Array:
 
 
 @kernel
-def roughness(times: Array, x: Array, sizes: Array, pinned: Array) -> Array:
+def roughness(times: Array, x: Array, sizes: Array, corners: Array) -> Array:
     """For each interval, the largest |x^(DEGREE + 1)|/size, from the jumps of the last derivative to its neighbours."""
     count = len(times) - 1
     last, found = np.empty(count), np.zeros(count)
@@ -68,12 +68,12 @@ def roughness(times: Array, x: Array, sizes: Array, pinned: Array) -> Array:
             total = 0.0
             for node in range(1, DEGREE + 1):
                 total += MONOMIALS[DEGREE, node] * (x[(i * DEGREE + node) % len(x), state] - x[i * DEGREE, state])
-            last[i] = math.gamma(DEGREE + 1) * total / (times[i + 1] - times[i]) ** DEGREE / sizes[state]
+            last[i] = math.gamma(DEGREE + 1) * total / (times[i + 1] - times[i]) ** DEGREE
         for i in range(count):
             j = (i + count - 1) % count
-            if not pinned[i]:
+            if not corners[i]:
                 jump = 2 * abs(last[i] - last[j]) / (times[i + 1] - times[i] + times[j + 1] - times[j])
-                found[i], found[j] = max(found[i], jump), max(found[j], jump)
+                found[i], found[j] = max(found[i], jump / sizes[i, state]), max(found[j], jump / sizes[j, state])
     return found
 
 

@@ -1,6 +1,7 @@
 """Find cycles that no bifurcation leads to."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from bifurc.equilibria.search import scattered
 from bifurc.simulation.search import Loop, forcing_period, loops, runs
 
 SCATTERED = 8
+MOST_TRIES, MOST_FAILURES = 6, 30  # of Newton's method, from one run and from all: a centre's loops all fail
+ATTRACTS = 0.999  # no simulation finds a cycle with a larger multiplier, so that one is a centre's
 KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled states
 
 
@@ -27,15 +30,19 @@ def attracting_cycles(
     starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed)]
     starts += [start for x in equilibria for start in _departures(frame, values, x)]
     known: list[Loop] = []
+    failures = 0
     for start in starts:
-        for loop in _loops_from(frame, values, start):
+        for loop in islice(_loops_from(frame, values, start), MOST_TRIES):
             if any(loop.resembles(other) for other in known):
                 break
             node = from_samples(frame, loop.t, loop.x, parameter, loop.turns)
-            if node and node.reading.unstable == 0:
+            if node and node.reading.unstable == 0 and np.abs(node.reading.spectrum).max() < ATTRACTS:
                 known.append(loop)
                 yield node
                 break
+            failures += 1
+            if failures > MOST_FAILURES:
+                return
 
 
 def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:

@@ -116,7 +116,7 @@ def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int)
         pinned = adapted_mesh(system.cycle(u), count)
         system, u = system.on_mesh(u, pinned), system.carried(u, u, pinned)
     node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0])
-    if node is None or (not turns and system.collapses(node)["HB"][0] < TRUE_CYCLE):
+    if node is None or (not turns and cycle_of(node).collapses["HB"] < TRUE_CYCLE):
         return None
     node = fitted(node, fixed=True)
     return shortened(node, rounds) if node and (rounds := _rounds(cycle_of(node))) > 1 else node

@@ -32,7 +32,8 @@ class Equilibria(Steady, Family):
 
     def read(self, node: Node) -> Reading:
         values = spectrum.eigenvalues(self.jacobian(node.u))
-        noise = spectrum.noise(values)
+        # On a kink the Jacobian has two values, and neither decides.
+        noise = math.inf if self.field.roughness(self.z(node.u), self.sizes(node.u)) else spectrum.noise(values)
         monitors, noises = self.first_monitors(node, signed_distance(values), noise)
         return Reading(
             np.concatenate([monitors, pair_sums(values.real)]),

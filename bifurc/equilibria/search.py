@@ -50,13 +50,13 @@ def find_equilibria(field: VectorField, parameters: Array, scale: Array, hints: 
         for attempt in range(MOST_EQUILIBRIA):
             z = field.arguments(start, parameters)
             converged = deflated_newton(field.jet.handle, z, scale, known[: len(known) if attempt else 0])
-            x = z[: field.n]
+            x = z[: field.n] = field.wrapped(z[: field.n])
             if not converged or np.any(np.all(np.abs(known - x) < DISTINCT * (scale + np.abs(x)), axis=1)):
                 if attempt or not len(known) or field.n > LARGE_MODEL:
                     break
                 continue
             inside = field.margin(z, scale) >= 0
-            if not _isolated(field, z, scale):
+            if not _isolated(field, z, scale) or field.roughness(z, scale) == 2:
                 found.degenerate |= inside
                 break
             known = np.vstack([known, x])

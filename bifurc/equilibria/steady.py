@@ -9,9 +9,9 @@ from bifurc.continuation.system import Node
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
+from bifurc.model.field import ON_SWITCH
 
 ESCAPE = 1e6  # a state this many times its scale has run off to infinity
-ON_SWITCH = 1e-12  # a solution this near a switching surface, in scaled distance, lies in it
 
 
 class Steady(Described):

@@ -17,6 +17,7 @@ from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.model.translation import Translation
 
+ON_SWITCH = 1e-12  # a state this near a switching surface, in scaled distance, lies in it
 DOMAIN_SLACK = 1e-9  # solutions that lie in the domain's edge, such as an extinct species, are inside
 
 
@@ -88,6 +89,40 @@ class VectorField:
     def switches(self) -> Compiled | None:
         """z -> [s | ds/dz] for the functions s at whose zeros f has a kink or a jump; None if f is smooth."""
         return self._native([[s, *_gradient(s, self._inputs)] for s in self._switches]) if self._switches else None
+
+    def roughness(self, z: Array, scale: Array) -> int:
+        """0 if f is differentiable at z, 1 if z lies on a kink, and 2 if it lies on a jump."""
+        found = 0
+        for value, *slope in [] if self.switches is None else self.switches(z)[:, : 1 + self.n]:
+            normal = np.array(slope) * scale
+            if abs(value) <= ON_SWITCH * np.linalg.norm(normal) and normal.any():
+                shift = np.zeros(len(z))
+                shift[: self.n] = 100 * ON_SWITCH * scale * normal / np.linalg.norm(normal)
+                above, below = (self.jet(z + side * shift)[:, : 1 + self.n] * [1, *scale] for side in (1, -1))
+                differs = ~(np.abs(above - below) <= 1e-6 * np.abs(above).max(axis=1, keepdims=True))
+                found = max(found, 2 if differs[:, 0].any() else int(differs.any()))
+        return found
+
+    @cached_property
+    def angles(self) -> dict[str, int]:
+        """The states in which f has the period 2π, with their places in x."""
+        sines = (sp.sin, sp.cos)
+        turning = set().union(
+            *(term.free_symbols for f in self._forcing.equations.values() for term in f.atoms(*sines))
+        )
+        z, found = self._samples()[:12], {}
+        for place, index in enumerate(self.kept):
+            if symbol(self.model.states[index]) in turning:
+                now, later = self.jet(z)[..., 0], self.jet(z + 2 * np.pi * np.eye(z.shape[1])[place])[..., 0]
+                if np.allclose(now, later, rtol=1e-9, atol=1e-9 * np.nanmedian(np.abs(now)), equal_nan=True):
+                    found[self.model.states[index]] = place
+        return found
+
+    def wrapped(self, x: Array) -> Array:
+        """x with its angles within half a turn of the initial state."""
+        x, places = x.copy(), list(self.angles.values())
+        x[places] -= 2 * np.pi * np.ceil((x - self.guess)[places] / (2 * np.pi) - 0.5 - 1e-9)
+        return x
 
     def margin(self, z: Array, scale: Array) -> float:
         """The scaled distance of the worst of the points z from the edge of the domain; negative outside it."""

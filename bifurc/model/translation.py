@@ -15,6 +15,7 @@ SMOOTH_FUNCTIONS = frozenset(
     | {"sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"}
 )
 NONSMOOTH_FUNCTIONS = frozenset({"Abs", "sign", "Heaviside", "Max", "Min", "floor", "ceiling", "Mod", "Piecewise"})
+EXTREME_LOGARITHM = 100  # a factor beyond exp(±100) was not typed, but split off an exponential
 _RELATIONS = {">": se.Gt, ">=": se.Ge, "<": se.Lt, "<=": se.Le, "==": se.Eq, "!=": se.Ne}
 _LOGIC = {sp.And: se.And, sp.Or: se.Or, sp.Not: se.Not}
 
@@ -97,6 +98,8 @@ class Translation:
             return _piecewise(*((self._translate(value), self._translate(test)) for value, test in term.args))
         if name == "ITE":
             return self._translate(term.to_nnf())
+        if term.is_Mul and (joined := _rejoined(term)) is not term:
+            return self._translate(joined)
         parts = [self._translate(argument) for argument in term.args]
         if term.is_Add:
             return se.Add(*parts)
@@ -150,6 +153,16 @@ class Translation:
             return first - parts[1] * self._nonsmooth("floor", [first / parts[1]])
         self._switch(se.sin(float(sp.pi) * first))
         return self._freeze(getattr(se, name)(first))
+
+
+def _rejoined(product: Any) -> Any:
+    """SymPy turns exp(-(t - 800.0)) into 3e347 exp(-t), of which neither factor is a double. Undo that."""
+    size, *factors = product.args
+    index = next((index for index, factor in enumerate(factors) if isinstance(factor, sp.exp)), None)
+    if index is None or not size.is_Float or abs(sp.log(abs(size))) < EXTREME_LOGARITHM:
+        return product
+    factors[index] = sp.exp(factors[index].args[0] + sp.Rational(sp.log(abs(size))))  # only a Float is split off
+    return sp.sign(size) * sp.Mul(*factors)
 
 
 def _power(base: Any, exponent: Any) -> Any:
