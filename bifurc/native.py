@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -14,30 +15,31 @@ from numba.core import event, types
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
-KERNEL_FILES = "*kernels.py"
+_IMPORT = re.compile(rb"^from bifurc\.([\w.]+) import", re.MULTILINE)
 _DECORATING = threading.Lock()
 
 
-def source_hash(package: Path) -> str:
-    """Hash every kernel source. Numba's own key misses an edit to a callee in another file."""
-    digest = hashlib.sha256()
-    for file in [*sorted(package.rglob(KERNEL_FILES)), package / "native.py"]:
-        digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
+def source_hash(file: Path, package: Path) -> str:
+    """Hash a kernel file with all that it imports from the package. Numba's own key misses an edit to a callee."""
+    sources, waiting = {}, [file]
+    while waiting:
+        current = waiting.pop()
+        if current not in sources and current.is_file():
+            sources[current] = current.read_bytes()
+            waiting += [package / f"{name.decode().replace('.', '/')}.py" for name in _IMPORT.findall(sources[current])]
+    return hashlib.sha256(b"".join(sorted(sources.values()))).hexdigest()[:16]
 
 
 @cache
-def _cache_folder() -> str:
+def _cache_folder(file: str) -> str:
     root = Path(numba.config.CACHE_DIR or user_cache_dir())  # type: ignore[attr-defined]
-    return str(root / "bifurc" / source_hash(Path(__file__).parent))
+    return str(root / "bifurc" / source_hash(Path(file), Path(__file__).parent))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, with IEEE division, and keep the code on disk."""
-    if not Path(function.__code__.co_filename).match(KERNEL_FILES):
-        raise TypeError(f"{function.__name__} must be in a file named {KERNEL_FILES}, or its cache would go stale")
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
-    folder = _cache_folder()
+    folder = _cache_folder(function.__code__.co_filename)
     config: Any = numba.config
     with _DECORATING:
         users_folder, config.CACHE_DIR = config.CACHE_DIR, folder
@@ -74,7 +76,7 @@ class _FirstCompilation(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         module = str(started.data["dispatcher"].py_func.__module__)
-        if not self.announced and module.startswith("bifurc.") and module.endswith("kernels"):
+        if not self.announced and module.startswith("bifurc."):
             self.announced = True
             logging.getLogger("bifurc").warning("Compiling bifurc's kernels. This happens once, in under a minute.")
 

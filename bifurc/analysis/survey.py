@@ -75,9 +75,7 @@ class Survey:
         values, forced = list(values), self.frame.field.forced
         self._seeds += seeds
         for name in self.frame.field.angles:
-            self.doubts.say(
-                f"The equations repeat in {name}. Equilibria are listed over one turn, and cycles that wind round are not followed."
-            )
+            self.doubts.say(f"The equations repeat in {name}. Cycles that wind round in it are not followed.")
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain()
