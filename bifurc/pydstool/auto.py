@@ -5,6 +5,7 @@ calls the model through a pointer.
 """
 
 import ctypes
+import gc
 import hashlib
 import importlib.util
 import os
@@ -122,6 +123,7 @@ def isolated(task: Callable[[], Value]) -> Value | None:
     child = os.fork()
     if not child:
         try:
+            gc.disable()  # a collection would copy every page of the worker
             signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
             with os.fdopen(writer, "wb") as pipe:
                 pipe.write(pickle.dumps(task()))

@@ -70,8 +70,12 @@ class Line:
                 for z in self.roots(frame, 2 + max(4, 2 * STARTS // len(rotation.pairs))):
                     yield from self._waves_through(frame.restore(z))
         for p in map(self.at, simulations):
-            for x in self._launches(p):
-                yield from self._attractor_from(x, p)
+            yield from self.search_from(self._launches(p), p)
+
+    def search_from(self, states: list[Array], p: Array) -> Iterator[Track | CycleTrack]:
+        """Yield the new branches that simulations from these states lead to."""
+        for x in states:
+            yield from self._attractor_from(x, p)
         yield from self._cycles_from_hopf_points()
 
     def hopf_point_at(self, z: Array) -> Step | None:
@@ -169,7 +173,7 @@ class Line:
         self, guess: Cycle, origin: str | None, parents: tuple[CycleTrack, ...] = ()
     ) -> Iterator[Track | CycleTrack]:
         """The branch through a guess, which lies next to a point of the kind `origin` if it has one."""
-        if not (curve := self.study.cycles):
+        if not (curve := self.study.cycles) or (not origin and any(track.passes(guess) for track in self.cycles)):
             return
         start = isolated(partial(curve.correct, guess if origin else along(guess, self.moving), self.moving))
         if start is None or start.amplitude < guess.amplitude / 2:

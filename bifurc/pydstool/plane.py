@@ -1,5 +1,6 @@
 """The worker's search for a plane: cut it along lines, and follow each bifurcation on them in both parameters."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from bifurc.pydstool.events import frequency, other_eigenvalues
 from bifurc.pydstool.ledger import Ledger, rows_of
 from bifurc.pydstool.line import NEAR, Line, is_known
 from bifurc.pydstool.pycont import Step
-from bifurc.pydstool.regions import Cut, faces, regions, uncut_point
+from bifurc.pydstool.regions import Cut, faces, regions, shortfalls, uncut_point
 from bifurc.pydstool.rotation import Frame
 from bifurc.pydstool.rows import WAVE_KINDS, Row, vanished
 from bifurc.pydstool.study import Study
@@ -56,7 +57,7 @@ def search_plane(study: Study) -> None:
 class _Search:
     def __init__(self, study: Study) -> None:
         self.study, self.ledger, self.solutions = study, Ledger(study), False
-        self.cuts: list[Cut] = []
+        self.cuts: dict[Cut, Line] = {}
         self._borders: list[list[Row]] = []
         self._tracks: list[Track] = []
         self._sweeps: list[CycleTrack] = []
@@ -66,8 +67,11 @@ class _Search:
 
     def cut(self, line: Line, roots: list[Array], simulations: tuple[float, ...]) -> None:
         """Follow the folds and Hopf points on a line, and put the bifurcations of its cycles by."""
-        self.cuts.append(cut := Cut(line.at(0), line.moving, []))
-        for track in line.search(roots, simulations):
+        self.cuts[cut := Cut(line.at(0), line.moving, [])] = line
+        self._record(cut, line.search(roots, simulations))
+
+    def _record(self, cut: Cut, tracks: Iterator[Track | CycleTrack]) -> None:
+        for track in tracks:
             self.solutions = True
             kind, rows = rows_of(self.study, track)
             cut.branches.append(rows)
@@ -77,7 +81,7 @@ class _Search:
                     name = POINT_NAMES[row.kind]
                     self.study.incomplete(f"PyCont cannot follow the curve through the {name} at {{}}.", row.p)
             if isinstance(track, CycleTrack):
-                self._cycles += [(point, line.moving) for point in track.points if point.kind in ("LPC", "PD", "NS")]
+                self._cycles += [(point, cut.moving) for point in track.points if point.kind in ("LPC", "PD", "NS")]
             elif isinstance(track.curve.system, Frame):
                 self._waves += [(track.curve.system, point) for point in track.points]
             else:
@@ -109,13 +113,17 @@ class _Search:
         """Cut each face that no line crosses yet, which may bring more curves, and then count the attractors."""
         system = self.study.system
         for _ in range(MOST_FACES):
-            bare = None if self.study.gaps else uncut_point(system, faces(system, self._borders), self.cuts)
+            bare = None if self.study.gaps else uncut_point(system, faces(system, self._borders), [*self.cuts])
             if bare is None:
                 break
             line = Line(self.study, 0, bare)
             self.cut(line, line.roots(system), SIMULATIONS)
             self.follow_cycles()
-        found = None if self.study.gaps else regions(system, faces(system, self._borders), self.cuts)
+        for cut, p, rows in () if self.study.gaps else shortfalls(system, faces(system, self._borders), [*self.cuts]):
+            states = [np.append(row.x[0], [1, 0])[system.field.kept] for row in rows]  # a clock starts at (1, 0)
+            self._record(cut, self.cuts[cut].search_from(states, p))
+        self.follow_cycles()
+        found = None if self.study.gaps else regions(system, faces(system, self._borders), [*self.cuts])
         if found is None:
             self.study.incomplete("Regions are left out, since some of their borders may be missing.")
         for region in found or ():

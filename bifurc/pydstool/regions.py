@@ -4,6 +4,7 @@ Shapes are in scaled parameters, in which the plane is the unit square.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -21,7 +22,7 @@ CLEARANCE = 1e-3  # a curve strays less than this from its chords. A face with n
 SAMPLES = 1000  # along each cut
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cut:
     """The branches on the line that starts at the parameters p, and along which the parameter `moving` grows."""
 
@@ -29,15 +30,19 @@ class Cut:
     moving: int
     branches: list[list[Row]]
 
-    def attractors(self, p: Array) -> tuple[int, int]:
-        """How many stable equilibria and cycles there are at a point of the line."""
-        passing = [
-            a.t is None
+    def attractors(self, p: Array) -> list[Row]:
+        """A step next to each stable solution at a point of the line."""
+        return [
+            a
             for rows in self.branches
             for a, b in pairwise(rows)
             if (a.p <= p)[self.moving] != (b.p <= p)[self.moving] and _stable(a, b)
         ]
-        return sum(passing), len(passing) - sum(passing)
+
+    def counts(self, p: Array) -> tuple[int, int]:
+        """How many of them are equilibria, and how many cycles."""
+        rests = [row.t is None for row in self.attractors(p)]
+        return sum(rests), len(rests) - sum(rests)
 
 
 def faces(system: System, curves: list[list[Row]]) -> list[shapely.Polygon]:
@@ -59,11 +64,21 @@ def uncut_point(system: System, shapes: list[shapely.Polygon], cuts: list[Cut]) 
     return None if bare is None else system.low + system.width * _centre(bare)[0]
 
 
+def shortfalls(
+    system: System, shapes: list[shapely.Polygon], cuts: list[Cut]
+) -> Iterator[tuple[Cut, Array, list[Row]]]:
+    """Where a cut knows fewer attractors than another in the same face: the cut, a place on it, and those others."""
+    for face in shapes:
+        places = [(cut, points[np.argmax(room)]) for cut, points, room in _samples(system, face, cuts)]
+        most = max((cut.attractors(p) for cut, p in places), key=len, default=[])
+        yield from ((cut, p, most) for cut, p in places if len(cut.attractors(p)) < len(most))
+
+
 def regions(system: System, shapes: list[shapely.Polygon], cuts: list[Cut]) -> list[Region] | None:
     """Join the faces that have the same attractors. None if they differ within a face, for then a border is missing."""
     alike = defaultdict(list)
     for face in shapes:
-        counts = {cut.attractors(p) for cut, points, _ in _samples(system, face, cuts) for p in _spread(points)}
+        counts = {cut.counts(p) for cut, points, _ in _samples(system, face, cuts) for p in _spread(points)}
         if len(counts) != 1:
             return None
         alike[counts.pop()].append(face)

@@ -111,11 +111,14 @@ def _periodic(t: Array, orbit: Array, crossings: Array) -> tuple[Array, Array, f
     def at(times: Array) -> Array:
         return np.column_stack([np.interp(times, t, column) for column in orbit.T])
 
-    section, tolerance = at(crossings), RETURNED * np.ptp(orbit, axis=0).max()
+    if len(crossings) < 3:
+        return None
+    # Compare states well before each crossing, which may lie in a jump that the samples do not resolve.
+    section, tolerance = at(crossings - np.diff(crossings).min() / 3), RETURNED * np.ptp(orbit, axis=0).max()
     for loops in range(1, min(MOST_LOOPS, (len(crossings) - 1) // 2) + 1):
         if np.abs(section[[-1 - loops, -1 - 2 * loops]] - section[-1]).max() < tolerance:
             start, period = crossings[-1 - loops], crossings[-1] - crossings[-1 - loops]
-            phases = np.linspace(0, 1, SAMPLES // 10)
+            phases = np.linspace(0, 1, SAMPLES // 2)
             arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(at(start + period * phases), axis=0), axis=1)))
             nodes = nodes_of(np.interp(np.linspace(0, 2, INTERVALS * loops + 1), phases + arc / arc[-1], phases))
             return nodes, at(start + period * nodes), period
