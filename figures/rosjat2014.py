@@ -45,17 +45,13 @@ def figure_8() -> Figure:
 
 def _both_engines(name: str, ranges: dict[str, tuple[float, float]]) -> Axes:
     """The native plane, and as rings some of PyDSTool's steps along its Hopf and fold curves."""
-    model = bifurc.load(name)
-    ax = bifurc.plane(model, ranges).plot(_axes())
+    model, ax = bifurc.load(name), _axes()
     try:
-        check = bifurc.plane(model, ranges, engine="pydstool")
+        for branch in bifurc.plane(model, ranges, engine="pydstool").branches_of("HB", "LPC"):
+            ax.plot(*branch.parameters.values(), **RINGS, zorder=3, label="PyDSTool")
     except bifurc.BifurcError as error:
         logging.getLogger("bifurc").warning("PyDSTool's points are left out. %s", error)
-        return ax
-    for branch in check.branches_of("HB", "LPC"):
-        ax.plot(*branch.parameters.values(), **RINGS, label="PyDSTool")
-    ax.figure.legend(ax.lines[-1:], ["PyDSTool"], loc="lower right", frameon=False, fontsize="small")
-    return ax
+    return bifurc.plane(model, ranges).plot(ax)
 
 
 def _axes() -> Axes:

@@ -88,7 +88,8 @@ class _Arranger(Artist):
             offsets, costs = _candidates(half, label.area is not None)
             boxes = np.hstack([anchor + offsets - half, anchor + offsets + half])
             leaders = anchor + offsets[:, None] * np.linspace(0, 1, LEADER_SAMPLES)[:, None]
-            costs += _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
+            border = 1 if label.area is None else 2  # across a border, an area's label could mean either side
+            costs += border * _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
             costs[_cross(leaders, np.reshape(taken[written:], (-1, 4)))] = np.inf
             astray = np.arange(len(offsets)) >= len(_DIRECTIONS)
             if label.area is not None:

@@ -74,8 +74,12 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def add_legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
-    """Beside the axes if they are alone in a figure that will make room, and otherwise on their emptiest part."""
+    """Beside the axes if they are alone in a figure that will make room, and otherwise on their emptiest part.
+
+    What the user has drawn with a label stays in the legend.
+    """
     figure: Any = ax.figure
+    entries = {**entries, **{label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}}
     if not entries:
         return
     handles, texts = list(entries.values()), [text if "$" in text else wrapped(text) for text in entries]
