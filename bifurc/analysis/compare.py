@@ -26,6 +26,7 @@ SAME_PERIOD = 0.01  # relative; loose, since the period at a flat fold is ill-co
 BETWEEN_STEPS = 0.5  # a spline misses a curve by less than this share of what the chord does
 REFINEMENT = 32  # samples of the spline for each step
 
+_SIDES = ("first", "second")
 _NEVER_POINTS = {"pydstool": {"HOM", "HET", "SNIC", "R2"}}
 _NEVER_CURVES = {"pydstool": {"HOM", "HET", "BP", "BPC"}}
 
@@ -78,7 +79,7 @@ class Comparison:
     @property
     def agrees(self) -> bool:
         """Whether each point and curve that both engines can compute is in both results, at the same place."""
-        return all(pair.agrees is not False for pair in (*self.points, *self.curves))
+        return False not in [pair.agrees for pair in self.points] + [pair.agrees for pair in self.curves]
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison in JSON's own types."""
@@ -127,9 +128,6 @@ class Comparison:
         return Report([heading], tables, notes=self.notes)
 
 
-_SIDES = ("first", "second")
-
-
 def compare(a: Diagram, b: Diagram) -> Comparison:
     """Pair the special points of two diagrams or two planes, and measure how far apart they and the curves are.
 
@@ -173,7 +171,7 @@ class _Box:
         return (np.stack([parameters[name] for name in self.free], axis=-1) - self.low) / self.width
 
     def holds(self, scaled: Array) -> Array:
-        return (np.abs(scaled - 0.5) <= 0.5 + AGREEMENT).all(axis=-1)
+        return np.abs(scaled - 0.5).max(axis=-1) <= 0.5 + AGREEMENT
 
 
 def _place(point: Point | None) -> str:
@@ -202,7 +200,7 @@ def _state_sizes(*results: Diagram) -> dict[str, float]:
     """For each state, the larger of its typical magnitude on the branches and its largest at a special point."""
     sizes: dict[str, float] = {}
     for result in results:
-        tables = [table for branch in result.branches if (table := branch.states or branch.max)]
+        tables: list[dict[str, Any]] = [branch.states or branch.max or {} for branch in result.branches]
         for table in [*tables, *(point.state for point in result.points)]:
             for name, values in table.items():
                 sizes[name] = max(sizes.get(name, 0.0), float(np.median(np.abs(values))))

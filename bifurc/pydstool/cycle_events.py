@@ -164,8 +164,10 @@ def _fold(
         return index, [point]
     # No multiplier seems to pass +1. Either this is the tip of a pitchfork, or a branch point is in the same step.
     guesses = [point.shifted(side * BESIDE * point.direction) for side in (-1, 1)]
-    a, b = (isolated(partial(curve.correct, guess, moving)) for guess in guesses)
-    return (index, [a, point, b]) if a and b and _parity(a) * _parity(b) < 0 else (index, [replace(point, kind="BPC")])
+    left, right = (isolated(partial(curve.correct, guess, moving)) for guess in guesses)
+    if left and right and _parity(left) * _parity(right) < 0:
+        return index, [left, point, right]
+    return index, [replace(point, kind="BPC")]
 
 
 def _crossings(curve: CycleCurve, a: Cycle, b: Cycle, moving: int, at_a_fold: bool) -> list[Cycle]:

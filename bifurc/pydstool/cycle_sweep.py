@@ -7,20 +7,22 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from bifurc.arrays import Array
 from bifurc.pydstool.auto import isolated
 from bifurc.pydstool.collocation import Cycle, near_path
-from bifurc.pydstool.cycle_events import crossing_near, fold_near
+from bifurc.pydstool.cycle_events import NOISE, crossing_near, fold_near
 from bifurc.pydstool.cycle_tracing import DEFECT, LARGEST_STRETCH, MOST_INTERVALS, CycleTrack, at_boundary
 from bifurc.pydstool.lcc import CycleCurve, along
 from bifurc.pydstool.tracing import AT_THE_EDGE, LONGEST_ADVANCE
 
 FIRST_STEP = 1e-3
 LONGEST_STEP = 0.08
-SHORTEST_STEP = 2e-5
+SHORTEST_STEP = 1e-4
 SMALLEST_CYCLE = 0.01  # scaled amplitude. The parameters are then about its square away from where the cycle vanishes.
 SHARPEST_TURN = 0.3  # how far a point may be from its prediction, as a share of the step
+CUSP_SPAN = 0.03  # how far from a cusp its two folds are well apart
 MOST_STEPS = 400
 
 
@@ -29,7 +31,8 @@ def sweep(curve: CycleCurve, point: Cycle, moving: int) -> CycleTrack:
     aim = along(point, 1 - moving).direction
     ahead, last = _follow(curve, point, aim)
     behind, first = ([point], last) if last == "closed" else _follow(curve, point, -aim)
-    return CycleTrack(str(point.kind), [replace(step, kind=None) for step in behind[:0:-1] + ahead], (first, last))
+    steps = [replace(step, kind=None) if step.kind == point.kind else step for step in behind[:0:-1] + ahead]
+    return CycleTrack(str(point.kind), steps, (first, last))
 
 
 def _follow(curve: CycleCurve, start: Cycle, secant: Array) -> tuple[list[Cycle], str]:
@@ -48,7 +51,10 @@ def _follow(curve: CycleCurve, start: Cycle, secant: Array) -> tuple[list[Cycle]
             found = None
         if found is None:
             length /= 3
-            if length < SHORTEST_STEP or last.intervals > MOST_INTERVALS:
+            if length < SHORTEST_STEP and (beyond := _round_cusp(curve, steps)):
+                steps += beyond
+                secant, length = beyond[-1].aimed(beyond[-1].minus(beyond[-2])).direction, CUSP_SPAN / 3
+            elif length < SHORTEST_STEP or last.intervals > MOST_INTERVALS:
                 return steps, "boundary" if system.margins(last.z)["boundary"] < AT_THE_EDGE else "stalled"
             continue
         margins = system.margins(found.z)
@@ -62,6 +68,44 @@ def _follow(curve: CycleCurve, start: Cycle, secant: Array) -> tuple[list[Cycle]
             return steps, "boundary" if leaves else "HB"
         secant, length = found.aimed(found.minus(last)).direction, 1.6 * length
     return steps, "budget"
+
+
+def _round_cusp(curve: CycleCurve, steps: list[Cycle]) -> list[Cycle]:
+    """If a fold curve has stalled at a cusp: the cusp, and three steps beyond it.
+
+    There the cycles go straight on while the parameters turn back, so the far side mirrors the near one. The cusp is
+    the vertex of a polynomial through both.
+    """
+    last, width = steps[-1], curve.system.width
+    back = next((step for step in reversed(steps) if last.norm(last.minus(step)) > CUSP_SPAN), None)
+    if last.kind != "LPC" or back is None or any(step.kind == "CPC" for step in steps[steps.index(back) :]):
+        return []
+    chord, free = last.minus(back), slice(last.n, -1)
+    moving, shares = int(np.argmin(np.abs(chord[0, free]) / width)), (-2 / 3, -1 / 3, 1 / 3, 2 / 3, 1)
+    arm = [back, last]
+    for share in shares:
+        curve.system.beat()
+        change = share * chord
+        change[:, free] *= -share
+        guess, length = last.shifted(change), abs(share) * last.norm(chord)
+        found = isolated(partial(_find_again, curve, last, guess, moving, length / 2))
+        if found is None or found.norm(found.minus(guess)) > length / 2:
+            return []
+        arm.append(found)
+    behind = np.array([last.mean((last.minus(step) * chord)[:, :-1] / last.scale**2)[: last.n].sum() for step in arm])
+    places = -behind / behind[0]
+    vertices = []
+    for degree in (5, 6):
+        fits = [Polynomial.fit(places, values, degree) for values in np.array([step.z[0, last.n :] for step in arm]).T]
+        roots = fits[1 - moving].deriv().roots()
+        place = complex(roots[np.argmin(np.abs(roots))])
+        vertices.append(np.array([fit(place.real) for fit in fits]))
+    if not abs(place) < 1 / 4 or place.imag:
+        return []
+    cusp = last.shifted(place.real * chord)
+    cusp.z[:, last.n :] = vertices[1]
+    error = max(3 * np.abs(vertices[1] - vertices[0])[:2].max(), NOISE * width.max())
+    return [replace(cusp, kind="CPC", error=error), *arm[-3:]]
 
 
 def _strays(last: Cycle, guess: Cycle, found: Cycle, length: float) -> bool:

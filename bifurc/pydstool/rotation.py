@@ -120,6 +120,6 @@ def _reduced_model(system: System, reference: int) -> Model:
         if index != reference:
             rates[x], rates[y] = rates[x] + speed * symbol(y), rates[y] - speed * symbol(x)
     initial = {name: value for name, value in model.initial.items() if name in rates}
-    initial[radius.name] = float(np.hypot(*(model.initial.get(name, 0.0) for name in model.rotation[reference])))
+    initial[radius.name] = abs(complex(model.initial.get(radius.name, 0.0), model.initial.get(lost.name, 0.0)))
     domain = [bound for original in model.domain if (bound := original.subs(lost, 0)) is not sp.true]
     return Model(rates, model.parameters, initial=initial, domain=[bound for bound in domain if bound is not sp.false])

@@ -62,7 +62,7 @@ def row_of_cycle(study: Study, kind: str, cycle: Cycle) -> Row:
     """The orbit starts where its first varying state is largest, or at t = 0 if it is forced."""
     x, multipliers = cycle.z[:, : cycle.n], cycle.multipliers
     varying = np.ptp(x, axis=0) / cycle.scale[: cycle.n] > 1e-6 * cycle.amplitude
-    leader = x[:, [-CLOCK_STATES if study.forced else np.argmax(varying)]]
+    leader = x[:, [-CLOCK_STATES if study.forced else int(np.argmax(varying))]]
     start, reach = cycle.t[np.argmax(leader)], np.diff(cycle.t).max()
     for _ in range(3):
         nearby = (start + np.linspace(-reach, reach, 201)) % 1

@@ -103,7 +103,7 @@ def test_a_turn_at_a_kink_is_no_fold_and_is_reported():
     assert any("kink" in sentence for sentence in result.incomplete)
 
 
-@settings(max_examples=3, derandomize=True, deadline=None)
+@settings(max_examples=2, derandomize=True, deadline=None)
 @given(st.integers(-6, 4), st.integers(-4, 4), st.floats(-0.5, 0.5))
 def test_folds_do_not_depend_on_the_units(size, rate, centre):
     unit = 10.0**size

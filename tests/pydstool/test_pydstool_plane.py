@@ -32,3 +32,16 @@ def test_a_fold_curve_passes_its_cusp(prelude):
     assert 27 * (fold.parameters["a"] - 0.25) ** 2 == pytest.approx(4 * fold.parameters["b"] ** 3, abs=1e-9)
     assert result.point("CP").parameters == pytest.approx({"a": 0.25, "b": 0}, abs=1e-9)
     assert sorted(region.label for region in result.regions) == ["2 rests", "rest"]
+
+
+def test_repeated_lcc_passes_a_cusp_of_cycles(compiler, prelude):
+    """With s = r² - 2, the cycles are the zeros of a + bs - s³."""
+    prelude("from bifurc.pydstool import plane; plane.CUTS = (); plane.SIMULATIONS = (0.8,); plane.MOST_FACES = 0")
+    x, y, a, b = sp.symbols("x y a b")
+    growth = a + b * (x**2 + y**2 - 2) - (x**2 + y**2 - 2) ** 3
+    model = bifurc.Model({x: growth * x - y, y: x + growth * y}, {a: 0.5, b: 0.05}, initial={x: 1.4})
+    result = bifurc.plane(model, {a: (-1, 1), b: (-1, 0.08)}, engine="pydstool")
+    (fold,), cusp = result.branches, result.point("CPC")
+    assert 27 * fold.parameters["a"] ** 2 == pytest.approx(4 * fold.parameters["b"] ** 3, abs=1e-9)
+    assert max(map(abs, cusp.parameters.values())) <= cusp.error < 1e-5
+    assert fold.ends == ("boundary", "boundary")
