@@ -1,0 +1,1 @@
+"""Delay equations: characteristic roots, critical delays and delayed cycles."""
