@@ -114,7 +114,12 @@ def _formula_of(start: Start, scope: Scope) -> Node | None:
     """The right side of x(0)=..., where bifurc can compute it."""
     if not start.is_history or start.item.value is None:
         return None
-    tree = formula(start.item.value)
+    try:
+        tree = formula(start.item.value)
+    except InputError:  # XPPAUT takes the leading number of "x(0)=1, y(0)=2", and that is reported later
+        if start.in_array or not start.item.begins_with_number:
+            raise
+        return None
     return None if _refused_call(tree, scope) else tree
 
 
@@ -124,7 +129,9 @@ def _start(model: Model, expansion: OdeExpansion, starts: Iterable[tuple[Start, 
     terms = terms_of([*model.equations.values(), *model.outputs.values()])
     delayed = {term.name for term in terms if isinstance(term, AppliedUndef)}
     history, doubts = dict.fromkeys(delayed, sp.S.Zero), {}
-    for (item, _, in_array), tree in sorted(starts, key=lambda start: start[0].in_array):  # XPPAUT sets arrays last
+    for (item, is_history, in_array), tree in sorted(
+        starts, key=lambda start: start[0].in_array
+    ):  # XPPAUT sets arrays last
         state = expansion.scope.require(item.name, item.place, "state").name
         model.initial[state] = expansion.constant(item.number(), f"The value of {state}")
         doubts[state] = item.place, item.misreading()
@@ -137,8 +144,8 @@ def _start(model: Model, expansion: OdeExpansion, starts: Iterable[tuple[Start, 
                 continue
             if in_array or meant == model.initial[state]:
                 model.initial[state], doubts[state] = meant, (item.place, None)
-        elif tree and state in delayed:
-            raise tree.place.error(f"The history of {state} may depend only on t and the parameters.")
+        elif is_history and state in delayed:
+            raise item.place.error(f"The history of {state} must be one formula in t and the parameters.")
     if doubt := next((doubt for doubt in doubts.values() if doubt[1]), None):
         doubt[0].warn(f"{doubt[1]} So does bifurc.")
     for state in model.states:

@@ -24,6 +24,10 @@ class Item(NamedTuple):
     def is_number(self) -> bool:
         return self.value is not None and bool(_NUMBER.fullmatch(self.value.text))
 
+    @property
+    def begins_with_number(self) -> bool:
+        return self.value is not None and bool(_NUMBER.match(self.value.text))
+
     def number(self) -> Node:
         """The value as XPPAUT reads it: the number that it begins with, or 0."""
         start = self.value and _NUMBER.match(self.value.text)

@@ -99,6 +99,8 @@ def test_the_history_is_zero_unless_given_as_x_of_0(read):
 def test_an_initial_value_that_xppaut_misreads_is_followed_and_reported(read, caplog):
     assert read("x'=1\nx(0)=1/4").initial == {"x": 1}
     assert "line 2" in caplog.text and "reads x as 1" in caplog.text
+    assert read("x'=1\ny'=1\nx(0)=-6, y(0)=2").initial == {"x": -6}
+    assert "reads x as -6" in caplog.text
 
 
 def test_an_output_that_cannot_be_computed_does_not_cost_the_model(read, caplog):
