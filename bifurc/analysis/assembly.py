@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from bifurc.arrays import Array
 from bifurc.continuation.atlas import Trace
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
@@ -91,5 +92,13 @@ def _branch(frame: Frame, kind: str, steps: list[Solution], ends: tuple[str, str
         max=high if orbits else None,
         period=np.array([step.period for step in steps], dtype=float) if timed else None,
         orbits=orbits or None,
-        spectrum=np.array([step.spectrum for step in steps]),
+        spectrum=_padded([step.spectrum for step in steps]),
     )
+
+
+def _padded(rows: list[Array]) -> Array:
+    """A delay equation's spectrum is cut off at varying lengths, and NaN fills the rest."""
+    table = np.full((len(rows), max(map(len, rows))), complex(math.nan, math.nan))
+    for padded, row in zip(table, rows, strict=True):
+        padded[: len(row)] = row
+    return table

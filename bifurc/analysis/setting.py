@@ -5,6 +5,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
 from bifurc.continuation.system import Meter
+from bifurc.delay.field import field_for
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.kernels import deflated_newton
 from bifurc.equilibria.scales import state_scale
@@ -29,7 +30,7 @@ def sample_values(low: float, high: float, count: int = len(SHARES)) -> list[flo
 
 def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float = 0.0) -> Frame:
     """A frame in which all the free parameters move."""
-    field = VectorField(model, list(ranges))
+    field = field_for(model, ranges)
     low, high = np.array(list(ranges.values())).T
     shares = np.array([np.roll(SHARES[:5], shift) for shift in range(len(low))]).T
     parameters = low + shares * (high - low)

@@ -79,7 +79,7 @@ class Survey:
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain()
-        if (self.frame.field.n > 1 or forced) and self._affords_cycles():
+        if self._may_cycle():
             self._simulate(values + self._gaps(values), hints)
         self._drain(0.0)
         if self.atlas.work <= 0:
@@ -100,7 +100,7 @@ class Survey:
         if not self.frame.field.forced:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain(0.0)
-        if (self.frame.field.n > 1 or self.frame.field.forced) and self._affords_cycles():
+        if self._may_cycle():
             self._simulate([value], hints)
 
     def trace_from(self, start: Node, origin: str) -> None:
@@ -132,6 +132,10 @@ class Survey:
             if high - low > 1e-4 * box.width[0] and not any(low < value < high for value in values)
         ]
         return [value for _, value in sorted(gaps, reverse=True)[:MOST_GAPS]]
+
+    def _may_cycle(self) -> bool:
+        field = self.frame.field
+        return (field.n > 1 or field.forced or field.delayed) and self._affords_cycles()
 
     def _affords_cycles(self) -> bool:
         smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)

@@ -45,11 +45,10 @@ class Family(System):
 
 
 def signed_distance(values: Array) -> float:
-    """The least modulus, with the sign of the product: it changes sign where a real value passes zero."""
+    """The least modulus, with a sign that changes where a real value passes zero. Far negative ones may be left out."""
     if not len(values):
         return 1.0
-    negative = np.count_nonzero(values.real[values.imag == 0] < 0)
-    return float(np.abs(values).min()) * (-1) ** negative
+    return float(np.abs(values).min()) * (-1) ** int(np.count_nonzero(values.real[values.imag == 0] > 0))
 
 
 def pair_sums(growth: Array) -> Array:

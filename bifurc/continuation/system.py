@@ -176,4 +176,10 @@ class System(ABC):
 
 def crossed(before: Node, after: Node) -> list[int]:
     """The monitors whose sign surely differs."""
-    return np.flatnonzero(before.reading.signs * after.reading.signs < 0).tolist()
+    return np.flatnonzero(np.multiply(*shared(before.reading.signs, after.reading.signs)) < 0).tolist()
+
+
+def shared(*arrays: Array) -> list[Array]:
+    """The entries that all have. An infinite spectrum is cut off at different lengths, and so are its monitors."""
+    count = min(map(len, arrays))
+    return [array[:count] for array in arrays]

@@ -10,7 +10,7 @@ from bifurc.continuation.arc import Arc
 from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct
 from bifurc.continuation.events import UNRESOLVED, edges, special_points
-from bifurc.continuation.system import Node, length
+from bifurc.continuation.system import Node, length, shared
 
 FIRST_STEP = 1e-3
 SMALLEST_STEP = 3.0  # times the corrector's tolerance; below this its own error is as long as the step
@@ -86,7 +86,8 @@ def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Nod
         if not strain <= 1:
             step *= max(0.2, AIM / strain) if np.isfinite(strain) else 0.2
             continue
-        if not nudged and np.any((after.reading.signs == 0) & (node.reading.signs != 0)):
+        old, new = shared(node.reading.signs, after.reading.signs)
+        if not nudged and np.any((new == 0) & (old != 0)):
             step, nudged = step * NUDGE, True
             continue
         arc = Arc(node, after)
@@ -100,8 +101,9 @@ def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Nod
 
 def _to_next_zero(arc: Arc) -> float:
     before, after = arc.before.reading, arc.after.reading
-    fall = np.abs(before.monitors) - np.abs(after.monitors)
-    heading = (before.signs * after.signs > 0) & (fall > after.noise)
-    if not heading.any():
-        return np.inf
-    return OVERSTEP * arc.span * float(np.min(np.abs(after.monitors[heading]) / fall[heading]))
+    old, new, old_signs, new_signs, noise = shared(
+        before.monitors, after.monitors, before.signs, after.signs, after.noise
+    )
+    fall = np.abs(old) - np.abs(new)
+    heading = (old_signs * new_signs > 0) & (fall > noise)
+    return OVERSTEP * arc.span * float(np.min(np.abs(new[heading]) / fall[heading])) if heading.any() else np.inf

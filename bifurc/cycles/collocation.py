@@ -2,13 +2,14 @@
 
 import math
 from copy import copy
+from importlib import import_module
 from typing import Self
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import node_at, settle
-from bifurc.continuation.system import Node, length
+from bifurc.continuation.system import Node, crossed, length
 from bifurc.cycles import floquet, gauss, switching
 from bifurc.cycles.adaptation import MOST_INTERVALS, adapted_mesh, error_density
 from bifurc.cycles.cycle import PERIOD_WEIGHT, Cycle
@@ -69,10 +70,14 @@ class Periodic(Described):
         cycle, n, own = self.cycle(u), self.field.n, 1 + len(self.mesh.pins)
         border, targets = np.zeros((own + len(rows), len(u))), np.zeros((own + len(rows), 1 + len(rows)))
         border[own:], targets[own:, 1:] = rows, np.eye(len(rows))
-        local = np.empty((len(self.mesh), gauss.DEGREE * n, n + len(border) + 1))
-        mesh = (cycle.x, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
         flow = border[0, : cycle.x.size].reshape(-1, n)
-        condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
+        if self.field.delayed:
+            delayed = import_module("bifurc.cycles.delayed")  # it needs SciPy, which is slow to import
+            border[0, : cycle.x.size] = delayed.flow_row(cycle)
+        else:
+            local = np.empty((len(self.mesh), gauss.DEGREE * n, n + len(border) + 1))
+            mesh = (cycle.x, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
+            condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
         if self.mesh.crossings:
             values, border[1:own] = switching.pin_rows(cycle)
             targets[1:own, 0] = -values
@@ -85,8 +90,11 @@ class Periodic(Described):
             border[0] = 0
             border[0, -len(self.box) - 1 :] = [1, *(-forcing[1 + self.frame.active] / forcing[0])]
             targets[0, 0] = np.log(self.turns * forcing[0] / cycle.period)
+        targets[:, 0] *= kick is None
+        if self.field.delayed:
+            return delayed.solve(cycle, border, targets, kick)  # type: ignore[no-any-return]
         if kick is not None:
-            local[..., -1], targets[:, 0] = kick.normal(size=local.shape[:2]), 0
+            local[..., -1] = kick.normal(size=local.shape[:2])
         solutions = np.empty((1 + len(rows), len(u)))
         norms = np.linalg.norm(border / cycle.weights, axis=1, keepdims=True)
         solve(local, border / norms, targets / norms, cycle.sizes, solutions)
@@ -141,7 +149,7 @@ class Periodic(Described):
         if moved is None:
             return node
         # An event that lies between the two meshes' solutions would be lost, so wait one step.
-        straddles = np.any(moved.reading.signs * node.reading.signs < 0)
+        straddles = crossed(node, moved)
         return node if straddles and worst < 2 * TOO_COARSE else moved
 
     def _pins_hold(self, u: Array) -> bool:
@@ -211,6 +219,8 @@ class Periodic(Described):
         return np.concatenate([cycle.moments(), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.place(u)])
 
     def cost(self) -> float:
+        if self.field.delayed:
+            return 1.5 + len(self.mesh) * self.field.n / 40 + (len(self.mesh) * self.field.n / 150) ** 2
         return 0.5 + len(self.mesh) * (1 + len(self.mesh.pins) / 6) * (
             0.001 + (self.field.n / 50) ** 2 + (self.field.n / 37) ** 3
         )

@@ -98,7 +98,7 @@ class Cycle:
     def collapses(self) -> dict[str, float]:
         """The scaled distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), where possible."""
         shapes = {} if self.turns else {"HB": self.x - self.mean}
-        if self.turns % 2 == 0 and (self.turns or self.x.shape[1] > 2):
+        if self.turns % 2 == 0 and (self.turns or self.x.shape[1] > 2 or self.frame.field.delayed):
             shapes["PD"] = (self.x - self.at(node_times(self.times) + 0.5)) / 2
         return {kind: float(np.linalg.norm(self.norm(shape))) for kind, shape in shapes.items()}
 

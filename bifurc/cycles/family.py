@@ -27,7 +27,7 @@ class Cycles(Periodic, Family):
     def read(self, node: Node) -> Reading:
         multipliers, doubt = floquet.floquet_multipliers(self.cycle(node.u))
         growth = floquet.growth(multipliers)
-        unit, flip = (signed_distance(floquet.offsets(multipliers, target)) for target in (1, -1))
+        unit, flip = (signed_distance(target * floquet.offsets(multipliers, target)) for target in (1, -1))
         monitors, noise = self.first_monitors(node, unit, doubt)
         return Reading(
             np.concatenate([monitors, [flip], np.arcsinh(pair_sums(growth))]),

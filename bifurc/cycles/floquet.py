@@ -1,6 +1,7 @@
 """Floquet multipliers, and functions of them that vanish at bifurcations."""
 
 import math
+from importlib import import_module
 
 import numpy as np
 
@@ -18,6 +19,8 @@ FLOOR = -25.0  # log|μ| below this is rounding
 def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
     """The nontrivial multipliers by falling modulus, and the doubt in their logarithms."""
     field, n = cycle.frame.field, cycle.frame.field.n
+    if field.delayed:
+        return import_module("bifurc.cycles.delayed").multipliers(cycle)  # type: ignore[no-any-return]
     if n == 2 and not cycle.turns:
         return _planar(cycle)
     factors = np.empty((len(cycle.mesh), n, n))

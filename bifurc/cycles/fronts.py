@@ -23,7 +23,7 @@ def fronts(cycle: Cycle) -> list[Crossing]:
     times, weights = cycle.quadrature()
     speed = np.linalg.norm(cycle.velocities() / cycle.sizes, axis=1)
     travel = weights @ speed
-    if travel < STILL or speed.max() < STEEP * travel:
+    if cycle.frame.field.delayed or travel < STILL or speed.max() < STEEP * travel:
         return []
     speed /= travel
     order = np.roll(np.arange(len(speed)), -int(np.argmin(speed)))

@@ -14,6 +14,7 @@ from bifurc.equilibria.solution import Solution
 from bifurc.equilibria.spectrum import count_unstable, noise
 
 SLOWING = 300.0  # a period this many times the least one means that the saddle is about to vanish in a fold
+SLOWEST = 3  # of each saddle's rates count
 PROFILE = 0.01  # the extremes' weight in the fingerprint: they depend a little on the period
 
 
@@ -40,7 +41,7 @@ class Connections(SurfaceCurve):
 
     def condition(self, u: Array) -> float:
         """The rates are combined smoothly, since the slowest may change places with another."""
-        rates = np.concatenate([values.real for _, values in self._saddles(u)])
+        rates = np.concatenate([np.sort(np.abs(values.real))[:SLOWEST] for _, values in self._saddles(u)])
         return math.log(self.cycle(u).period) - float(np.log(np.sum(rates**-2))) / 2 - self.level
 
     def followed(self, node: Node) -> Self:

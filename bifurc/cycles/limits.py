@@ -13,7 +13,6 @@ from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.cycle import Cycle
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.kernels import deflated_newton
-from bifurc.equilibria.spectrum import eigenvalues
 from bifurc.results.values import Point
 
 SETTLED = 1e-7  # dp/d(log T) in widths, below which the parameter has reached a homoclinic value
@@ -47,10 +46,10 @@ def limit_of(before: Node, after: Node) -> Limit | None:
 
 
 def _slowest_first(cycle: Cycle) -> tuple[Array, Array]:
-    """The nodes and the flow at them, by rising speed."""
-    flow = cycle.frame.field.jet(cycle.frame.z(cycle.x, cycle.u))[..., 0]
-    order = np.argsort(np.linalg.norm(flow / cycle.sizes, axis=1))
-    return cycle.x[order], flow[order]
+    """The states at the Gauss points and the velocities there, by rising speed."""
+    velocities = cycle.velocities()
+    order = np.argsort(np.linalg.norm(velocities / cycle.sizes, axis=1))
+    return cycle.at(cycle.quadrature()[0][order]), velocities[order]
 
 
 def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
@@ -59,7 +58,7 @@ def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
     z = cycle.frame.z(x, cycle.u)
     if not deflated_newton(field.jet.handle, z, cycle.sizes, np.empty((0, field.n))):
         return None
-    return z[: field.n], eigenvalues(field.jet(z)[:, 1 : 1 + field.n])
+    return z[: field.n], field.spectrum(z)
 
 
 def _connection(node: Node) -> Limit | None:

@@ -8,7 +8,10 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node
 from bifurc.cycles.starts import from_samples
+from bifurc.delay.field import DelayField
+from bifurc.delay.search import runs as delayed_runs
 from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.normal_forms import Expansion
 from bifurc.equilibria.search import scattered
 from bifurc.simulation.search import Loop, forcing_period, loops, runs
 
@@ -46,23 +49,28 @@ def attracting_cycles(
 
 
 def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
-    for t, x in runs(frame.field, values, frame.scale, start):
-        frame.meter.spent += 0.2 + len(t) * (0.0005 + (frame.field.n / 170) ** 2 + (frame.field.n / 130) ** 3)
-        yield from loops(t, x, frame.scale, forcing_period(frame.field, values))
+    field, n = frame.field, frame.field.n
+    pieces = (
+        delayed_runs(field, values, frame.scale, start)
+        if isinstance(field, DelayField)
+        else runs(field, values, frame.scale, start)
+    )
+    for t, x in pieces:
+        frame.meter.spent += 0.2 + len(t) * (0.0005 + (n / 170) ** 2 + (n / 130) ** 3)
+        for loop in loops(t, x, np.resize(frame.scale, x.shape[1]), forcing_period(field, values)):
+            yield Loop(loop.t, loop.x[:, :n], loop.turns)
 
 
 def _departures(frame: Frame, values: Array, x: Array) -> list[Array]:
-    field = frame.field
-    jacobian = field.jet(field.arguments(x, values))[:, 1 : 1 + field.n]
-    rates, vectors = np.linalg.eig(jacobian)
-    leading = np.argmax(rates.real)
+    field, z = frame.field, frame.field.arguments(x, values)
     if field.forced:
         return [x]
-    if rates[leading].real <= 0:
+    leading = field.spectrum(z)[0]
+    if not leading.real > 0:
         return []
-    direction = vectors[:, leading].real + vectors[:, leading].imag
-    kick = KICK * direction / np.abs(direction / frame.scale).max()
-    return [x + kick] if rates[leading].imag else [x + kick, x - kick]
+    mode = Expansion(field, z, frame.scale).null_vectors(leading)[0].real
+    kick = KICK * frame.scale * mode / np.abs(mode).max()
+    return [x + kick] if leading.imag else [x + kick, x - kick]
 
 
 def forced_responses(frame: Frame, parameter: float, equilibria: list[Array]) -> Iterator[Node]:

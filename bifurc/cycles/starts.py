@@ -16,6 +16,7 @@ from bifurc.cycles.family import Cycles
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh, node_times
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.normal_forms import Expansion
 
 FIRST_AMPLITUDES = (2e-3, 2e-4, 2e-5)  # the first at which Newton converges is taken
 MIXTURES = 8  # how many combinations of the modes are tried at a multiple Hopf point
@@ -27,16 +28,15 @@ PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 def hopf_modes(frame: Frame, u: Array, frequency: float) -> list[Array]:
     """The eigenvector for iω at the equilibrium u = (x, ..., parameters), or mixtures if there are several."""
-    n = frame.field.n
-    values, vectors = np.linalg.eig(frame.field.jet(frame.z(u[:n], u))[:, 1 : 1 + n])
-    order = np.argsort(np.abs(values - 1j * frequency))[
-        : max(1, spectrum.multiplicity(values, 1j * frequency, frequency))
-    ]
-    if len(order) == 1:
-        return [vectors[:, order[0]]]
-    random = np.random.default_rng(0).normal(size=(2, MIXTURES, len(order)))
-    random[1, ::2] = 0  # real mixtures are standing waves
-    return list((random[0] + 1j * random[1]) @ np.linalg.qr(vectors[:, order])[0].T)
+    z = frame.z(u[: frame.field.n], u)
+    count = max(1, spectrum.multiplicity(frame.field.spectrum(z), 1j * frequency, frequency))
+    modes = np.linalg.svd(Expansion(frame.field, z, frame.scale).characteristic(1j * frequency))[2][-count:].conj()
+    if len(modes) == 1:
+        return [modes[0] * frame.scale]
+    # Symmetric branches are often standing waves, whose modes are real up to a common factor per kind of state.
+    random = np.random.default_rng(0).normal(size=(2, MIXTURES, frame.field.n))
+    random[1, ::2] = 0
+    return list((random[0] + 1j * random[1]) @ modes.conj().T @ modes * frame.scale)
 
 
 def small_cycle(frame: Frame, u: Array, frequency: float, mode: Array) -> tuple[Mesh, Array, Array]:

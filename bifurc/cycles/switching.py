@@ -17,7 +17,7 @@ Crossing = tuple[float, int, bool]
 def crossings(cycle: Cycle) -> list[Crossing]:
     """The crossings that a mesh should pin, in order from the mesh's start."""
     field = cycle.frame.field
-    if field.switches is None:
+    if field.switches is None or field.delayed:
         return []
     times, _ = cycle.quadrature()
     values = field.switches(cycle.z(times))[..., 0]

@@ -25,10 +25,12 @@ class SteadyCurve(Steady):
 
     Attributes:
         scale: the sizes by which the states are divided in that matrix.
+        size: the size of its entries, even where it vanishes altogether.
         left, right: its borders, as columns. They approximate the matrix's null vectors.
     """
 
     scale: Array
+    size: float
     left: Array
     right: Array
 
@@ -53,7 +55,7 @@ class SteadyCurve(Steady):
         """Return (V, W, g) with M V + left g = 0 and rightᵀ V = I, and W likewise for Mᵀ. Then dg = -Wᵀ dM V."""
         matrix = self.critical_matrix(u)
         rows, columns = matrix.shape
-        size = np.abs(matrix).max() or 1.0
+        size = self.size
         whole = np.zeros((rows + self.right.shape[1], columns + self.left.shape[1]))
         whole[:rows, :columns], whole[:rows, columns:], whole[rows:, :columns] = matrix / size, self.left, self.right.T
         try:
@@ -66,7 +68,8 @@ class SteadyCurve(Steady):
         """A copy whose left and right borders are so many of the least singular vectors at u."""
         system = copy(self)
         system.scale = self.sizes(u)
-        left, _, right = np.linalg.svd(system.critical_matrix(u))
+        left, values, right = np.linalg.svd(system.critical_matrix(u))
+        system.size = max(values[0], np.abs(system.scaled_jet(u)).max(), self.frame.rate * 1e-3)
         system.left, system.right = left[:, -counts[0] :], right[-counts[1] :].T
         return system
 
@@ -86,6 +89,9 @@ class SteadyCurve(Steady):
         usable = [tangent for tangent in tangents if np.isfinite(tangent).all()]
         return settle(self, u, min(usable, key=lambda tangent: np.linalg.norm(weights * tangent))) if usable else None
 
+    def movement(self, before: Node, after: Node) -> float:
+        return spectrum.movement(*(self.others(node.u, node.reading.spectrum) for node in (before, after)))
+
     def tests(self, before: Node, after: Node) -> list[Test]:
         """Symmetry can make any point of codimension two singular, so all are located from beside."""
         first, second = (self.others(node.u, node.reading.spectrum).real for node in (before, after))
@@ -95,7 +101,7 @@ class SteadyCurve(Steady):
     def is_jordan_block(self, u: Array) -> bool:
         """Whether a double zero eigenvalue has a single eigenvector, as at a Bogdanov-Takens point."""
         values = np.linalg.svd(self.scaled_jet(u)[:, : self.n], compute_uv=False)
-        return self.n > 1 and values[-2] > 1e3 * values[-1] + 1e-9 * np.abs(self.scaled_jet(u)).max()
+        return self.n == 1 or values[-2] > 1e3 * values[-1] + 1e-9 * np.abs(self.scaled_jet(u)).max()
 
     def expansion(self, u: Array) -> normal_forms.Expansion:
         return normal_forms.Expansion(self.field, self.z(u), self.sizes(u))

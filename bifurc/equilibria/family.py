@@ -31,13 +31,13 @@ class Equilibria(Steady, Family):
         return solve_bordered(jet[:, self.frame.columns], jet[:, 0], normal, self.weights(u))
 
     def read(self, node: Node) -> Reading:
-        values = spectrum.eigenvalues(self.jacobian(node.u))
+        values = self.field.spectrum(self.z(node.u))
         # On a kink the Jacobian has two values, and neither decides.
         noise = math.inf if self.field.roughness(self.z(node.u), self.sizes(node.u)) else spectrum.noise(values)
         monitors, noises = self.first_monitors(node, signed_distance(values), noise)
         return Reading(
             np.concatenate([monitors, pair_sums(values.real)]),
-            np.array(noises + [noise] * (self.n - 1)),
+            np.array(noises + [noise] * (len(values) - 1)),
             values,
             spectrum.count_unstable(values.real, noise),
         )

@@ -27,7 +27,7 @@ class _Singular(SteadyCurve):
         return 1.0, 0.0
 
     def read(self, node: Node) -> Reading:
-        values = spectrum.eigenvalues(self.jacobian(node.u))
+        values = self.field.spectrum(self.z(node.u))
         others = self.others(node.u, values)
         noise = spectrum.noise(values) + 10 * float(np.abs(values).min())
         # The two least eigenvalues are ill-conditioned where they meet, but their sum is not.

@@ -19,6 +19,7 @@ from bifurc.equilibria.solution import Solution
 
 DOUBLE_ZERO, ZERO, LYAPUNOV = range(3)
 FLAT = 1e-9  # l1 below this share of the terms that make it up is zero
+DIFFERENCE = 2e-6
 SLOWEST = 1e-2  # σ is at least this share of the Jacobian's size
 
 
@@ -26,6 +27,7 @@ class HopfCurve(SteadyCurve):
     """u = (x, κ, p1, p2), with κ = ω². K = [[J, -σ], [κ/σ, J]] has two null vectors where J has eigenvalues ±√(-κ).
 
     Unlike J - iω it stays regular at κ = 0, so that the Bogdanov-Takens point at which the curve ends can be located.
+    With delays, Δ(iω) = iωS - R, where R and S are smooth in κ, and K = [[R, -σS], [κS/σ, R]].
     """
 
     kind = "HB"
@@ -42,22 +44,27 @@ class HopfCurve(SteadyCurve):
     def renewed(self, u: Array) -> Self:
         system = copy(self)
         system.scale = self.sizes(u)
-        size = np.abs(system.scaled_jet(u)[:, : self.n]).max() or 1.0
+        size = np.abs(system.expansion(u).matrices).max() or 1.0
         system.sigma = math.sqrt(abs(u[self.n])) or SLOWEST * size
         system.sigma = max(system.sigma, min(SLOWEST * size, getattr(self, "sigma", 0.0)))
         system = system.with_borders(u, (2, 2))
-        # One null vector (v, Jv/σ) gives both equations, unless v is nearly an eigenvector. Put the best one first.
-        angles = np.linspace(0, math.pi, 8, endpoint=False)
-        top, bottom = np.split(system.right @ [np.cos(angles), np.sin(angles)], 2)
-        best = angles[np.argmax((top**2).sum(0) * (bottom**2).sum(0) - (top * bottom).sum(0) ** 2)]
-        system.right = system.right @ [[math.cos(best), -math.sin(best)], [math.sin(best), math.cos(best)]]
+        # One null vector (v, Jv/σ) gives both equations, unless Jv = 0. Put the farthest from that first.
+        system.right = system.right @ np.linalg.svd(system.right[self.n :])[2].T
         return system
 
     def critical_matrix(self, u: Array) -> Array:
         n, matrix = self.n, np.zeros((2 * self.n, 2 * self.n))
-        matrix[:n, :n] = matrix[n:, n:] = self.scaled_jet(u)[:, :n]
-        np.fill_diagonal(matrix[:n, n:], -self.sigma)
-        np.fill_diagonal(matrix[n:, :n], u[n] / self.sigma)
+        matrices, delays = self.field.linearisation(self.z(u))
+        even, odd = matrices[0], np.eye(n)
+        for each, angle, delay in zip(matrices[1:], np.sqrt(u[n] + 0j) * delays[1:], delays[1:], strict=True):
+            even, odd = even + each * np.cos(angle).real, odd + each * delay * np.sinc(angle / math.pi).real
+        even, odd = (part * self.scale / self.scale[:, None] for part in (even, odd))
+        matrix[:n, :n], matrix[:n, n:], matrix[n:, :n], matrix[n:, n:] = (
+            even,
+            -self.sigma * odd,
+            u[n] / self.sigma * odd,
+            even,
+        )
         return matrix
 
     def weights(self, u: Array) -> Array:
@@ -75,10 +82,21 @@ class HopfCurve(SteadyCurve):
         jacobian = np.zeros((n + 2, n + 3))
         free = np.arange(n + 3) != n
         jacobian[:n, free] = jet[:, self.frame.columns]
-        for row in range(2):
-            halves = (self.scaled_hessian(u, w[half, row])[:, :n] @ v[half, 0] for half in (slice(n), slice(n, None)))
-            jacobian[n + row, free], jacobian[n + row, n] = -sum(halves), -w[n:, row] @ v[:n, 0] / self.sigma
+        jacobian[n:] = -(self._differences(u, v[:, 0], w) if self.field.delayed else self._slopes(u, v[:, 0], w))
         return solve_bordered(jacobian, np.append(jet[:, 0], g[:, 0]), normal, self.weights(u))
+
+    def _slopes(self, u: Array, v: Array, w: Array) -> Array:
+        """Wᵀ dK/du v."""
+        n, halves = self.n, (slice(self.n), slice(self.n, None))
+        rows = [sum(self.scaled_hessian(u, column[half])[:, :n] @ v[half] for half in halves) for column in w.T]
+        return np.insert(np.array(rows), n, v[:n] @ w[n:] / self.sigma, axis=1)
+
+    def _differences(self, u: Array, v: Array, w: Array) -> Array:
+        """The same by central differences. They only steer Newton's method, so the curve is as exact."""
+        steps = DIFFERENCE / self.weights(u)
+        steps[self.n] = DIFFERENCE * (abs(u[self.n]) + self.sigma**2)
+        changes = [(self.critical_matrix(u + step) - self.critical_matrix(u - step)) @ v for step in np.diag(steps)]
+        return (np.array(changes) @ w).T / (2 * steps)
 
     def others(self, u: Array, values: Array) -> Array:
         for side in (1, -1):
@@ -89,7 +107,7 @@ class HopfCurve(SteadyCurve):
         return math.sqrt(max(node.u[self.n], 0.0))
 
     def read(self, node: Node) -> Reading:
-        values = spectrum.eigenvalues(self.jacobian(node.u))
+        values = self.field.spectrum(self.z(node.u))
         others, frequency = self.others(node.u, values), self.frequency(node)
         noise = 100 * spectrum.noise(values)
         lyapunov, flat = 0.0, math.inf
@@ -105,11 +123,7 @@ class HopfCurve(SteadyCurve):
         """l1 has a pole at a zero eigenvalue, so such a point is passed in a short step in which l1 is ignored."""
         if {DOUBLE_ZERO, ZERO} & set(crossed(before, after)):
             return 2.5
-        return (
-            float(spectrum.movement(*(self.others(node.u, node.reading.spectrum) for node in (before, after))))
-            if self.n > 2
-            else 0.0
-        )
+        return super().movement(before, after)
 
     def tests(self, before: Node, after: Node) -> list[Test]:
         tests = super().tests(before, after)

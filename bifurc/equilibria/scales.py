@@ -3,8 +3,7 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.equilibria.spectrum import eigenvalues
-from bifurc.model.field import VectorField
+from bifurc.model.field import VectorField, eigenvalues
 
 PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
 PROBED_STATES = 30  # larger models are probed in all states at once

@@ -10,16 +10,6 @@ MULTIPLE = 1e-6  # eigenvalues that agree this well are equal by symmetry
 LARGEST_MOVE = 0.5  # of a real part within one step, as a share of the eigenvalue's size
 
 
-def eigenvalues(jacobian: Array) -> Array:
-    """By falling real part; NaN if the Jacobian is not finite."""
-    try:
-        values = np.linalg.eigvals(jacobian).astype(complex)
-    except np.linalg.LinAlgError:
-        return np.full(len(jacobian), np.nan + 0j)
-    values.sort()
-    return values[::-1]
-
-
 def noise(spectrum: Array) -> float:
     return EIGENVALUE_NOISE * float(np.abs(spectrum).max())
 
@@ -31,6 +21,9 @@ def count_unstable(growth: Array, doubt: float) -> int | None:
 
 
 def movement(before: Array, after: Array) -> float:
+    before, after = before[: len(after)], after[: len(before)]
+    if not len(before):
+        return 0.0
     sizes = np.maximum(np.abs(before), np.abs(after))
     typical = np.sort(sizes)[len(sizes) // 2]
     return float(np.max(np.abs(after.real - before.real) / (np.maximum(sizes, typical) + 1e-300))) / LARGEST_MOVE

@@ -22,9 +22,6 @@ class Steady(Described):
     def z(self, u: Array) -> Array:
         return self.frame.z(u[: self.n], u)
 
-    def jacobian(self, u: Array) -> Array:
-        return self.field.jet(self.z(u))[:, 1 : 1 + self.n]
-
     def sizes(self, u: Array) -> Array:
         return self.frame.scale + np.abs(u[: self.n])
 
@@ -63,7 +60,7 @@ class Steady(Described):
         return "unbounded" if np.any(np.abs(after.u[: self.n]) > ESCAPE * self.frame.scale) else None
 
     def cost(self) -> float:
-        return 0.15 + (self.n / 70) ** 2 + (self.n / 150) ** 3
+        return (2.0 if self.field.delayed else 0.15) + (self.n / 70) ** 2 + (self.n / 150) ** 3
 
     def solution(self, node: Node) -> Solution:
         state = self.field.lift(node.u[: self.n])

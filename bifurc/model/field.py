@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import symengine as se
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from bifurc.arrays import Array
 from bifurc.errors import InputError
@@ -33,16 +34,18 @@ class VectorField:
         notes: sentences for the user on how the model was read.
     """
 
-    def __init__(self, model: Model, free: Sequence[str]) -> None:
-        if model.delayed:
-            raise InputError(f"The model uses the delayed state {model.delayed[0]}, and delays are not supported.")
+    delayed = False
+
+    def __init__(self, model: Model, free: Sequence[str], *, ignore_delays: bool = False) -> None:
+        if model.delayed and not ignore_delays:
+            raise InputError(f"The model uses the delayed state {model.delayed[0]}, and this needs ordinary equations.")
         self.model, self.free = model, tuple(free)
         self._forcing = forcing_of(model, free)
         self.notes = ["Time appears in a way that is not periodic, and is frozen at t = 0."] * self._forcing.frozen
         self._initial = np.array([model.initial.get(state, 0.0) for state in model.states])
         self._forms: dict[int, Compiled] = {}
         self._compile([])
-        if laws := self._laws():
+        if laws := conservation_laws(self._sampled_rates()):
             self._compile(laws)
             self.notes += [self._describe(law) for law in laws]
         self.forced = any(self._inputs[-1] in self._translation.thaw(rate).free_symbols for rate in self._rates)
@@ -68,27 +71,44 @@ class VectorField:
         """The second derivatives of w·f in the states and the free parameters."""
         return self._hessian(np.concatenate([z, w]))
 
+    def linearisation(self, z: Array) -> tuple[Array, Array]:
+        """(A, τ) with δx' = Σ A[j] δx(t - τ[j]) at an equilibrium, and τ[0] = 0."""
+        return self.jet(z)[None, :, 1 : 1 + self.n], np.zeros(1)
+
+    def spectrum(self, z: Array) -> Array:
+        """The eigenvalues at an equilibrium, or the rightmost characteristic roots, by falling real part."""
+        return eigenvalues(self.jet(z)[:, 1 : 1 + self.n])
+
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
-        """D^order f(z)[v, ..., v] in the states, for each row v of `directions`."""
+        """D^order f(z)[v, ..., v] for each row v of `directions`, which has n entries for each τ[j]."""
         if order not in self._forms:
-            v = _private("v", self.n)
-            terms = self._rates
-            for _ in range(order):
-                terms = [se.Add(*map(se.Mul, _gradient(term, self._inputs[: self.n]), v)) for term in terms]
-            self._forms[order] = self._native(terms, v)
+            self._forms[order] = self._native(*self._directional(self._rates, self._inputs[: self.n], order))
         return self._forms[order](np.hstack([np.broadcast_to(z, (len(directions), len(z))), directions]))
+
+    @staticmethod
+    def _directional(terms: list[Any], variables: list[Any], order: int) -> tuple[list[Any], list[Any]]:
+        v = private("v", len(variables))
+        for _ in range(order):
+            terms = [se.Add(*map(se.Mul, gradient(term, variables), v)) for term in terms]
+        return terms, v
+
+    @cached_property
+    def jumps(self) -> bool:
+        """Whether the equations use a function that can be discontinuous."""
+        steps = (sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod, sp.Piecewise)
+        return self.switches is not None and any(f.has(*steps) for f in self._forcing.equations.values())
 
     @cached_property
     def period(self) -> Compiled:
         """Free parameters -> the forcing period and its gradient."""
         period = self._translation(self._forcing.period, "The period of the forcing")
         parameters = self._inputs[self.n : -1]
-        return Compiled(parameters, [self._translation.thaw(term) for term in [period, *_gradient(period, parameters)]])
+        return Compiled(parameters, [self._translation.thaw(term) for term in [period, *gradient(period, parameters)]])
 
     @cached_property
     def switches(self) -> Compiled | None:
         """z -> [s | ds/dz] for the functions s at whose zeros f has a kink or a jump; None if f is smooth."""
-        return self._native([[s, *_gradient(s, self._inputs)] for s in self._switches]) if self._switches else None
+        return self._native([[s, *gradient(s, self._inputs)] for s in self._switches]) if self._switches else None
 
     def roughness(self, z: Array, scale: Array) -> int:
         """0 if f is differentiable at z, 1 if z lies on a kink, and 2 if it lies on a jump."""
@@ -135,13 +155,13 @@ class VectorField:
     @cached_property
     def _domain(self) -> Compiled:
         rooms = [self._translation(bound.gts - bound.lts, "The domain") for bound in self.model.domain]
-        return self._native([[room, *_gradient(room, self._inputs[: self.n])] for room in rooms])
+        return self._native([[room, *gradient(room, self._inputs[: self.n])] for room in rooms])
 
     @cached_property
     def _hessian(self) -> Compiled:
-        w, variables = _private("w", self.n), self._inputs[:-1]
-        slopes = _gradient(se.Add(*map(se.Mul, w, self._rates)), variables)
-        return self._native([_gradient(slope, variables) for slope in slopes], w)
+        w, variables = private("w", self.n), self._inputs[:-1]
+        slopes = gradient(se.Add(*map(se.Mul, w, self._rates)), variables)
+        return self._native([gradient(slope, variables) for slope in slopes], w)
 
     def _native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
         thawed = np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object))
@@ -154,7 +174,7 @@ class VectorField:
         if not self.n:
             raise InputError("No state changes with time, so every state is an equilibrium. Check the equations.")
         self._lift, self._offset = np.eye(len(states))[:, self.kept], np.zeros(len(states))
-        self._inputs = _private("z", self.n + len(self.free) + 1)
+        self._inputs = private("z", self.n + len(self.free) + 1)
         meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in self.model.parameters.items()}
         variables = [*(symbol(states[index]) for index in self.kept), *map(symbol, self.free), PHASE]
         meanings.update(zip(variables, self._inputs, strict=True))
@@ -163,11 +183,19 @@ class VectorField:
             self._lift[law.eliminated], self._offset[law.eliminated] = row, total
             terms = (float(weight) * x for weight, x in zip(row, self._inputs[: self.n], strict=True) if weight)
             meanings[symbol(states[law.eliminated])] = total + se.Add(*terms)
-        self._translation = Translation(meanings)
         equations = self._forcing.equations
+        if self.model.delayed:
+            meanings |= {
+                term: meanings[symbol(term.name)] for f in equations.values() for term in f.atoms(AppliedUndef)
+            }
+        self._translation = Translation(meanings)
         self._rates = [self._translation(equations[states[i]], f"The equation for {states[i]}") for i in self.kept]
         self._switches = list(self._translation.switches)
-        self.jet = self._native([[rate, *_gradient(rate, self._inputs)] for rate in self._rates])
+        self.jet = self._native([[rate, *gradient(rate, self._inputs)] for rate in self._rates])
+        self._compiled(meanings)
+
+    def _compiled(self, meanings: dict[sp.Basic, Any]) -> None:
+        """For a subclass to compile more, given what each symbol and past state stands for."""
 
     def _samples(self) -> Array:
         """Points around the initial state at several sizes, of either sign, so that no threshold stays shut."""
@@ -179,8 +207,8 @@ class VectorField:
         offsets[::2] = np.abs(offsets[::2])
         return centre + offsets
 
-    def _laws(self) -> list[Law]:
-        return conservation_laws(np.array([self.jet(z)[:, 0] for z in self._samples()]))
+    def _sampled_rates(self) -> Array:
+        return np.array([self.jet(z)[:, 0] for z in self._samples()])
 
     def _describe(self, law: Law) -> str:
         terms = zip(law.weights, self.model.states, strict=True)
@@ -195,10 +223,20 @@ class VectorField:
             raise InputError(f"The equations do not have the period {self.model.period} that the model states.")
 
 
-def _private(stem: str, count: int) -> list[Any]:
+def private(stem: str, count: int) -> list[Any]:
     return [se.Symbol(f"_{stem}{index}") for index in range(count)]
 
 
-def _gradient(expression: Any, variables: Sequence[Any]) -> list[Any]:
+def gradient(expression: Any, variables: Sequence[Any]) -> list[Any]:
     present = expression.free_symbols
     return [expression.diff(variable) if variable in present else se.Integer(0) for variable in variables]
+
+
+def eigenvalues(jacobian: Array) -> Array:
+    """By falling real part; NaN if the Jacobian is not finite."""
+    try:
+        values = np.linalg.eigvals(jacobian).astype(complex)
+    except np.linalg.LinAlgError:
+        return np.full(len(jacobian), np.nan + 0j)
+    values.sort()
+    return values[::-1]

@@ -1,0 +1,144 @@
+"""The vector field of a delay equation x' = f(x(t), x(t - τ1), ..., x(t - τm))."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bifurc.arrays import Array
+from bifurc.delay.roots import rightmost_roots
+from bifurc.errors import InputError
+from bifurc.model.compiled import Compiled
+from bifurc.model.field import VectorField, gradient, private
+from bifurc.model.model import Model
+from bifurc.model.symbols import TIME, symbol
+from bifurc.model.translation import Translation
+
+SPARE_ROOTS = 4  # stable roots that are watched beyond the unstable ones
+
+
+def delays_of(model: Model) -> dict[sp.Expr, sp.Expr]:
+    """Each past state x(t - τ) of the equations, with its delay τ as an expression in the parameters."""
+    for state, equation in model.equations.items():
+        if equation.has(sp.Derivative, sp.Subs):
+            raise InputError(f"The equation for {state} uses a derivative. Neutral delay equations are not supported.")
+    delays = {}
+    for term in model.delayed:
+        delay = sp.expand(TIME - term.args[0])
+        if delay.has(AppliedUndef, *map(symbol, model.states)):
+            raise InputError(f"The delay in {term} depends on a state. Only constant delays are supported.")
+        if delay.has(TIME):
+            raise InputError(f"The delay in {term} changes with time. Write a past state as {term.name}(t - delay).")
+        delays[term] = delay
+    return delays
+
+
+def check_delays(model: Model, ranges: dict[str, tuple[float, float]]) -> None:
+    """Refuse a delay that is negative at the model's values, with the free parameters anywhere on a coarse grid."""
+    grids = [np.linspace(low, high, 5).tolist() for low, high in ranges.values()]
+    for (term, delay), corner in product(delays_of(model).items(), product(*grids)):
+        values = {**model.parameters, **dict(zip(ranges, corner, strict=True))}
+        value = delay.xreplace({symbol(name): sp.Float(number) for name, number in values.items()})
+        if value.is_finite and not value.is_nonnegative:
+            where = ", ".join(f"{name.name} = {values[name.name]:g}" for name in sorted(delay.free_symbols, key=str))
+            raise InputError(
+                f"The delay in {term} is negative{f' at {where}' if where else ''}, so the state would depend on its "
+                "future. Keep every delay at zero or above."
+            )
+
+
+def field_for(model: Model, ranges: dict[str, tuple[float, float]]) -> VectorField:
+    """A `DelayField`, or the ordinary field if every delay stays zero."""
+    check_delays(model, ranges)
+    fixed = {symbol(name): value for name, value in model.parameters.items() if name not in ranges}
+    if all(sp.sympify(delay.xreplace(fixed)).is_zero for delay in delays_of(model).values()):
+        return VectorField(model, list(ranges), ignore_delays=True)
+    return DelayField(model, list(ranges))
+
+
+class DelayField(VectorField):
+    """`jet` and `hessian` are those of f(x, x, ..., x), which has the same equilibria.
+
+    Attributes:
+        lagged: (z, y1, ..., ym) -> the matrix [f | df/dz | df/dy], where yj stands for x(t - τj).
+    """
+
+    delayed = True
+
+    def __init__(self, model: Model, free: Sequence[str]) -> None:
+        delays_of(model)
+        if not free:
+            check_delays(model, {})
+        super().__init__(model, free, ignore_delays=True)
+
+    @cached_property
+    def lags(self) -> Compiled:
+        """Free parameters -> a row [τj | its gradient] for each delay."""
+        parameters = self._inputs[self.n : -1]
+        delays = [self._translation(delay, "A delay") for delay in self._delays]
+        return Compiled(
+            parameters, [[*map(self._translation.thaw, [tau, *gradient(tau, parameters)])] for tau in delays]
+        )
+
+    def delays(self, parameters: Array) -> Array:
+        """A curve may overshoot its range a little, and there a delay stays at zero."""
+        return np.maximum(self.lags(parameters)[:, 0], 0)
+
+    def at_rest(self, z: Array) -> Array:
+        """The arguments of `lagged` for a constant history."""
+        return np.concatenate([z, *[z[..., : self.n]] * len(self._delays)], axis=-1)
+
+    def linearisation(self, z: Array) -> tuple[Array, Array]:
+        jet = self.lagged(self.at_rest(z))
+        matrices = np.hstack([jet[:, 1 : 1 + self.n], jet[:, 1 + len(z) :]]).reshape(self.n, -1, self.n)
+        return matrices.transpose(1, 0, 2), np.append(0, self.delays(z[self.n : -1]))
+
+    def spectrum(self, z: Array) -> Array:
+        matrices, delays = self.linearisation(z)
+        if not (np.isfinite(matrices).all() and np.isfinite(delays).all()):
+            return np.full(self.n, np.nan + 0j)
+        count = self.n + SPARE_ROOTS
+        roots = rightmost_roots(matrices, delays, count)
+        unstable = int(np.count_nonzero(roots.real >= 0))
+        return (
+            rightmost_roots(matrices, delays, unstable + count)
+            if unstable + SPARE_ROOTS > len(roots) >= count
+            else roots
+        )
+
+    def taylor(self, order: int, z: Array, directions: Array) -> Array:
+        if order not in self._forms:
+            variables = [*self._inputs[: self.n], *self._pasts]
+            terms, v = self._directional(self._lagged_rates, variables, order)
+            self._forms[order] = self._lagged_native(terms, v)
+        at = self.at_rest(z)
+        return self._forms[order](np.hstack([np.broadcast_to(at, (len(directions), len(at))), directions]))
+
+    def _lagged_native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
+        thawed = np.frompyfunc(self._lagged_translation.thaw, 1, 1)(np.array(expressions, dtype=object))
+        return Compiled([*self._inputs, *self._pasts, *extra], thawed)
+
+    def _compiled(self, meanings: dict[sp.Basic, Any]) -> None:
+        equations = self._forcing.equations
+        terms = {term: sp.expand(TIME - term.args[0]) for f in equations.values() for term in f.atoms(AppliedUndef)}
+        self._delays = sorted({delay for delay in terms.values() if delay != 0}, key=str) or [sp.S.Zero]
+        self._pasts = private("y", self.n * len(self._delays))
+        for term, delay in terms.items():
+            if delay != 0:
+                past = self._pasts[self.n * self._delays.index(delay) :][: self.n]
+                meanings[term] = meanings[term].xreplace(dict(zip(self._inputs, past, strict=False)))
+        self._lagged_translation = translate = Translation(meanings)
+        states = [self.model.states[index] for index in self.kept]
+        self._lagged_rates = [translate(equations[state], f"The equation for {state}") for state in states]
+        variables = [*self._inputs, *self._pasts]
+        self.lagged = self._lagged_native([[rate, *gradient(rate, variables)] for rate in self._lagged_rates])
+
+    def _sampled_rates(self) -> Array:
+        """A conservation law must hold whatever the past is."""
+        z = self._samples()
+        pasts = [np.roll(z[:, : self.n], shift + 1, axis=0) for shift in range(len(self._delays))]
+        return self.lagged(np.hstack([z, *pasts]))[..., 0]
