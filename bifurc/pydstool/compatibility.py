@@ -53,8 +53,9 @@ def import_pydstool() -> Any:
     package = import_module("PyDSTool")
     for name in ("base", "python", "c"):
         vars(import_module(f"PyDSTool.core.codegenerators.{name}"))["convertPowers"] = lambda text, *_, **__: text
-    if sys.version_info >= (3, 13):
-        vars(sys.modules["PyDSTool.Generator.ODEsystem"])["exec"] = _exec_in_caller
+    for name, module in sys.modules.items():
+        if name.startswith("PyDSTool."):
+            vars(module)["exec"] = _exec_in_caller
     return package
 
 
@@ -68,6 +69,6 @@ def _removed(*_: Any, **__: Any) -> NoReturn:
 
 
 def _exec_in_caller(source: str, *scopes: Any) -> None:
-    """`exec` as it was before PEP 667, when what it defined showed in the caller's `locals()`."""
+    """`exec` as it was before Python 3.13, when what it defined showed in the caller's `locals()`."""
     caller = sys._getframe(1)
     builtins.exec(source, *(scopes or (caller.f_globals, caller.f_locals)))
