@@ -88,8 +88,8 @@ class _Arranger(Artist):
             offsets, costs = _candidates(half, label.area is not None)
             boxes = np.hstack([anchor + offsets - half, anchor + offsets + half])
             leaders = anchor + offsets[:, None] * np.linspace(0, 1, LEADER_SAMPLES)[:, None]
-            border = 1 if label.area is None else 2  # across a border, an area's label could mean either side
-            costs += border * _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves)
+            struck = MOST_STRUCK if label.area is None else 0  # across a border, it could mean either side
+            costs += _crowding(boxes, frame, np.reshape(taken, (-1, 4)), curves, struck)
             costs[_cross(leaders, np.reshape(taken[written:], (-1, 4)))] = np.inf
             astray = np.arange(len(offsets)) >= len(_DIRECTIONS)
             if label.area is not None:
@@ -123,16 +123,14 @@ def _candidates(half: Array, centred: bool) -> tuple[Array, Array]:
     return (np.vstack([np.zeros(2), offsets]), np.r_[0, costs]) if centred else (offsets, costs)
 
 
-def _crowding(boxes: Array, frame: Array, taken: Array, curves: Array) -> Array:
+def _crowding(boxes: Array, frame: Array, taken: Array, curves: Array, struck: float) -> Array:
     """The cost of each box (left, bottom, right, top): infinite if it leaves the frame or cannot be read."""
     low, high = boxes[:, None, :2], boxes[:, None, 2:]
     inside = np.all((boxes[:, :2] >= frame[:2]) & (boxes[:, 2:] <= frame[2:]), axis=1)
     free = ~np.all((low < taken[:, 2:]) & (high > taken[:, :2]), axis=2).any(axis=1)
     near = curves[np.all((curves > low.min(axis=0)) & (curves < high.max(axis=0)), axis=1)]
     touched = np.all((low < near) & (near < high), axis=2).sum(axis=1)
-    return np.where(
-        inside & free & (touched * CURVE_SAMPLING <= MOST_STRUCK), CURVE_COST * (touched > 0) + touched, np.inf
-    )
+    return np.where(inside & free & (touched * CURVE_SAMPLING <= struck), CURVE_COST * (touched > 0) + touched, np.inf)
 
 
 def _cross(lines: Array, boxes: Array) -> Array:
@@ -150,7 +148,7 @@ def _ink(ax: Axes, unit: float, frame: Array) -> tuple[Array, Array]:
         vertices = np.clip(vertices[np.isfinite(vertices).all(axis=1)], frame[:2] - reach, frame[2:] + reach)
         if not line.get_visible() or not len(vertices):
             continue
-        if line.get_linestyle() == "None":
+        if line.get_linestyle() == "None" and line.get_markevery() is None:
             markers.append(vertices)
             continue
         length = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
