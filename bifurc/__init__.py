@@ -12,8 +12,12 @@ if TYPE_CHECKING:
     from bifurc.analysis.plane import plane
     from bifurc.analysis.simulate import simulate
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
+    from bifurc.model.frequencies import Gaussian, Lorentzian, Uniform
     from bifurc.model.loading import load
     from bifurc.model.model import Model
+    from bifurc.model.network import Network
+    from bifurc.model.population import Population
+    from bifurc.populations.ensemble import Ensemble
     from bifurc.results.orbit_table import load_orbit
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
@@ -24,14 +28,20 @@ __all__ = [
     "Comparison",
     "ComputationError",
     "Diagram",
+    "Ensemble",
+    "Gaussian",
     "InputError",
     "Interrupted",
+    "Lorentzian",
     "Model",
+    "Network",
     "Orbit",
     "Plane",
     "Point",
+    "Population",
     "Region",
     "Trajectory",
+    "Uniform",
     "compare",
     "diagram",
     "load",
@@ -48,14 +58,20 @@ _HOMES = {
     "Comparison": "analysis.compare",
     "ComputationError": "errors",
     "Diagram": "results.values",
+    "Ensemble": "populations.ensemble",
+    "Gaussian": "model.frequencies",
     "InputError": "errors",
     "Interrupted": "errors",
+    "Lorentzian": "model.frequencies",
     "Model": "model.model",
+    "Network": "model.network",
     "Orbit": "results.values",
     "Plane": "results.values",
     "Point": "results.values",
+    "Population": "model.population",
     "Region": "results.values",
     "Trajectory": "results.values",
+    "Uniform": "model.frequencies",
     "compare": "analysis.compare",
     "diagram": "analysis.diagram",
     "load": "model.loading",

@@ -1,31 +1,53 @@
-"""A thalamic population coupled to a cortical θ (C1) and α (C2) population, in the Ott–Antonsen reduction.
+"""A thalamic population of phase oscillators, coupled to a cortical θ (C1) and α (C2) population.
 
 Rosjat, Popovych and Daun-Gruhn 2014, Theor. Biol. Med. Model. 11:45. The couplings are those of the patient group;
-the control group has K_C1 = 2.2 and K_C2 = 3.9. Time is 2π × seconds.
+the set "control" has the control group's. Time is 2π × seconds, so the stimulus of 50 ms lasts 0.1π.
 """
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import sympy as sp
 
 import bifurc
 
-x_T, y_T, x_C1, y_C1, x_C2, y_C2 = sp.symbols("x_T y_T x_C1 y_C1 x_C2 y_C2", real=True)
-omega_T, omega_C1, omega_C2, I = sp.symbols("omega_T omega_C1 omega_C2 I", real=True)
-K_T1, K_T2, K_C1, K_C2 = sp.symbols("K_T1 K_T2 K_C1 K_C2", real=True)
-Y_T, Y_C1, Y_C2 = x_T + sp.I * y_T, x_C1 + sp.I * y_C1, x_C2 + sp.I * y_C2
-gamma = sp.Rational(1, 2)
 
-populations = [  # mean field Y, centre frequency ω, and the field H that acts on it
-    (Y_T, omega_T, K_C1 * Y_C1 + K_C2 * Y_C2 + sp.I * I),
-    (Y_C1, omega_C1, K_T1 * Y_T),
-    (Y_C2, omega_C2, K_T2 * Y_T),
-]
+def loop(
+    bands: Sequence[tuple[float, float, float]], between: Mapping[tuple[int, int], float] | None = None, **settings: Any
+) -> bifurc.Network:
+    """The loop with any number of cortical bands, each given as (omega_Cj, K_Tj, K_Cj) and numbered from 1.
 
-model = bifurc.Model(
-    {Y: (sp.I * omega - gamma) * Y + (H - sp.conjugate(H) * Y**2) / 2 for Y, omega, H in populations},
-    parameters={omega_T: 7, omega_C1: 3, omega_C2: 14, K_T1: 5.5, K_T2: 7, K_C1: 1.2, K_C2: 3.2, I: 0},
-    ranges={K_C1: (0, 10), K_C2: (0, 10), K_T1: (0, 20), K_T2: (0, 20)},
-    domain=[x_T**2 + y_T**2 <= 1, x_C1**2 + y_C1**2 <= 1, x_C2**2 + y_C2**2 <= 1],
-    rotation=[Y_T, Y_C1, Y_C2],
-    duration=2 * sp.pi,
+    `between` maps (i, j) to K_Ci_Cj, the coupling from band i to band j. `settings` go to `bifurc.Network`.
+    """
+    names = ["T", *(f"C{j}" for j in range(1, len(bands) + 1))]
+    Y = [sp.Symbol(f"x_{name}") + sp.I * sp.Symbol(f"y_{name}") for name in names]
+    omega = [sp.Symbol(f"omega_{name}") for name in names]
+    I, t = sp.symbols("I t")
+    couplings = [(f"K_T{j}", 0, j, band[1]) for j, band in enumerate(bands, 1)]  # name, source, target, value
+    couplings += [(f"K_C{j}", j, 0, band[2]) for j, band in enumerate(bands, 1)]
+    couplings += [(f"K_C{i}_C{j}", i, j, value) for (i, j), value in (between or {}).items()]
+    if not {j for pair in between or {} for j in pair} <= set(range(1, len(names))):
+        raise bifurc.InputError(f"The bands are numbered from 1 to {len(bands)}. Couple only those.")
+    H = [sp.I * I, *[sp.S.Zero] * len(bands)]
+    for name, source, target, _ in couplings:
+        H[target] += sp.Symbol(name) * Y[source]
+    defaults = {
+        "stimulus": {I: 100 * (sp.Heaviside(t) - sp.Heaviside(t - sp.pi / 10))},
+        "ranges": {name: (0, 20 if source == 0 else 10) for name, source, *_ in sorted(couplings)},
+        "rotation": Y,
+        "duration": 2 * sp.pi,
+    }
+    return bifurc.Network(
+        [bifurc.Population(Y[j], bifurc.Lorentzian(omega[j], sp.Rational(1, 2)), H[j]) for j in range(len(names))],
+        parameters=dict(zip(omega, [7, *(band[0] for band in bands)], strict=True))
+        | {name: value for name, *_, value in couplings}
+        | {I: 0},
+        **defaults | settings,
+    )
+
+
+model = loop(
+    [(3, 5.5, 1.2), (14, 7, 3.2)],
+    sets={"patient": {"K_C1": 1.2, "K_C2": 3.2}, "control": {"K_C1": 2.2, "K_C2": 3.9}},
     name="thalamocortical3",
 )

@@ -9,8 +9,10 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model, interval, number
+from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.results.values import Orbit, Point, Trajectory
 from bifurc.simulation.ordinary import simulate_ordinary
+from bifurc.simulation.protocol import under_protocol
 from bifurc.simulation.request import MOST_VALUES, Request
 
 TOLERANCES = (1e-13, 1e-2)  # below, rounding decides the step; above, the error estimate means nothing
@@ -25,6 +27,8 @@ def simulate(
     step: float | None = None,
     rtol: float = 1e-10,
     atol: float | None = None,
+    ensemble: int | Ensemble | None = None,
+    stimulus: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Trajectory:
     """Solve an ordinary or forced model, stiff or not. The solver stops on every edge of a pulse.
@@ -37,6 +41,9 @@ def simulate(
             state. By default, the model's initial state.
         step: the time between samples. It does not affect the accuracy. By default, the solver's own steps.
         rtol, atol: the error allowed in one step is atol + rtol |x|. By default atol follows each state's size.
+        ensemble: for a `Network`, simulate this many oscillators in each population, and not the reduction. An
+            `Ensemble` also sets their sampling and accuracy, for which rtol and atol have no meaning.
+        stimulus: whether to apply the model's stimulus.
         progress: called now and then with a short sentence.
     """
     if not isinstance(model, Model):
@@ -50,8 +57,15 @@ def simulate(
     samples = None if step is None else _samples(first, last, _positive(step, "The step"), len(model.states))
     atol = None if atol is None else _positive(atol, "atol")
     request = Request(first, last, samples, rtol, atol, progress or (lambda sentence: None))
+    if not isinstance(stimulus, bool):
+        raise InputError(f"stimulus must be True or False, not {stimulus!r}. model.with_stimulus sets another one.")
+    model = (model if stimulus else model.with_stimulus({})).with_values(start_values(start))
+    if ensemble is not None:
+        from bifurc.populations.trajectory import simulate_ensemble  # its kernels take a while to load
+
+        return simulate_ensemble(model, ensemble_of(ensemble), request)
     with np.errstate(all="ignore"):  # overflow and NaN are found, and reported in words
-        return simulate_ordinary(model.with_values(start_values(start)), request)
+        return under_protocol(simulate_ordinary, model, request)
 
 
 def _span(model: Model, time: Any) -> tuple[float, float]:

@@ -42,6 +42,7 @@ class VectorField:
         self.model, self.free = model, tuple(free)
         self._forcing = forcing_of(model, free)
         self.notes = ["Time appears in a way that is not periodic, and is frozen at t = 0."] * self._forcing.frozen
+        self.notes += model.notes
         self._initial = np.array([model.initial.get(state, 0.0) for state in model.states])
         self._forms: dict[int, Compiled] = {}
         self._compile([])

@@ -51,6 +51,8 @@ class Model:
         period: the period of the forcing, where it cannot be read from sines and cosines of t.
         rotation: the complex states, each as `x + sympy.I*y`, whose common rotation leaves the equations unchanged.
         duration: how long a simulation runs unless told.
+        stimulus: for a parameter, an expression in t and the parameters that `simulate` adds to it, such as a pulse.
+            Continuation does not.
         history: for a delayed model, each state before t = 0, as an expression in t and the parameters. A state that
             is missing has always had its initial value.
         outputs: named expressions that are of interest but do not act on the states, such as a current.
@@ -71,6 +73,7 @@ class Model:
         period: Any = None,
         rotation: Iterable[Any] = (),
         duration: float | None = None,
+        stimulus: Mapping[Any, Any] | None = None,
         history: Mapping[Any, Any] | None = None,
         outputs: Mapping[Any, Any] | None = None,
         sets: Mapping[str, Mapping[Any, Any]] | None = None,
@@ -89,6 +92,7 @@ class Model:
         self.period: sp.Expr | None = None if period is None else real_expression(period, "The period")
         self.rotation: tuple[tuple[str, str], ...] = tuple(state_pair(state) for state in rotation)
         self.duration = None if duration is None else number(duration, "The duration")
+        self.stimulus = _expressions(stimulus or {}, "The stimulus in")
         self.history = _expressions(history or {}, "The history of")
         self.outputs = _expressions(outputs or {}, "The output")
         self.sets = {str(label): _values(values) for label, values in (sets or {}).items()}
@@ -103,8 +107,12 @@ class Model:
     @property
     def delayed(self) -> tuple[sp.Expr, ...]:
         """The past states, such as x(t - tau), that the equations use."""
-        terms = (term for term in terms_of(self.equations.values()) if isinstance(term, AppliedUndef))
-        return tuple(sorted(terms, key=str))
+        return self._delayed_in(self.equations.values())
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on where `equations` fall short of what was declared."""
+        return []
 
     def spelling(self, key: Any) -> str:
         """The name of a state or parameter as the model spells it; any other name as it is."""
@@ -125,8 +133,24 @@ class Model:
             (changed.parameters if name in self.parameters else changed.initial)[name] = value
         return changed
 
+    def with_stimulus(self, stimulus: Mapping[Any, Any]) -> "Model":
+        """Return a copy with this stimulus in place of its own."""
+        changed = self.with_values({})
+        changed.stimulus = _expressions(stimulus, "The stimulus in")
+        changed._check_stimulus()
+        return changed
+
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: states {', '.join(self.states)}; parameters {', '.join(self.parameters)}>"
+
+    @staticmethod
+    def _delayed_in(expressions: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+        return tuple(sorted((term for term in terms_of(expressions) if isinstance(term, AppliedUndef)), key=str))
+
+    def _check_stimulus(self) -> None:
+        for name, added in self.stimulus.items():
+            _require(name, self.parameters, "parameter")
+            self._check_names(added, {*self.parameters, TIME.name}, f"The stimulus in {name}")
 
     def _check(self) -> None:
         known = {*self.equations, *self.parameters}
@@ -140,6 +164,7 @@ class Model:
             _require(name, [*self.parameters, *self.equations], "parameter or state")
         for state, equation in self.equations.items():
             self._check_names(equation, known | {TIME.name}, f"The equation for {state}")
+        self._check_stimulus()
         for state, before in self.history.items():
             self._check_names(before, {*self.parameters, TIME.name}, f"The history of {state}")
         for name, output in self.outputs.items():

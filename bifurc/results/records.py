@@ -71,5 +71,6 @@ def trajectory_record(trajectory: "Trajectory") -> dict[str, Any]:
         "format": FORMAT,
         "model": trajectory.model.name,
         "fixed": plain(trajectory.model.parameters),
+        "stimulus": {name: str(added) for name, added in trajectory.model.stimulus.items()},
         **{key: plain(getattr(trajectory, key)) for key in keys},
     }

@@ -9,12 +9,15 @@ from sympy.core.function import Application, AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from bifurc.errors import InputError
+from bifurc.model.frequencies import DISTRIBUTIONS
 from bifurc.model.model import Model
+from bifurc.model.network import Network
+from bifurc.model.population import Population
 from bifurc.model.symbols import symbol
 
 MOST_NODES = 10_000_000  # in one expression, written out; a short list of terms can describe a vast one
 MOST_PRECISION = 10_000  # bits
-_EXPRESSION_TABLES = ("equations", "history", "outputs")
+_EXPRESSION_TABLES = ("history", "outputs", "stimulus")
 _PLAIN_FIELDS = ("name", "parameters", "initial", "ranges", "duration", "sets")
 _CONSTANTS = {
     type(constant).__name__: constant
@@ -61,9 +64,11 @@ class UnknownPart(Exception):
 
 def pack_model(model: Model) -> dict[str, Any]:
     terms = _Terms()
-    tables = {key: {name: terms.add(term) for name, term in getattr(model, key).items()} for key in _EXPRESSION_TABLES}
+    tables = {key: terms.table(getattr(model, key)) for key in _EXPRESSION_TABLES}
+    system = _network(model, terms) if isinstance(model, Network) else {"equations": terms.table(model.equations)}
     return {
         **{key: getattr(model, key) for key in (*_PLAIN_FIELDS, "rotation", "any_case")},
+        **system,
         **tables,
         "domain": [terms.add(bound) for bound in model.domain],
         "period": None if model.period is None else terms.add(model.period),
@@ -74,9 +79,13 @@ def pack_model(model: Model) -> dict[str, Any]:
 def unpack_model(record: Mapping[str, Any]) -> Model:
     terms = _rebuild(record["terms"])
     tables: dict[str, Any] = {
-        key: {name: terms[index] for name, index in record[key].items()} for key in _EXPRESSION_TABLES
+        key: {name: terms[index] for name, index in record[key].items()}
+        for key in (*_EXPRESSION_TABLES, "equations", "kicks")
+        if key in record
     }
-    model = Model(
+    if "populations" in record:
+        tables["populations"] = [_population(entry, terms) for entry in record["populations"]]
+    model = (Network if "populations" in record else Model)(
         **{key: record[key] for key in _PLAIN_FIELDS},
         **tables,
         domain=[terms[index] for index in record["domain"]],
@@ -85,6 +94,26 @@ def unpack_model(record: Mapping[str, Any]) -> Model:
     )
     model.any_case = bool(record["any_case"])
     return model
+
+
+def _network(network: Network, terms: "_Terms") -> dict[str, Any]:
+    """The declaration is kept, and the reduction is derived from it again."""
+    populations = [
+        {
+            "distribution": type(each.frequencies).__name__,
+            **terms.table({**vars(each.frequencies), "mean_field": each.mean_field}),
+            **terms.table({"field": each.field, "noise": each.noise}),
+        }
+        for each in network.populations
+    ]
+    return {"populations": populations, "equations": terms.table(network.ordinary), "kicks": terms.table(network.kicks)}
+
+
+def _population(record: Mapping[str, Any], terms: list[Any]) -> Population:
+    if record["distribution"] not in DISTRIBUTIONS:
+        raise UnknownPart(f"the distribution {record['distribution']}")
+    frequencies = DISTRIBUTIONS[record["distribution"]](terms[record["centre"]], terms[record["width"]])
+    return Population(terms[record["mean_field"]], frequencies, terms[record["field"]], terms[record["noise"]])
 
 
 class _Terms:
@@ -98,6 +127,9 @@ class _Terms:
             self._numbers[term] = len(self.records)
             self.records.append(record)
         return self._numbers[term]
+
+    def table(self, terms: Mapping[str, sp.Basic]) -> dict[str, int]:
+        return {name: self.add(term) for name, term in terms.items()}
 
     def _record(self, term: Any) -> list[Any]:
         name = type(term).__name__

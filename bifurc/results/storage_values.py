@@ -11,6 +11,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model
+from bifurc.results.ensemble import EnsembleTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
 
@@ -18,7 +19,9 @@ TAG = "$"
 POOLS = {"float": np.dtype("<f8"), "complex": np.dtype("<c16"), "int": np.dtype("<i8"), "bool": np.dtype("?")}
 _POOL_OF_KIND = {"f": "float", "c": "complex", "i": "int", "u": "int", "b": "bool"}
 
-RECORDS = {kind.__name__: kind for kind in (Plane, Diagram, Trajectory, Orbit, Branch, Point, Region)}
+RECORDS = {
+    kind.__name__: kind for kind in (Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region)
+}
 """Each is stored field by field, so a field must keep its name, and a new one needs a default. Subclasses first."""
 
 

@@ -38,7 +38,9 @@ def trajectory_report(trajectory: "Trajectory") -> Report:
     heading = f"{trajectory.model.name}: t from {short(t[0])} to {short(t[-1])}, {len(t):,} samples"
     rows = [[name, *map(short, (x[0], x[-1], x.min(), x.max()))] for name, x in trajectory.states.items()]
     table = Table("States", ["state", "first", "last", "min", "max"], rows)
-    return Report([heading, *_settings(trajectory.model.parameters)], [table], trajectory.incomplete, trajectory.notes)
+    stimulus = [f"and the stimulus {added} added to {name}" for name, added in trajectory.model.stimulus.items()]
+    lines = [heading, *_settings(trajectory.model.parameters), *stimulus]
+    return Report(lines, [table], trajectory.incomplete, trajectory.notes)
 
 
 def point_line(point: "Point") -> str:

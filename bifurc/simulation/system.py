@@ -34,7 +34,7 @@ class System:
         meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in model.parameters.items()}
         meanings.update(zip([*map(symbol, model.states), TIME], self._inputs, strict=True))
         self._translation = translate = Translation(meanings)
-        equations = {state: _guarded(equation) for state, equation in model.equations.items()}
+        equations = {state: guarded(equation) for state, equation in model.equations.items()}
         self._rates = [translate(equation, f"The equation for {state}") for state, equation in equations.items()]
         self.rates = self._native(self._rates)
         switches = list(translate.switches)
@@ -84,7 +84,7 @@ class System:
         return Compiled(self._inputs, np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object)))
 
 
-def _guarded(equation: sp.Expr) -> sp.Expr:
+def guarded(equation: sp.Expr) -> sp.Expr:
     """Long before its onset, Heaviside(t - t0) exp(-(t - t0)/tau) would be 0 times infinity, where 0 is meant."""
 
     def onsets(term: sp.Basic) -> list[sp.Basic]:

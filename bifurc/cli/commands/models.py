@@ -57,6 +57,8 @@ def _record(model: "bifurc.Model", description: str) -> dict[str, Any]:
         "domain": [written(bound) for bound in model.domain],
         "period": None if model.period is None else written(model.period),
         "duration": model.duration,
+        "stimulus": {name: written(added) for name, added in model.stimulus.items()},
+        "notes": model.notes,
     }
 
 
@@ -72,6 +74,8 @@ def _text(record: dict[str, Any]) -> str:
         "Sets of values, for --set NAME": list(record["sets"]),
         "Domain": record["domain"],
         "Period of the forcing": [record["period"]] if record["period"] else [],
+        "Stimulus, which a simulation adds": [f"to {name}: {added}" for name, added in record["stimulus"].items()],
+        "In continuation": record["notes"],
         "Duration of a simulation": [f"{record['duration']:g}"] if record["duration"] else [],
     }
     heading = ": ".join(filter(None, [record["model"], record["description"]]))

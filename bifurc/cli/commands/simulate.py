@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import bifurc
-from bifurc.cli import inputs, outputs, starts, terminal
+from bifurc.cli import ensembles, inputs, outputs, starts, terminal
 from bifurc.errors import InputError, Interrupted
 
 
@@ -18,6 +18,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--step", metavar="DT", help="the time between samples; default: the solver's own steps")
     parser.add_argument("--rtol", metavar="TOL", help="the relative error allowed in one step; default: 1e-10")
     parser.add_argument("--atol", metavar="TOL", help="the absolute error allowed; default: to suit each state")
+    parser.add_argument("--no-stimulus", action="store_true", help="leave out the stimulus that the model carries")
+    ensembles.add_ensemble(parser, "for a network: simulate N oscillators in each population, and not the reduction")
     outputs.add_outputs(parser, "a state to draw, repeatable", "a state for the horizontal axis; default: t")
 
 
@@ -27,6 +29,10 @@ def run(options: Namespace) -> int:
         time = inputs.read_interval(time if ":" in time else f"0:{time}", f"--time {time}")
     texts = {name: getattr(options, name) for name in ("step", "rtol", "atol")}
     numbers = {name: inputs.read_number(text, f"--{name}") for name, text in texts.items() if text is not None}
+    ensemble = ensembles.read_ensemble(options)
+    if ensemble and numbers.keys() - {"step"}:
+        raise InputError("--rtol and --atol do not apply to an ensemble. Set its accuracy with --turn.")
+    settings: dict[str, Any] = {**numbers, "ensemble": ensemble, "stimulus": not options.no_stimulus}
     model = inputs.read_model(options)
     if time is None and model.duration is None:
         raise InputError("The model has no default duration. Add --time T0:T1.")
@@ -40,7 +46,7 @@ def run(options: Namespace) -> int:
 
         columns(model.states, **axes)
     try:
-        result = bifurc.simulate(model, time, start=_start(options, model), progress=terminal.progress, **numbers)
+        result = bifurc.simulate(model, time, start=_start(options, model), progress=terminal.progress, **settings)
     except Interrupted as stop:
         outputs.deliver(stop.result, options, axes)
         raise

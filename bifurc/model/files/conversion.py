@@ -13,6 +13,7 @@ from bifurc.model.files.syntax import TOO_DEEP
 from bifurc.model.files.toml_writer import toml_text
 from bifurc.model.loading import load
 from bifurc.model.model import Model
+from bifurc.model.network import Network
 
 WRITERS = {"toml": toml_text, "ode": ode_text, "latex": latex_text}
 
@@ -29,6 +30,10 @@ def converted(source: Model | ModelFile, form: str) -> str:
         text, names = WRITERS[form](listing_of(source))
     except RecursionError:
         raise InputError(TOO_DEEP) from None
+    model = source.model if isinstance(source, ModelFile) else source
+    lost = ["The file holds the network's reduction, and not its oscillators."] * isinstance(model, Network)
+    for sentence in [*lost, *model.notes, *["The stimulus is left out."] * bool(model.stimulus and form != "toml")]:
+        logging.getLogger("bifurc").warning("%s", sentence)
     changes = [f"{old!a} is written as {new}" for old, new in names.items() if old != new]
     if changes:
         logging.getLogger("bifurc").warning("Some names had to change: %s.", "; ".join(changes))

@@ -24,6 +24,7 @@ class Description:
     parameters: dict[str, Node] = field(default_factory=dict)
     initial: dict[str, Node] = field(default_factory=dict)
     history: dict[str, Node] = field(default_factory=dict)
+    stimulus: dict[str, Node] = field(default_factory=dict)
     outputs: dict[str, Node] = field(default_factory=dict)
     ranges: dict[str, tuple[Node, Node]] = field(default_factory=dict)
     sets: dict[str, dict[str, Node]] = field(default_factory=dict)
@@ -34,6 +35,7 @@ class Description:
 
     def trees(self) -> list[Node]:
         tables = (self.equations, self.parameters, self.initial, self.history, self.outputs, *self.sets.values())
+        tables += (self.stimulus,)
         ends = [end for bounds in self.ranges.values() for end in bounds]
         single = [tree for tree in (self.period, self.duration) if tree]
         return [*(tree for table in tables for tree in table.values()), *ends, *self.domain, *single]
@@ -60,6 +62,7 @@ class Description:
             "parameters": values(self.parameters),
             "initial": values(self.initial),
             "history": {name: self._without_states(expansion, tree, TIME) for name, tree in self.history.items()},
+            "stimulus": {name: self._without_states(expansion, tree, TIME) for name, tree in self.stimulus.items()},
             "outputs": expressions(self.outputs),
             "ranges": {name: _range(expansion, name, bounds) for name, bounds in self.ranges.items()},
             "sets": {name: values(table) for name, table in self.sets.items()},

@@ -19,7 +19,7 @@ from bifurc.model.files.source import Source
 from bifurc.model.files.syntax import COMPARISONS, NAME, Grammar, Node, parse
 from bifurc.model.files.toml_text import Document
 
-SECTIONS = ("parameters", "definitions", "equations", "initial", "ranges", "history", "outputs", "sets")
+SECTIONS = ("parameters", "definitions", "equations", "initial", "ranges", "history", "outputs", "sets", "stimulus")
 SETTINGS = ("name", "domain", "period", "rotation", "duration")
 MORE_FUNCTIONS = ("cot", "sec", "csc", "coth", "sech", "csch", "asinh", "acosh", "atanh", "floor", "ceiling")
 TOML = Dialect(
@@ -66,6 +66,7 @@ class _Reader:
         described.equations = self._declare("equations", "state")
         self._define()
         described.initial, described.history = self._by_state("initial"), self._by_state("history")
+        described.stimulus = {name: self._tree(added, "stimulus", name) for name, added in self._entries("stimulus")}
         described.outputs = self._outputs()
         described.ranges = {name: self._range(name, ends) for name, ends in self._entries("ranges")}
         described.sets = {name: self._set(name, values) for name, values in self._tables.get("sets", {}).items()}

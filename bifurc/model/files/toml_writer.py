@@ -42,6 +42,7 @@ def toml_text(listing: Listing) -> tuple[str, dict[str, str]]:
         "equations": formulas(listing.equations),
         "initial": values(model.initial),
         "history": formulas(model.history),
+        "stimulus": formulas(model.stimulus),
         "outputs": formulas(listing.outputs),
         "ranges": [f"{_key(names[name])} = {_list(map(number_text, ends))}" for name, ends in model.ranges.items()],
         "sets": [f"{_key(name)} = {{ {', '.join(values(table))} }}" for name, table in model.sets.items()],
