@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -30,15 +30,28 @@ def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> I
     runs = [list(run) for inside, run in groupby(nodes, key=lambda node: node.inside) if inside]
     if trace.ends[0] == "closed" and len(runs) > 1 and nodes[0].inside and nodes[-1].inside:
         runs = [runs[-1][:-1] + runs[0], *runs[1:-1]]
-    for run in runs:
+    for run in (piece for run in runs for piece in _cut_at_pitchforks(run)):
         if len(run) < 2 or all(node.kind == "boundary" for node in run):
             continue
         steps = [system_of(node).solution(node) for node in run]
-        ends = [end if run[side] is nodes[side] else "boundary" for side, end in zip((0, -1), trace.ends, strict=True)]
+        ends = [
+            end if run[side] is nodes[side] else run[side].kind or "boundary"
+            for side, end in zip((0, -1), trace.ends, strict=True)
+        ]
         for side, end in zip((0, -1), ends, strict=True):
             if end in POINT_NAMES and run[side].kind != end and (link := _link(frame, steps[side], end, anchors)):
                 steps.insert(len(steps) if side else 0, link)
         yield _branch(frame, trace.kind, steps, (ends[0], ends[1]))
+
+
+def _cut_at_pitchforks(run: list[Node]) -> list[list[Node]]:
+    """A curve that turns back at a branch point is two mirror images."""
+    cuts = [
+        index
+        for index, (before, node, after) in enumerate(zip(run, run[1:], run[2:], strict=False), 1)
+        if node.kind in ("BP", "BPC") and (before.u[-1] - node.u[-1]) * (after.u[-1] - node.u[-1]) > 0
+    ]
+    return [run[first : last + 1] for first, last in pairwise([0, *cuts, len(run) - 1])]
 
 
 def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solution]]) -> Solution | None:

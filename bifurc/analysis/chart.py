@@ -114,7 +114,7 @@ class Chart:
             near = SAME_POINT if isinstance(node.system, Steady) else 30 * SAME_POINT
             if not any(distance(self.frame, solution, system_of(other).solution(other)) < near for other in twins):
                 self.points.append(node)
-            if node.inside and isinstance(node.system, Steady):
+            if node.inside and (isinstance(node.system, Steady) or (node.kind in ("R1", "R2") and trace.kind != "NS")):
                 self._junctions.append((node, trace))
         for side, end in zip((0, -1), trace.ends, strict=True):
             if trace.kind == "NS" and end == "HB":
@@ -127,6 +127,15 @@ class Chart:
                 trace.ends[side] = min(gaps, default=(0, end))[1]
 
     def _leave(self, node: Node, trace: Trace) -> None:
+        if node.kind in ("R1", "R2"):
+            start = curve_starts.torus_curve(node)
+            if start is None:
+                self.doubts.add_to(
+                    "No curve could be started from", f"{node.kind} at {self.doubts.place(self.frame, node.u)}"
+                )
+            elif not self.atlas.covers(start):
+                self._collect(self.atlas.one_way(start, node.kind))
+            return
         for start in filter(None, curve_starts.steady_curves(self.frame, node)):
             self._trace(start, start.system.kind, start)
         if node.system.kind != "HB":

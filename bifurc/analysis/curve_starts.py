@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -101,4 +102,19 @@ def small_cycle_curve(plane: Frame, node: Node) -> Node | None:
         if start and length(start.weights * (start.u - rest)) < 5 * amplitude:
             real_pair = node.kind != "GH" and np.any(start.reading.signs < 0)
             return None if real_pair else starts.fitted(start)
+    return None
+
+
+def torus_curve(node: Node) -> Node | None:
+    """From a 1:1 or 1:2 resonance on a curve of folds or doublings, the tori that leave it."""
+    best = node.best or node
+    old = periodic(best)
+    assert isinstance(old, MultiplierCurve)
+    system = CURVES["NS"](old.frame, old.mesh, old.turns, old.first_period)
+    onto = system.start(best.u, best.tangent, old.across)
+    for distance, side in product((3e-3, 3e-4), (1, -1)) if onto else ():
+        assert onto is not None
+        start = settle(onto.system, onto.u + side * distance * onto.tangent, side * onto.tangent, 8)
+        if start and np.all(start.reading.signs > 0):
+            return start
     return None

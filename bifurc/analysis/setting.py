@@ -9,7 +9,7 @@ from bifurc.delay.field import field_for
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.kernels import deflated_newton
 from bifurc.equilibria.scales import state_scale
-from bifurc.equilibria.search import scattered
+from bifurc.equilibria.search import is_isolated, scattered
 from bifurc.errors import InputError
 from bifurc.model.field import VectorField
 from bifurc.model.model import Model
@@ -17,6 +17,7 @@ from bifurc.model.model import Model
 SHARES = (0.4871, 0.0213, 0.9787, 0.2347, 0.7411, 0.1129, 0.8693, 0.3581, 0.6173)
 """Where in a range searches are made. No round number, since that is where models are degenerate."""
 
+WIDE_STARTS, WIDELY_SEARCHED = 100, 30  # starts of every size, and the most states for which they are tried
 DECADES = 30  # a range whose ends differ by this factor is also searched on a logarithmic scale
 
 
@@ -36,11 +37,38 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
     parameters = low + shares * (high - low)
     guesses = _finite_guesses(field, parameters)
     rough = state_scale(field, guesses)
-    solved = guesses.copy()
-    converged = [deflated_newton(field.jet.handle, z, rough, np.empty((0, field.n))) for z in solved]
-    scale = state_scale(field, solved[converged]) if any(converged) else rough
-    scale = np.maximum(scale, np.abs(field.guess) / 2)
-    return Frame(field, parameters[0], np.arange(len(low)), Box(low, high, reach), scale, Meter())
+    solved = [z for z in guesses.copy() if _solves(field, z, rough)]
+    solved = solved or _far_and_wide(field, guesses)
+    scale = state_scale(field, np.array(solved)) if solved else rough
+    scale = np.where(field.relative == 0, 1.0, np.maximum(scale, np.abs(field.guess) / 2))
+    return Frame(
+        field, parameters[0], np.arange(len(low)), Box(low, high, reach), scale, Meter(), [z[: field.n] for z in solved]
+    )
+
+
+def _solves(field: VectorField, z: Array, scale: Array) -> bool:
+    """Move z to an equilibrium in the domain whose Jacobian is regular, if Newton's method finds one."""
+    converged = deflated_newton(field.jet.handle, z, scale, np.empty((0, field.n)))
+    return bool(converged and field.margin(z, scale) >= 0 and is_isolated(field, z, scale))
+
+
+def _far_and_wide(field: VectorField, guesses: Array) -> list[Array]:
+    """For each parameter value, the least equilibrium that starts of every size lead to. The units may be any."""
+    if field.n > WIDELY_SEARCHED:
+        return []
+    random, found = np.random.default_rng(0), []
+    for guess in guesses:
+        candidates = []
+        for _ in range(WIDE_STARTS):
+            size = 10 ** (
+                random.uniform(-9, 6, field.n) if random.random() < 0.7 else np.full(field.n, random.uniform(-9, 6))
+            )
+            size = np.where(field.guess == 0, size, np.abs(field.guess))
+            z = guess.copy()
+            z[: field.n] = np.where(field.guess == 0, size * random.choice([1, 1, 1, -1], field.n), field.guess)
+            candidates += [z] * _solves(field, z, size)
+        found += sorted(candidates, key=lambda z: (np.count_nonzero(z[: field.n] < 0), np.abs(z[: field.n]).sum()))[:1]
+    return found
 
 
 def _finite_guesses(field: VectorField, parameters: Array) -> Array:

@@ -74,8 +74,6 @@ class Survey:
         """Search at these parameter values, and from the user's states and solutions."""
         values, forced = list(values), self.frame.field.forced
         self._seeds += seeds
-        for name in self.frame.field.angles:
-            self.doubts.say(f"The equations repeat in {name}. Cycles that wind round in it are not followed.")
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain()
@@ -110,6 +108,7 @@ class Survey:
     def _steady(self, value: float, hints: list[Array]) -> list[Array]:
         if value not in self._found:
             parameters = self.frame.parameters(np.array([value]))
+            hints = hints + self.frame.landmarks[: 1 + 2 * (self.frame.field.n < 40)]
             found = find_equilibria(self.frame.field, parameters, self.frame.scale, hints, len(self._found))
             if found.crowded and not self.frame.field.forced:
                 self.doubts.say(
@@ -135,7 +134,7 @@ class Survey:
 
     def _may_cycle(self) -> bool:
         field = self.frame.field
-        return (field.n > 1 or field.forced or field.delayed) and self._affords_cycles()
+        return (field.n > 1 or field.forced or field.delayed or bool(field.angles)) and self._affords_cycles()
 
     def _affords_cycles(self) -> bool:
         smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
@@ -181,9 +180,17 @@ class Survey:
             self.doubts.say(f"No branch could be started from {where}.")
         if node.inside and len(departures) > 2:
             self.doubts.say(f"Several modes cross at once at {where}, and some of its branches may be missing.")
+        halves = []
         for start in filter(None, departures):
             if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start):
-                self._collect(self.atlas.one_way(start, kind), 0 if kind == "HB" else junction.depth + 1)
+                halves.append((start, self.atlas.one_way(start, kind)))
+                self._collect(halves[-1][1], 0 if kind == "HB" else junction.depth + 1)
+        # The halves of a pitchfork are mirror images, and stay two. Those of a crossing are one branch.
+        if (
+            len(departures) == len(halves) == 2
+            and (halves[0][0].u[-1] - node.u[-1]) * (halves[1][0].u[-1] - node.u[-1]) < 0
+        ):
+            self.atlas.join(halves[0][1], node, halves[1][1])
 
     def _depth_limit(self, node: Node) -> int:
         """A cycle that is unstable anyway has endless unstable offspring, which nobody will observe."""
@@ -222,7 +229,7 @@ class Survey:
         else:
             centre, period = cycle_of(junction).mean, 2 * cycle_of(junction).period
         gaps = [
-            *((cycle.mean - centre) / cycle.sizes),
+            *(self.frame.field.difference(cycle.mean, centre) / cycle.sizes),
             np.log(cycle.period / period),
             *(self.frame.place(end.u) - self.frame.place(junction.u)),
         ]

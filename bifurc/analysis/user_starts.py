@@ -94,8 +94,12 @@ def seed_from(frame: Frame, start: Start) -> Node | None:
         nodes = (settle(system, np.append(x[0], value), np.eye(len(x[0]) + 1)[-1], 40) for value in values)
         return None if frame.field.forced else next(filter(None, nodes), None)
     period = forcing_period(frame.field, frame.parameters(np.array([parameter])))
-    rounds = [(loop.t, loop.x, loop.turns) for loop in loops(start.t, x, frame.scale, period)] if len(x) > 32 else []
-    if np.all(np.abs(x[-1] - x[0]) <= CLOSED * np.ptp(x, axis=0) + 1e-6 * frame.scale):
+    rounds = (
+        [(loop.t, loop.x, loop.turns) for loop in loops(start.t, x, frame.scale, frame.field.relative == 0, period)]
+        if len(x) > 32
+        else []
+    )
+    if np.all(np.abs(frame.field.difference(x[-1], x[0])) <= CLOSED * np.ptp(x, axis=0) + 1e-6 * frame.scale):
         rounds.append((start.t, x, max(1, round((start.t[-1] - start.t[0]) / period)) if period else 0))
     cycles = (from_samples(frame, t, states, value, turns) for t, states, turns in rounds for value in values)
     return next(filter(None, cycles), None)

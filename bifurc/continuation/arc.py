@@ -51,7 +51,7 @@ class Arc:
         """Where `measure` changes sign, by regula falsi with Anderson and Björck's weights. None on failure."""
         kept, latest = self.before, self.after
         (s_kept, f_kept), (s, f) = (0.0, measure(kept)), (1.0, measure(latest))
-        for count in range(SEARCH_STEPS):
+        for count in range(SEARCH_STEPS if f * f_kept <= 0 and f != f_kept else 0):
             share = f / (f - f_kept)
             move = share * (s_kept - s)
             if count and abs(move) * self.span <= self.system.tolerance * SHARPER:

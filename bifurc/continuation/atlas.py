@@ -79,7 +79,22 @@ class Atlas:
         self._extend(trace, start, step)
         return trace
 
+    def join(self, first: Trace, middle: Node, second: Trace) -> None:
+        """Make one curve of two that leave the same point."""
+        if first in self.traces and second in self.traces:
+            first.reverse()
+            first.nodes += [middle, *second.nodes]
+            first.arcs += second.arcs
+            first.ends[1], first.last_arcs[1] = second.ends[1], second.last_arcs[1]
+            self.traces.remove(second)
+
     def _extend(self, trace: Trace, start: Node, first_step: float) -> None:
+        try:
+            self._walk(trace, start, first_step)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            trace.ends[1] = "stalled"
+
+    def _walk(self, trace: Trace, start: Node, first_step: float) -> None:
         left_range_at, least_work = self.work, max(0, self.work - LARGEST_SHARE * self.budget)
         outside, away = 0, False
         for count, step in enumerate(walk(start, first_step)):

@@ -9,6 +9,7 @@ from bifurc.arrays import Array
 
 EDGE = 1e-9  # this near an end of the range, in widths, counts as on it
 AT_EDGE = 1e-6  # a singularity this near the edge is put down to the edge, where a rate is often zero
+NARROWEST = 1e-3  # as a share of the parameter itself
 OVERSHOOT = 1e-3  # every curve may leave the range by this many widths, so that a point on the edge is seen
 
 
@@ -31,6 +32,11 @@ class Box:
     @cached_property
     def width(self) -> Array:
         return self.high - self.low
+
+    @cached_property
+    def unit(self) -> Array:
+        """The scale of each parameter: its range, unless that is so narrow that rounding would show."""
+        return np.maximum(self.width, NARROWEST * np.abs(self.low))
 
     @cached_property
     def outer(self) -> "Box":

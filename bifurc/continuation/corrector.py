@@ -7,6 +7,7 @@ from bifurc.continuation.system import Node, System, length
 
 ITERATIONS = 7  # from a good prediction Newton needs three; a shorter step is cheaper than more
 ROUNDING_FLOOR = 100  # an update within this many tolerances that no longer shrinks is rounding, not divergence
+QUADRATIC = 0.4  # an update that shrinks by less than this is not yet converging fast
 LONGEST_UPDATE = 0.3  # from a poor guess, updates are cut to this length
 
 
@@ -28,20 +29,24 @@ def correct(system: System, guess: Array, direction: Array, *, tolerance: float 
     return None
 
 
-def settle(system: System, guess: Array, direction: Array, iterations: int = 20) -> Node | None:
-    """As `correct`, with damping and patience, for a first point whose guess may be poor."""
+def settle(system: System, guess: Array, direction: Array, iterations: int = 20, patience: int = 100) -> Node | None:
+    """As `correct`, with damping, for a first point whose guess may be poor.
+
+    It gives up after `patience` iterations that gain little.
+    """
     weights = system.weights(guess)
     normal = weights * weights * direction
-    u = guess
+    u, previous, slow = guess, np.inf, 0
     for _ in range(iterations):
         update, tangent = system.newton(u, normal)
         system.meter.spent += system.cost()
         size = length(weights * update)
-        if not np.isfinite(size):
+        slow += size > QUADRATIC * previous
+        if not np.isfinite(size) or slow > patience:
             return None
         if size < system.tolerance:
             return node_at(system, u + update, tangent)
-        u = u + update * min(1.0, LONGEST_UPDATE / size)
+        u, previous = u + update * min(1.0, LONGEST_UPDATE / size), size
     return correct(system, u, direction)
 
 

@@ -27,13 +27,15 @@ GRADING = 0.6  # the density falls by no more than this from one interval to the
 def error_density(cycle: Cycle) -> Array:
     """For each interval, how many intervals per unit of time the tolerance needs there."""
     swing = np.ptp(cycle.x, axis=0)
+    swing = np.where(cycle.advance == 0, swing, np.minimum(swing, math.pi))
     sizes = swing + 0.01 * cycle.sizes * max((swing / cycle.sizes).max(), 1e-6)
     # A concentration that falls by decades may do its work while it is small.
     one_signed = (cycle.x.min(axis=0) > -LOW * swing) | (cycle.x.max(axis=0) < LOW * swing)
+    one_signed &= cycle.frame.field.relative > 0
     local = np.where(
         one_signed, np.minimum(sizes, 30 * np.abs(cycle.x[gauss.DEGREE // 2 :: gauss.DEGREE]) + LOW * sizes), sizes
     )
-    rough = roughness(cycle.times, cycle.x, local, cycle.mesh.corners)
+    rough = roughness(cycle.times, cycle.closed, local, cycle.mesh.corners)
     return (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
 
 
@@ -50,7 +52,11 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     # An even count keeps the mesh as symmetric as an orbit with x(t + T/2) = -x(t).
     count = count or 2 * math.ceil(min(max(density @ widths, FEWEST_INTERVALS), MOST_INTERVALS) / 2)
     mesh = equidistributed(cycle.times, density, crossings(cycle) or fronts(cycle), count)
-    return replace(mesh, substeps=_substeps(_exponents(cycle, mesh.times) * np.diff(mesh.times)[:, None]))
+    return replace(
+        mesh,
+        winding=cycle.mesh.winding,
+        substeps=_substeps(_exponents(cycle, mesh.times) * np.diff(mesh.times)[:, None]),
+    )
 
 
 def _exponents(cycle: Cycle, times: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from copy import copy
+from dataclasses import replace
 from importlib import import_module
 from typing import Self
 
@@ -15,6 +16,7 @@ from bifurc.cycles.adaptation import MOST_INTERVALS, adapted_mesh, error_density
 from bifurc.cycles.cycle import PERIOD_WEIGHT, Cycle
 from bifurc.cycles.kernels import condense, solve
 from bifurc.cycles.mesh import Mesh, node_times
+from bifurc.cycles.moments import moments
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.results.values import Point
@@ -76,7 +78,7 @@ class Periodic(Described):
             border[0, : cycle.x.size] = delayed.flow_row(cycle)
         else:
             local = np.empty((len(self.mesh), gauss.DEGREE * n, n + len(border) + 1))
-            mesh = (cycle.x, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
+            mesh = (cycle.closed, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
             condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
         if self.mesh.crossings:
             values, border[1:own] = switching.pin_rows(cycle)
@@ -103,7 +105,9 @@ class Periodic(Described):
     def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
         """A solution or a direction, moved from this system's mesh at u to another."""
         cycle = self.cycle(u)
-        values = cycle.at(node_times(mesh.times), vector[: cycle.x.size].reshape(cycle.x.shape))
+        values = cycle.at(
+            node_times(mesh.times), None if vector is u else vector[: cycle.x.size].reshape(cycle.x.shape)
+        )
         shifts = np.zeros(len(mesh.pins))
         if vector is not u and self.mesh.pins and mesh.pins:
             warp = self.mesh.hats @ vector[cycle.x.size : -len(self.box) - 1]
@@ -122,7 +126,7 @@ class Periodic(Described):
         return node_at(system, self.carried(node.u, node.u, mesh), self.carried(node.u, node.tangent, mesh))
 
     def refined(self, node: Node) -> Node | None:
-        shifted = Mesh(self.cycle(node.u).times, self.mesh.substeps, self.mesh.pins)
+        shifted = replace(self.mesh, times=self.cycle(node.u).times)
         return self._moved(node, shifted.halved())
 
     def remeshed(self, node: Node) -> Node | None:
@@ -198,7 +202,7 @@ class Periodic(Described):
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if np.any(np.abs(cycle.x) > ESCAPE * self.frame.scale):
+        if np.any(self.field.relative * np.abs(cycle.x) > ESCAPE * self.frame.scale):
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
@@ -216,7 +220,7 @@ class Periodic(Described):
 
     def fingerprint(self, u: Array) -> Array:
         cycle = self.cycle(u)
-        return np.concatenate([cycle.moments(), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.place(u)])
+        return np.concatenate([moments(cycle), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.mark(u)])
 
     def cost(self) -> float:
         if self.field.delayed:

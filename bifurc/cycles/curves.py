@@ -8,12 +8,14 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node, Reading, Test, length
 from bifurc.cycles import floquet
+from bifurc.cycles.limits import lingers
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.equilibria.solution import Solution
 from bifurc.equilibria.spectrum import count_unstable
 
 TURN_NOISE = 1e-5  # in the parameters' share of the tangent, which comes from differences
 STANDS_STILL = 1e-4  # at a cusp that share vanishes in both parameters
+DOUBLE = 0.03  # a double multiplier is only good to the square root of a simple one's error
 BESIDE_BRANCH = 2e-4  # how far the multiplier is kept from 1 on a curve of branch points
 
 
@@ -36,6 +38,8 @@ class MultiplierCurve(SurfaceCurve):
 
     def ending(self, before: Node, after: Node) -> str | None:
         end = super().ending(before, after)
+        if end is None and not self.turns and lingers(before, after):
+            return "HOM"
         return "GH" if end == "HB" and self.kind == "LPC" else end
 
     def critical(self, multipliers: Array) -> list[int]:
@@ -52,7 +56,7 @@ class MultiplierCurve(SurfaceCurve):
         return Reading(monitors, noise, multipliers, count_unstable(floquet.growth(others), doubt))
 
     def classify(self, test: Test, node: Node) -> str | None:
-        return self.resonance
+        return self.resonance if np.count_nonzero(np.abs(node.reading.spectrum - self.target) < DOUBLE) > 1 else None
 
 
 class CycleFolds(MultiplierCurve):
@@ -75,7 +79,7 @@ class CycleFolds(MultiplierCurve):
 
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor == 0:
-            return self.resonance
+            return super().classify(test, node)
         return "CPC" if length(node.tangent[-2:] / self.box.width) < STANDS_STILL else None
 
 

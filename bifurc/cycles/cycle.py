@@ -34,6 +34,16 @@ class Cycle:
         return self.u[: len(self.mesh) * gauss.DEGREE * self.frame.field.n].reshape(-1, self.frame.field.n)
 
     @cached_property
+    def advance(self) -> Array:
+        """x(T) - x(0), which is a multiple of 2π for an angle that winds."""
+        return 2 * math.pi * np.array(self.mesh.winding or [0] * self.frame.field.n)
+
+    @cached_property
+    def closed(self) -> Array:
+        """x with the last node too."""
+        return np.concatenate([self.x, self.x[:1] + self.advance if self.mesh.winding else self.x[:1]])
+
+    @cached_property
     def times(self) -> Array:
         """The mesh points, moved with the pins."""
         if not self.mesh.pins:
@@ -56,9 +66,9 @@ class Cycle:
     @cached_property
     def _scales(self) -> tuple[Array, Array]:
         sizes, weights = self.frame.scale.copy(), np.empty(len(self.u))
-        node_weights(self.x, self.mesh.root_shares, sizes, weights)
+        node_weights(self.x, self.mesh.root_shares, sizes, self.frame.field.relative, weights)
         weights[self.x.size : -len(self.frame.box)] = PERIOD_WEIGHT
-        weights[-len(self.frame.box) :] = 1 / self.frame.box.width
+        weights[-len(self.frame.box) :] = 1 / self.frame.box.unit
         return sizes, weights
 
     @cached_property
@@ -72,7 +82,7 @@ class Cycle:
 
     def at(self, times: Array, values: Array | None = None) -> Array:
         """The states at these shares of the period; or other `values` given at the nodes, interpolated likewise."""
-        values = self.x if values is None else values
+        values = self.closed if values is None else np.concatenate([values, values[:1]])
         found = np.empty((len(times), values.shape[1]))
         sample(self.times, values, times, found)
         return found
@@ -87,8 +97,13 @@ class Cycle:
     @property
     def _pieces(self) -> Array:
         """For each interval, the values at all its nodes."""
-        ends = np.roll(self.x[:: gauss.DEGREE], -1, axis=0)[:, None]
-        return np.concatenate([self.x.reshape(len(self.mesh), gauss.DEGREE, -1), ends], axis=1)
+        return np.concatenate(
+            [self.x.reshape(len(self.mesh), gauss.DEGREE, -1), self.closed[gauss.DEGREE :: gauss.DEGREE, None]], axis=1
+        )
+
+    def values(self) -> Array:
+        """x at the Gauss points."""
+        return (gauss.VALUES @ self._pieces).reshape(self.x.shape)
 
     def velocities(self) -> Array:
         """dx/d(t/T) at the Gauss points."""
@@ -97,46 +112,47 @@ class Cycle:
     @cached_property
     def collapses(self) -> dict[str, float]:
         """The scaled distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), where possible."""
-        shapes = {} if self.turns else {"HB": self.x - self.mean}
-        if self.turns % 2 == 0 and (self.turns or self.x.shape[1] > 2 or self.frame.field.delayed):
-            shapes["PD"] = (self.x - self.at(node_times(self.times) + 0.5)) / 2
-        return {kind: float(np.linalg.norm(self.norm(shape))) for kind, shape in shapes.items()}
+        found = {} if self.turns or self.mesh.winding else {"HB": float(np.linalg.norm(self.norm(self.x - self.mean)))}
+        if (self.turns or self.x.shape[1] > 2 or self.frame.field.delayed) and self.divides(2):
+            found["PD"] = self.unlike_itself(2) / 2
+        return found
+
+    def divides(self, rounds: int) -> bool:
+        """Whether the cycle could be a shorter one run through so many times."""
+        return all(count % rounds == 0 for count in (self.turns, *self.mesh.winding))
+
+    def unlike_itself(self, rounds: int) -> float:
+        """The scaled distance from the cycle 1/rounds of a period later."""
+        later = self.at(node_times(self.times) + 1 / rounds) - self.advance / rounds
+        return float(np.linalg.norm(self.norm(later - self.x)))
+
+    def _unwound(self, x: Array) -> Array:
+        """The model's states, with whole turns taken off the angles."""
+        return self.frame.field.lift(x + self.frame.field.wrapped(self.mean) - self.mean)
 
     def extremes(self) -> tuple[Array, Array]:
-        """The least and the greatest value of each of the model's states."""
-        lifted = self.frame.field.lift(self.x)
-        return -peaks(self.times, -lifted)[0], peaks(self.times, lifted)[0]
+        """The least and the greatest value of each of the model's states; ∓π for an angle that winds."""
+        lifted = self._unwound(self.closed)
+        low, high = -peaks(self.times, -lifted)[0], peaks(self.times, lifted)[0]
+        winds = np.array(self.frame.field.kept)[self.advance != 0]
+        low[winds], high[winds] = -math.pi, math.pi
+        return low, high
 
     def origin(self) -> float:
-        """Where time starts: with the forcing, or else where the first state that varies is largest."""
+        """Where time starts: with the forcing, or else where the first state that varies is largest, or passes π."""
         if self.turns:
             return 0.0
-        swing = np.ptp(self.x, axis=0) / self.sizes
-        return float(peaks(self.times, self.x)[1, np.argmax(swing > 1e-6 * swing.max())])
+        shape = np.where(self.advance == 0, self.closed, -np.cos(self.closed))
+        swing = np.ptp(shape, axis=0) / self.sizes
+        return float(peaks(self.times, shape)[1, np.argmax(swing > 1e-6 * swing.max())])
 
     def orbit(self) -> Orbit:
         start = self.origin()
         times = np.sort((node_times(self.times) - start) % 1)
         times = np.concatenate([[0], times[(times > 1e-12) & (times < 1 - 1e-12)], [1]])
-        states = self.frame.field.lift(self.at(times + start))
-        states[-1] = states[0]
+        x = self.at(times + start)
+        x[-1] = x[0] + self.advance
+        states = (
+            self.frame.field.lift(x + self.frame.field.wrapped(x[0]) - x[0]) if self.mesh.winding else self._unwound(x)
+        )
         return Orbit(times * self.period, dict(zip(self.frame.field.model.states, states.T, strict=True)))
-
-    def moments(self) -> Array:
-        """Averages that tell cycles apart, mirror images and senses of rotation included, whatever their phase."""
-        times, weights = self.quadrature()
-        n = self.x.shape[1]
-        x = (gauss.VALUES @ self._pieces).reshape(-1, n)
-        mean = weights @ x
-        sizes = np.sqrt(self.frame.scale**2 + weights @ x**2)
-        x = (x - mean) / sizes
-        mixture = np.cos(1 + 2.4 * np.arange(n))
-        blend = x @ mixture
-        if self.turns:
-            angles = 2 * math.pi * self.turns * times
-            probes = [np.cos(angles), np.sin(angles)]
-        else:
-            probes = [self.velocities() @ (mixture / sizes)]
-        table = np.array([*probes, blend, blend**2])
-        table *= weights / np.sqrt(table**2 @ weights + 1e-300)[:, None]
-        return np.concatenate([self.frame.squashed(mean), (table @ x).ravel()]) / math.sqrt(n)

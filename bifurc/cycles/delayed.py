@@ -5,6 +5,7 @@ A delayed term couples distant intervals, so nothing condenses, and the Newton m
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -20,6 +21,7 @@ from bifurc.delay.field import DelayField
 KEPT = 12  # multipliers; there are infinitely many, and the rest are smaller
 DOUBT = 1e-7  # in log|μ|: unlike an ordinary cycle's, these multipliers do not superconverge
 NEAR_TRIVIAL = 0.1
+_ORDER: dict[str, Any] = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0.05}  # time's own order fills in least
 _SLOPES = polynomial.polyder(gauss.MONOMIALS)
 
 
@@ -57,7 +59,7 @@ def _linearise(cycle: Cycle) -> _Linearised:
     parameters, (times, _) = frame.parameters(cycle.u), cycle.quadrature()
     lags = np.append(0, field.delays(parameters)) / cycle.period
     nodes, weights, slopes = _stencil(cycle, times - lags[:, None])
-    local = cycle.x[nodes % len(cycle.x)]
+    local = cycle.x[nodes % len(cycle.x)] + (nodes // len(cycle.x))[..., None] * cycle.advance
     x, velocity = np.einsum("jpl,jpla->jpa", weights, local), np.einsum("jpl,jpla->jpa", slopes, local)
     z = frame.z(x[0], cycle.u, cycle.turns * times)
     jet = field.lagged(np.hstack([z, *x[1:]]))
@@ -118,7 +120,7 @@ def solve(cycle: Cycle, border: Array, targets: Array, kick: np.random.Generator
     right = np.vstack([np.zeros((size, targets.shape[1])), weight * targets])
     right[:size, 0] = -system.residual if kick is None else kick.normal(size=size)
     try:
-        return splu(matrix, permc_spec="NATURAL").solve(right).T * units
+        return splu(matrix, **_ORDER).solve(right).T * units
     except RuntimeError:
         return failed
 
@@ -145,7 +147,7 @@ def multipliers(cycle: Cycle) -> tuple[Array, float]:
     np.add.at(given, (system.rows[~new], np.searchsorted(history, places[~new])), -system.values[~new])
     try:
         solved = splu(
-            sparse.csc_array((system.values[new], (system.rows[new], places[new])), (size, size)), permc_spec="NATURAL"
+            sparse.csc_array((system.values[new], (system.rows[new], places[new])), (size, size)), **_ORDER
         ).solve(given)
         later = history + size
         monodromy = np.zeros((len(history), len(history)))

@@ -21,11 +21,13 @@ def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
         return import_module("bifurc.cycles.delayed").multipliers(cycle)  # type: ignore[no-any-return]
+    if n == 1 and not cycle.turns:
+        return np.zeros(1, dtype=complex), 0.0  # a lone angle has no direction across its orbit, so it attracts
     if n == 2 and not cycle.turns:
         return _planar(cycle)
     factors = np.empty((len(cycle.mesh), n, n))
     z = cycle.frame.z(cycle.x[0], cycle.u)
-    arguments = (cycle.x, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
+    arguments = (cycle.closed, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
     transfer_matrices(field.jet.handle, z, *arguments, factors)
     for point, matrix in saltations(cycle):
         factors[point - 1] = matrix @ factors[point - 1]

@@ -81,7 +81,7 @@ class Connections(SurfaceCurve):
     def fingerprint(self, u: Array) -> Array:
         extremes = sum(self.frame.squashed(values[self.field.kept]) for values in self.cycle(u).extremes())
         saddles = sum(self.frame.squashed(x) for x, _ in self._saddles(u))
-        return np.concatenate([PROFILE * extremes, saddles, self.frame.place(u)])
+        return np.concatenate([PROFILE * extremes, saddles, self.frame.mark(u)])
 
     def solution(self, node: Node) -> Solution:
         return replace(super().solution(node), period=math.nan)

@@ -42,7 +42,7 @@ def condense(
             for a in range(n):
                 value, rate = 0.0, 0.0
                 for node in range(DEGREE + 1):
-                    offset = x[(i * DEGREE + node) % len(x), a] - x[i * DEGREE, a]
+                    offset = x[i * DEGREE + node, a] - x[i * DEGREE, a]
                     value += GAUSS[c, 1 + node] * offset
                     rate += GAUSS[c, 2 + DEGREE + node] * offset
                 z[a], slope[a] = x[i * DEGREE, a] + value, rate
@@ -60,7 +60,7 @@ def condense(
                     matrix[row, size + n + pins + 1 + k] = step * h * jet[a, 1 + n + active[k]]
                 matrix[row, -1] = step * h * jet[a, 0] - slope[a] * inverse[a]
                 for node in range(DEGREE + 1):
-                    flow[(i * DEGREE + node) % len(x), a] += (
+                    flow[(i * DEGREE + node) % len(flow), a] += (
                         WEIGHTS[c] * GAUSS[c, 1 + node] * slope[a] * inverse[a] ** 2
                     )
         eliminate(matrix)

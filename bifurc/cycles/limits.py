@@ -16,6 +16,7 @@ from bifurc.equilibria.kernels import deflated_newton
 from bifurc.results.values import Point
 
 SETTLED = 1e-7  # dp/d(log T) in widths, below which the parameter has reached a homoclinic value
+CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has to be drawn
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 NEAR_SADDLE = 0.03  # as a share of the cycle's size
 MOST_SADDLES = 12
@@ -45,11 +46,24 @@ def limit_of(before: Node, after: Node) -> Limit | None:
     return (_connection(after) if drift < SETTLED else None) or _circle(after)
 
 
+def lingers(before: Node, after: Node) -> bool:
+    """Whether a curve in two parameters has all but stopped, while its cycle stays ever longer at a saddle."""
+    box = after.system.box
+    if any(length(node.tangent[-2:] / box.width) > CURVE_SETTLED * node.tangent[-3] for node in (before, after)):
+        return False
+    cycle = cycle_of(after)
+    slowest = _slowest_first(cycle)[0][0]
+    saddle = saddle_near(cycle, slowest)
+    return saddle is not None and length((saddle[0] - slowest) / cycle.sizes) < NEAR_SADDLE * length(
+        np.ptp(cycle.x, axis=0) / cycle.sizes
+    )
+
+
 def _slowest_first(cycle: Cycle) -> tuple[Array, Array]:
     """The states at the Gauss points and the velocities there, by rising speed."""
     velocities = cycle.velocities()
     order = np.argsort(np.linalg.norm(velocities / cycle.sizes, axis=1))
-    return cycle.at(cycle.quadrature()[0][order]), velocities[order]
+    return cycle.values()[order], velocities[order]
 
 
 def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
@@ -70,7 +84,9 @@ def _connection(node: Node) -> Limit | None:
             break
         saddle = saddle_near(cycle, points[0])
         if saddle and length((saddle[0] - points[0]) / cycle.sizes) < near:
-            if not any(length((saddle[0] - other) / cycle.sizes) < 1e-6 for other, _ in saddles):
+            if not any(
+                length(cycle.frame.squashed(saddle[0]) - cycle.frame.squashed(other)) < 1e-6 for other, _ in saddles
+            ):
                 saddles.append(saddle)
         elif not saddles:
             return None

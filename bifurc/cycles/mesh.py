@@ -34,11 +34,13 @@ class Mesh:
     """Attributes:
     times: the mesh points, over a span of 1. If there are pins, the first point is one.
     substeps: into how many pieces each interval is cut for the multipliers; negative where it is stiff.
+    winding: how often each state goes round in one period; empty if none does.
     """
 
     times: Array
     substeps: Array
     pins: tuple[Pin, ...] = ()
+    winding: tuple[int, ...] = ()
 
     @classmethod
     def on(cls, times: Array, pins: tuple[Pin, ...] = ()) -> "Mesh":
@@ -77,13 +79,13 @@ class Mesh:
     def halved(self) -> "Mesh":
         times = np.interp(np.arange(2 * len(self) + 1) / 2, np.arange(len(self.times)), self.times)
         pins = tuple(Pin(2 * pin.point, pin.switch, pin.jump) for pin in self.pins)
-        return Mesh(times, np.repeat(self.substeps, 2), pins)
+        return Mesh(times, np.repeat(self.substeps, 2), pins, self.winding)
 
     def twice(self) -> "Mesh":
         """The mesh for two rounds of the same orbit."""
         times = np.concatenate([self.times[:-1], self.times + 1]) / 2
         later = tuple(Pin(pin.point + len(self), pin.switch, pin.jump) for pin in self.pins)
-        return Mesh(times, np.tile(self.substeps, 2), self.pins + later)
+        return Mesh(times, np.tile(self.substeps, 2), self.pins + later, tuple(2 * count for count in self.winding))
 
 
 def within(times: Array, shares: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Evaluate a periodic piecewise polynomial, given by its values x at the nodes of a mesh."""
+"""Evaluate a periodic piecewise polynomial, given by its values x at the nodes of a mesh, the last included."""
 
 import math
 
@@ -19,22 +19,24 @@ def polynomial_at(x: Array, interval: int, state: int, s: float) -> tuple[float,
     for power in range(DEGREE, -1, -1):
         coefficient = 0.0
         for node in range(1, DEGREE + 1):
-            coefficient += MONOMIALS[power, node] * (x[(interval * DEGREE + node) % len(x), state] - base)
+            coefficient += MONOMIALS[power, node] * (x[interval * DEGREE + node, state] - base)
         value, slope, bend = value * s + coefficient, slope * s + value, bend * s + 2 * slope
     return base + value, slope, bend
 
 
 @kernel
 def sample(times: Array, x: Array, at: Array, values: Array) -> None:
-    """Evaluate at the times `at`, taken modulo 1."""
+    """Evaluate at the times `at`, in any period."""
     for row in range(len(at)):
-        t = at[row] - math.floor(at[row] - times[0])
+        periods = np.floor(at[row] - times[0])
+        t = at[row] - periods
         low, high = 0, len(times) - 1
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if times[middle] <= t else (low, middle)
         for state in range(x.shape[1]):
             values[row, state] = polynomial_at(x, low, state, (t - times[low]) / (times[high] - times[low]))[0]
+            values[row, state] += periods * (x[-1, state] - x[0, state])
 
 
 @kernel
@@ -43,10 +45,10 @@ def peaks(times: Array, x: Array) -> Array:
     found = np.empty((2, x.shape[1]))
     for state in range(x.shape[1]):
         best = 0
-        for row in range(len(x)):
+        for row in range(len(x) - 1):
             best = row if x[row, state] > x[best, state] else best
         found[0, state] = -math.inf
-        for row in (best, (best + len(x) - 1) % len(x)):
+        for row in (best, (best + len(x) - 2) % (len(x) - 1)):
             interval = row // DEGREE
             s = (row % DEGREE + (row != best)) / DEGREE
             for _ in range(PEAK_STEPS):
@@ -67,7 +69,7 @@ def roughness(times: Array, x: Array, sizes: Array, corners: Array) -> Array:
         for i in range(count):
             total = 0.0
             for node in range(1, DEGREE + 1):
-                total += MONOMIALS[DEGREE, node] * (x[(i * DEGREE + node) % len(x), state] - x[i * DEGREE, state])
+                total += MONOMIALS[DEGREE, node] * (x[i * DEGREE + node, state] - x[i * DEGREE, state])
             last[i] = math.gamma(DEGREE + 1) * total / (times[i + 1] - times[i]) ** DEGREE
         for i in range(count):
             j = (i + count - 1) % count
@@ -78,14 +80,14 @@ def roughness(times: Array, x: Array, sizes: Array, corners: Array) -> Array:
 
 
 @kernel
-def node_weights(x: Array, root_shares: Array, sizes: Array, weights: Array) -> None:
+def node_weights(x: Array, root_shares: Array, sizes: Array, relative: Array, weights: Array) -> None:
     """Add each state's largest magnitude to `sizes`, and give each node the weight of a mean square in those."""
     n = x.shape[1]
     for state in range(n):
         largest = 0.0
         for row in range(len(x)):
             largest = max(largest, abs(x[row, state]))
-        sizes[state] += largest
+        sizes[state] += relative[state] * largest
         factor = 1 / (math.sqrt(n) * sizes[state])
         for row in range(len(x)):
             weights[row * n + state] = factor * root_shares[row, 0]

@@ -36,7 +36,7 @@ def attracting_cycles(
     failures = 0
     for start in starts:
         for loop in islice(_loops_from(frame, values, start), MOST_TRIES):
-            if any(loop.resembles(other) for other in known):
+            if any(loop.resembles(other, field.relative == 0) for other in known):
                 break
             node = from_samples(frame, loop.t, loop.x, parameter, loop.turns)
             if node and node.reading.unstable == 0 and np.abs(node.reading.spectrum).max() < ATTRACTS:
@@ -57,7 +57,13 @@ def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
     )
     for t, x in pieces:
         frame.meter.spent += 0.2 + len(t) * (0.0005 + (n / 170) ** 2 + (n / 130) ** 3)
-        for loop in loops(t, x, np.resize(frame.scale, x.shape[1]), forcing_period(field, values)):
+        for loop in loops(
+            t,
+            x,
+            np.resize(frame.scale, x.shape[1]),
+            np.resize(field.relative == 0, x.shape[1]),
+            forcing_period(field, values),
+        ):
             yield Loop(loop.t, loop.x[:, :n], loop.turns)
 
 

@@ -20,9 +20,12 @@ from bifurc.equilibria.normal_forms import Expansion
 
 FIRST_AMPLITUDES = (2e-3, 2e-4, 2e-5)  # the first at which Newton converges is taken
 MIXTURES = 8  # how many combinations of the modes are tried at a multiple Hopf point
+NEAR_BIRTH = 0.02  # of the range: a first cycle farther from its special point is too large
 FITS = 6
+PATIENCE = 4  # slow Newton iterations; a spiral into a focus would take many, and end at no cycle
+PER_BEND = 7.0  # intervals per unit of summed root bend, of which a sine has 3.4
 MOST_SEED_INTERVALS = 400
-TRUE_CYCLE = 1e-4  # the least amplitude, of a seed, and the least share of it by which its rounds differ
+TRUE_CYCLE = 1e-4  # the least amplitude of a seed, and the least share of it by which its rounds differ
 PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
@@ -63,7 +66,11 @@ def beside(system: Periodic, u: Array, direction: Array, distances: tuple[float,
         node = settle(system, u + distance * direction, direction, 12)
         if node and length(node.weights * (node.u - u)) < 10 * distance:
             found = fitted(node) or found
-            if found and system.is_critical(found):
+            if (
+                found
+                and system.is_critical(found)
+                and np.abs(system.frame.place(found.u) - system.frame.place(u)).max() < NEAR_BIRTH
+            ):
                 break
     return found
 
@@ -78,6 +85,7 @@ def doubled(node: Node) -> Node:
         return np.concatenate([states, states, np.zeros(len(mesh.pins)), tail])
 
     u = twice(node.u)
+    u[cycle.x.size : 2 * cycle.x.size] += np.tile(cycle.advance, len(cycle.x))
     u[-len(system.box) - 1] += math.log(2)
     return Node(Cycles(system.frame, mesh, 2 * system.turns, 2 * system.first_period), u, twice(node.tangent))
 
@@ -87,39 +95,47 @@ def shortened(node: Node, rounds: int) -> Node | None:
     cycle = cycle_of(node)
     shares = node_times(cycle.times)
     shares = np.append(shares[shares < shares[0] + 0.999 / rounds], shares[0] + 1 / rounds)
-    x = sum(cycle.at(shares + count / rounds) for count in range(rounds)) / rounds
+    x = np.mean([cycle.at(shares + count / rounds) - count * cycle.advance / rounds for count in range(rounds)], 0)
     return from_samples(cycle.frame, shares * cycle.period, x, node.u[-1], cycle.turns // rounds)
 
 
 def _rounds(cycle: Cycle) -> int:
     """A prime number of times that the cycle repeats within its period; 1 if it does not."""
-    times = node_times(cycle.times)
-    swing = length(cycle.norm(cycle.x - cycle.mean))
-    for rounds in PRIMES:
-        if cycle.turns % rounds == 0 and length(cycle.norm(cycle.at(times + 1 / rounds) - cycle.x)) <= TRUE_CYCLE * (
-            swing + 1e-3
-        ):
-            return rounds
-    return 1
+    near = TRUE_CYCLE * (min(length(cycle.norm(cycle.x - cycle.mean)), 1) + 1e-3)
+    return next((rounds for rounds in PRIMES if cycle.divides(rounds) and cycle.unlike_itself(rounds) <= near), 1)
 
 
 def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int) -> Node | None:
     """The cycle near one sampled period. A forced one's times must be those of the forcing."""
     period = t[-1] - t[0]
+    if not period > 0 or len(t) < 3:
+        return None
     shares = (t - (0 if turns else t[0])) / period
-    count = 2 * min(max(FEWEST_INTERVALS, len(t) // 4), MOST_SEED_INTERVALS // 2)
-    mesh = Mesh.on(np.interp(np.linspace(0, len(t) - 1, count + 1), np.arange(len(t)), shares))
+    mesh = Mesh.on(np.interp(_seed_mesh(x / frame.scale, frame.field.delayed), np.arange(len(t)), shares))
+    winding = np.round((x[-1] - x[0]) / (2 * math.pi) * (frame.field.relative == 0)).astype(int)
+    mesh = replace(mesh, winding=tuple(winding.tolist()) if winding.any() else ())
     states = np.column_stack([np.interp(node_times(mesh.times), shares, column) for column in x.T])
     u = np.concatenate([states.ravel(), [math.log(period), parameter]])
     system = Cycles(frame, mesh, turns, period)
     if frame.field.switches is not None:
-        pinned = adapted_mesh(system.cycle(u), count)
+        pinned = adapted_mesh(system.cycle(u), len(mesh))
         system, u = system.on_mesh(u, pinned), system.carried(u, u, pinned)
-    node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0])
-    if node is None or (not turns and cycle_of(node).collapses["HB"] < TRUE_CYCLE):
+    node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0], patience=PATIENCE)
+    if node is None or cycle_of(node).collapses.get("HB", 1) < TRUE_CYCLE:
         return None
     node = fitted(node, fixed=True)
     return shortened(node, rounds) if node and (rounds := _rounds(cycle_of(node))) > 1 else node
+
+
+def _seed_mesh(x: Array, even_steps: bool) -> Array:
+    """Mesh points as fractional rows of x. An adaptive integrator's steps are already where they are needed."""
+    need = np.full(len(x) - 1, 0.5)
+    if even_steps:
+        bend = np.abs(np.diff(x, 2, axis=0, prepend=x[-2:-1]) / (np.ptp(x, axis=0) + 1e-9)).max(axis=1)
+        need = PER_BEND * np.sqrt(np.minimum(bend, np.roll(bend, -1))) + FEWEST_INTERVALS / 2 / len(x)
+    total = np.append(0, np.cumsum(need))
+    count = 2 * round(min(max(total[-1], 1.5 * FEWEST_INTERVALS), MOST_SEED_INTERVALS) / 2)
+    return np.interp(np.linspace(0, total[-1], count + 1), total, np.arange(len(x)))
 
 
 def fitted(node: Node, *, fixed: bool = False) -> Node | None:

@@ -17,6 +17,7 @@ class Frame:
     values: a value for each of the field's free parameters. Those not active keep it.
     active: the indices of the parameters that move. They are the last unknowns of every system.
     scale: for each state, the size below which differences count absolutely rather than relatively.
+    landmarks: equilibria that were found while the scale was chosen, at some parameter values.
     """
 
     field: VectorField
@@ -25,6 +26,7 @@ class Frame:
     box: Box
     scale: Array
     meter: Meter
+    landmarks: list[Array]
 
     @cached_property
     def columns(self) -> Array:
@@ -50,12 +52,19 @@ class Frame:
         return dict(zip(self.field.free, self.parameters(u).tolist(), strict=True))
 
     def named_state(self, x: Array) -> dict[str, float]:
-        return dict(zip(self.field.model.states, self.field.lift(x).tolist(), strict=True))
+        return dict(zip(self.field.model.states, self.field.lift(self.field.wrapped(x)).tolist(), strict=True))
 
     def squashed(self, x: Array) -> Array:
-        """Coordinates that are linear for small states and logarithmic for large ones."""
-        return np.arcsinh(x / self.scale)
+        """Coordinates that are linear for small states and logarithmic for large ones; for angles, two on a circle."""
+        if not self.field.angles:
+            return np.arcsinh(x / self.scale)
+        angles = self.field.relative == 0
+        return np.append(np.where(angles, np.cos(x), np.arcsinh(x / self.scale)), np.sin(x[angles]))
 
     def place(self, u: Array) -> Array:
         """The active parameters as shares of their ranges."""
         return (u[-len(self.active) :] - self.box.low) / self.box.width
+
+    def mark(self, u: Array) -> Array:
+        """The active parameters' part of a fingerprint."""
+        return (u[-len(self.active) :] - self.box.low) / self.box.unit

@@ -9,7 +9,7 @@ PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
 PROBED_STATES = 30  # larger models are probed in all states at once
 FELT = 0.5  # a displacement is felt when it changes an eigenvalue by this share
 SHARE_OF_REACH = 0.3  # structure is usually smaller than the displacement that changes the spectrum so much
-NEGLIGIBLE = 1e-9  # a coordinate this far below its reach is a rounded zero
+NEGLIGIBLE = 1e-7  # an eigenvalue this far below the largest is a rounded zero
 
 
 def state_scale(field: VectorField, points: Array) -> Array:
@@ -24,7 +24,8 @@ def state_scale(field: VectorField, points: Array) -> Array:
     reach = np.median([_reach(field, z) for z in points[:: max(1, len(points) // 3)]], axis=0)
     scale = np.maximum(magnitude, SHARE_OF_REACH * np.where(np.isfinite(reach), reach, 0))
     scale = np.where(boxed > 0, np.minimum(np.maximum(scale, boxed / 100), boxed), scale)
-    return _inherit(field, points[len(points) // 2], scale, np.isfinite(reach) | (boxed > 0))
+    scale = np.where(field.relative == 0, 1.0, scale)
+    return _inherit(field, points[len(points) // 2], scale, np.isfinite(reach) | (boxed > 0) | (field.relative == 0))
 
 
 def _reach(field: VectorField, z: Array) -> Array:
@@ -58,8 +59,11 @@ def _inherit(field: VectorField, z: Array, scale: Array, settled: Array) -> Arra
     if not np.isfinite(jet[:, : 1 + field.n]).all():
         return np.where(scale > 0, scale, 1.0)
     coupling = np.abs(jet[:, 1 : 1 + field.n])
-    rates = np.diag(coupling) + np.exp(np.mean(np.log(np.abs(eigenvalues(jet[:, 1 : 1 + field.n])) + 1e-300)))
-    rates = np.maximum(rates, NEGLIGIBLE * np.abs(eigenvalues(coupling)).max() + 1e-300)
+    speeds = np.abs(eigenvalues(jet[:, 1 : 1 + field.n]))
+    speeds = speeds[speeds > NEGLIGIBLE * speeds.max()]
+    if not len(speeds):
+        return np.where(scale > 0, scale, 1.0)
+    rates = np.diag(coupling) + np.exp(np.log(speeds).mean())
     np.fill_diagonal(coupling, 0)
     if not scale.any():
         scale = np.eye(field.n)[0]

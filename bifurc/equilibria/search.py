@@ -56,7 +56,7 @@ def find_equilibria(field: VectorField, parameters: Array, scale: Array, hints: 
                     break
                 continue
             inside = field.margin(z, scale) >= 0
-            if not _isolated(field, z, scale) or field.roughness(z, scale) == 2:
+            if not is_isolated(field, z, scale) or field.roughness(z, scale) == 2:
                 found.degenerate |= inside
                 break
             known = np.vstack([known, x])
@@ -67,7 +67,7 @@ def find_equilibria(field: VectorField, parameters: Array, scale: Array, hints: 
     return found
 
 
-def _isolated(field: VectorField, z: Array, scale: Array) -> bool:
+def is_isolated(field: VectorField, z: Array, scale: Array) -> bool:
     matrix = field.jet(z)[:, 1 : 1 + field.n] * (scale + np.abs(z[: field.n]))
     values = np.linalg.svd(matrix / (np.abs(matrix).max(axis=1, keepdims=True) + 1e-300), compute_uv=False)
     return bool(values[-1] > SINGULAR * values[0])

@@ -46,7 +46,13 @@ def distance(frame: Frame, first: Solution, second: Solution) -> float:
     """In scaled parameters and extremes of the states."""
     kept = frame.field.kept
     sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
-    states = (np.abs(first.low - second.low) + np.abs(first.high - second.high))[kept] / sizes
+    states = (
+        sum(
+            np.abs(frame.field.difference(a[kept], b[kept]))
+            for a, b in ((first.low, second.low), (first.high, second.high))
+        )
+        / sizes
+    )
     return float(
         states.mean() / 2
         + (np.abs(parameter_values(first) - parameter_values(second))[frame.active] / frame.box.width).max()

@@ -23,16 +23,16 @@ class Steady(Described):
         return self.frame.z(u[: self.n], u)
 
     def sizes(self, u: Array) -> Array:
-        return self.frame.scale + np.abs(u[: self.n])
+        return self.frame.scale + self.field.relative * np.abs(u[: self.n])
 
     def weights(self, u: Array) -> Array:
         weights = np.ones(len(u))
         weights[: self.n] = 1 / (math.sqrt(self.n) * self.sizes(u))
-        weights[-len(self.box) :] = 1 / self.box.width
+        weights[-len(self.box) :] = 1 / self.box.unit
         return weights
 
     def fingerprint(self, u: Array) -> Array:
-        return np.concatenate([self.frame.squashed(u[: self.n]) / math.sqrt(self.n), self.frame.place(u)])
+        return np.concatenate([self.frame.squashed(u[: self.n]) / math.sqrt(self.n), self.frame.mark(u)])
 
     def movement(self, before: Node, after: Node) -> float:
         return spectrum.movement(before.reading.spectrum, after.reading.spectrum)

@@ -24,11 +24,25 @@ def stable_product(factors: list[Any], side: Side) -> Any:
     """Multiply SymEngine factors. `side(u)` gives (1, 0) if u > 0, else (0, 1), as symbols with no derivative."""
     powers = [_base_and_power(factor) for factor in factors]
     for index, (base, power) in enumerate(powers):
+        if power < 0 and isinstance(base, se.cosh):
+            top, bottom = _halves(base.args[0], side)
+            secant = 2 * top * bottom / (top**2 + bottom**2)
+            return secant**-power * stable_product(factors[:index] + factors[index + 1 :], side)
         if power < 0 and (parts := _constant_plus_exponential(base)):
             others = se.Mul(*factors[:index], *factors[index + 1 :])
             rewritten, others = _removable(*parts, -power, others, side) or _bounded(*parts, -power, others, side)
             return rewritten * stable_product(_factors(others), side)
     return se.Mul(*factors)
+
+
+def stable_logarithm(argument: Any, side: Side) -> Any:
+    """log(a + b exp(u)), which is u + log(b) to rounding long before exp(u) overflows."""
+    parts = _constant_plus_exponential(argument)
+    if parts is None:
+        return se.log(argument)
+    a, b, u = parts
+    top, bottom = _halves(u, side)
+    return se.log(a * bottom + b * top) + side(u)[0] * u
 
 
 def _factors(product: Any) -> list[Any]:

@@ -127,7 +127,9 @@ class VectorField:
     @cached_property
     def angles(self) -> dict[str, int]:
         """The states in which f has the period 2π, with their places in x."""
-        sines = (sp.sin, sp.cos)
+        sines = (sp.sin, sp.cos, sp.tan, sp.Mod)
+        if not any(f.has(*sines) for f in self._forcing.equations.values()):
+            return {}
         turning = set().union(
             *(term.free_symbols for f in self._forcing.equations.values() for term in f.atoms(*sines))
         )
@@ -139,11 +141,18 @@ class VectorField:
                     found[self.model.states[index]] = place
         return found
 
+    @cached_property
+    def relative(self) -> Array:
+        """1 for each state whose magnitude says something about its scale, and 0 for each angle."""
+        return 1.0 - np.isin(np.arange(self.n), list(self.angles.values()))
+
+    def difference(self, x: Array, y: Array) -> Array:
+        """x - y, the short way round in each angle."""
+        return x - y - (1 - self.relative) * 2 * np.pi * np.ceil((x - y) / (2 * np.pi) - 0.5 - 1e-9)
+
     def wrapped(self, x: Array) -> Array:
-        """x with its angles within half a turn of the initial state."""
-        x, places = x.copy(), list(self.angles.values())
-        x[places] -= 2 * np.pi * np.ceil((x - self.guess)[places] / (2 * np.pi) - 0.5 - 1e-9)
-        return x
+        """x with its angles within half a turn of 0."""
+        return self.difference(x, np.zeros(self.n)) if self.angles else x
 
     def margin(self, z: Array, scale: Array) -> float:
         """The scaled distance of the worst of the points z from the edge of the domain; negative outside it."""
@@ -209,7 +218,18 @@ class VectorField:
         return centre + offsets
 
     def _sampled_rates(self) -> Array:
-        return np.array([self.jet(z)[:, 0] for z in self._samples()])
+        z = self._samples()
+        if self._switches:  # a threshold may open only far away
+            z = np.vstack(
+                [
+                    z,
+                    *(
+                        z[:16] * np.append(np.full(self.n, 10.0**power), np.ones(len(self.free) + 1))
+                        for power in range(1, 7)
+                    ),
+                ]
+            )
+        return np.array([self.jet(row)[:, 0] for row in z])
 
     def _describe(self, law: Law) -> str:
         terms = zip(law.weights, self.model.states, strict=True)

@@ -8,7 +8,7 @@ import symengine as se
 import sympy as sp
 
 from bifurc.errors import InputError
-from bifurc.model.exponentials import stable_product
+from bifurc.model.exponentials import stable_logarithm, stable_product
 
 SMOOTH_FUNCTIONS = frozenset(
     {"exp", "log", "erf", "erfc", "asin", "acos", "atan", "asinh", "acosh", "atanh"}
@@ -112,6 +112,10 @@ class Translation:
             return _RELATIONS[term.rel_op](*parts)
         if type(term) in _LOGIC:
             return _LOGIC[type(term)](*parts)
+        if name == "log" and not parts[0].is_Number:
+            return stable_logarithm(parts[0], self._halves)
+        if name == "sech" and not parts[0].is_Number:
+            return stable_product([1 / se.cosh(parts[0])], self._halves)
         if name in SMOOTH_FUNCTIONS:
             return getattr(se, name)(*(float(part) if part.is_Number else part for part in parts))
         if name == "atan2":

@@ -25,13 +25,17 @@ class Loop:
     x: Array
     turns: int
 
-    def resembles(self, other: "Loop") -> bool:
-        swing = np.ptp(self.x, axis=0)
-        gaps = np.abs(self.x.max(axis=0) - other.x.max(axis=0)) + np.abs(self.x.min(axis=0) - other.x.min(axis=0))
-        periods = self.t[-1] - self.t[0], other.t[-1] - other.t[0]
-        return abs(periods[0] / periods[1] - 1) < RETURN and bool(
-            np.all(gaps <= 2 * RETURN * swing + 1e-6 * swing.max())
-        )
+    def resembles(self, other: "Loop", angles: Array) -> bool:
+        x, y = _on_circles(self.x, angles), _on_circles(other.x, angles)
+        swing, gaps = np.ptp(x, axis=0), np.abs(x.max(axis=0) - y.max(axis=0)) + np.abs(x.min(axis=0) - y.min(axis=0))
+        ratio = (self.t[-1] - self.t[0]) / (other.t[-1] - other.t[0])
+        same_way = np.all(np.abs(self.x[-1] - self.x[0] - other.x[-1] + other.x[0])[angles] < np.pi)
+        return bool(abs(ratio - 1) < RETURN and same_way and np.all(gaps <= 2 * RETURN * swing + 1e-6 * swing.max()))
+
+
+def _on_circles(x: Array, angles: Array) -> Array:
+    """The states with each angle as its cosine, and the sines as further columns."""
+    return np.hstack([np.where(angles, np.cos(x), x), np.sin(x[:, angles])]) if angles.any() else x
 
 
 def forcing_period(field: VectorField, parameters: Array) -> float:
@@ -50,7 +54,7 @@ def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> I
     rate, longest = (1 / period, period / STEPS_PER_TURN) if period else (0.0, np.inf)
     for size in ROUNDS:
         t, x = np.full(size, now), np.empty((size, field.n))
-        filled = integrate(field.jet.handle, z, rate, scale, min(step, longest), longest, t, x)
+        filled = integrate(field.jet.handle, z, rate, scale, field.relative, min(step, longest), longest, t, x)
         z = field.arguments(x[filled - 1], parameters)
         if filled < size or field.margin(z, scale) < -RETURN:
             return
@@ -60,28 +64,29 @@ def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> I
         now, step = t[-1], t[-1] - t[-2]
 
 
-def loops(t: Array, x: Array, scale: Array, period: float) -> list[Loop]:
+def loops(t: Array, x: Array, scale: Array, angles: Array, period: float) -> list[Loop]:
     """The shortest loop at the end of a run that nearly closes, and a longer one if that closes far better."""
-    returns = _forced_returns(t, x, period) if period else _free_returns(t, x, scale)
+    y, scale = _on_circles(x, angles), np.append(scale, scale[angles])
     found, best = [], RETURN
-    for loop in returns:
-        swing = np.ptp(loop.x, axis=0) / scale
-        gap = float(np.max(np.abs(loop.x[-1] - loop.x[0]) / scale / (swing + 0.01 * swing.max() + 1e-12)))
-        if gap < best:
-            found.append(loop)
+    for start, end, turns in _forced_returns(t, period) if period else _free_returns(t, y, scale):
+        inner = _between(t, y, start, end)[1]
+        swing = np.ptp(inner, axis=0) / scale
+        gap = float(np.max(np.abs(inner[-1] - inner[0]) / scale / (swing + 0.01 * swing.max() + 1e-12)))
+        if gap < best and (period or len(inner) > 8):
+            times, states = _between(t, x, start, end)
+            found.append(Loop(times - start, states, turns))
             best = gap / 4
     return found[:2]
 
 
-def _forced_returns(t: Array, x: Array, period: float) -> Iterator[Loop]:
+def _forced_returns(t: Array, period: float) -> Iterator[tuple[float, float, int]]:
     end = np.floor(t[-1] / period)
     for turns in range(1, MOST_TURNS + 1):
         if (end - turns) * period >= t[0]:
-            times, states = _between(t, x, (end - turns) * period, end * period)
-            yield Loop(times - times[0], states, turns)
+            yield (end - turns) * period, end * period, turns
 
 
-def _free_returns(t: Array, x: Array, scale: Array) -> Iterator[Loop]:
+def _free_returns(t: Array, x: Array, scale: Array) -> Iterator[tuple[float, float, int]]:
     """Look back from a late, long step for earlier passages through the plane normal to it."""
     late = len(t) - max(2, len(t) // 16)
     sizes = np.ptp(x[len(t) // 2 :], axis=0) + 1e-6 * scale
@@ -89,7 +94,7 @@ def _free_returns(t: Array, x: Array, scale: Array) -> Iterator[Loop]:
     height = (x[:last] - x[last]) @ ((x[last + 1] - x[last - 1]) / sizes**2)
     for row in np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))[::-1][:32]:
         start = t[row] + (t[row + 1] - t[row]) * height[row] / (height[row] - height[row + 1])
-        yield Loop(*_between(t, x, start, t[last]), 0)
+        yield start, t[last], 0
 
 
 def _between(t: Array, x: Array, start: float, end: float) -> tuple[Array, Array]:

@@ -22,7 +22,15 @@ ESCAPED = 1e6
 
 @kernel
 def integrate(
-    handle: tuple[int, int], z: Array, rate: float, scale: Array, step: float, longest: float, t: Array, x: Array
+    handle: tuple[int, int],
+    z: Array,
+    rate: float,
+    scale: Array,
+    relative: Array,
+    step: float,
+    longest: float,
+    t: Array,
+    x: Array,
 ) -> int:
     """Fill t and x, from t[0] and the states in z, whose phase is rate·t. Return the number of rows filled.
 
@@ -60,7 +68,9 @@ def integrate(
         error, largest = 1e-30, 0.0
         for a in range(n):
             x[filled, a] = z[a] + stages[3, a]
-            error += (stages[3, a] / (TOLERANCE * (0.01 * scale[a] + abs(now[a])))) ** 2 / n
+            error += (
+                stages[3, a] / (TOLERANCE * (0.01 * scale[a] + (abs(now[a]) if relative[a] else scale[a])))
+            ) ** 2 / n
             largest = max(largest, abs(x[filled, a]) / scale[a])
         if error <= 1:
             t[filled] = t[filled - 1] + step
