@@ -21,7 +21,7 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.results.values import Point
 
-TOO_COARSE, HOPELESS = 1.35, 5.0  # intervals as multiples of the length that the tolerance allows
+TOO_COARSE, UNFIT, HOPELESS = 1.35, 2.6, 5.0  # intervals as multiples of the length that the tolerance allows
 STALE = 0.3  # after this distance the substeps are chosen anew
 COLLAPSE = 0.6  # a step covers at most this share of the way to a collapse
 NEAR = 0.12  # a collapse farther than this is out of one step's reach
@@ -51,6 +51,7 @@ class Periodic(Described):
         self.frame, self.box, self.field, self.meter = frame, frame.box, frame.field, frame.meter
         self.mesh, self.turns, self.first_period, self.count = mesh, turns, first_period, count
         self._meshed_at: Array | None = None
+        self._coarseness: tuple[Array | None, Array] = None, np.empty(0)
         self._recent: tuple[Cycle, ...] = ()
 
     def cycle(self, u: Array) -> Cycle:
@@ -140,14 +141,22 @@ class Periodic(Described):
 
     def coarseness(self, u: Array) -> Array:
         """Each interval's length, as a multiple of what the tolerance allows."""
-        cycle = self.cycle(u)
-        return error_density(cycle) * np.diff(cycle.times)
+        known = self._coarseness
+        if known[0] is not u:
+            cycle = self.cycle(u)
+            known = self._coarseness = u, error_density(cycle) * (cycle.times[1:] - cycle.times[:-1])
+        return known[1]
+
+    def _misfit(self, u: Array) -> float:
+        """The worst interval's length, as a multiple of what it would be on the best mesh that is allowed."""
+        coarseness = self.coarseness(u)
+        mean = coarseness.sum() / len(coarseness)
+        return float(coarseness.max() / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
 
     def adapt(self, node: Node) -> Node:
-        coarseness = self.coarseness(node.u)
-        worst = coarseness.max() / (max(coarseness.mean(), 0.3 if self.count else 1))
+        worst = self._misfit(node.u)
         stale = self._meshed_at is None or length(node.weights * (node.u - self._meshed_at)) > STALE
-        if worst < TOO_COARSE * (1.3 if self.count else 1) and not stale and self._pins_hold(node.u):
+        if worst < TOO_COARSE and not stale and self._pins_hold(node.u):
             return node
         moved = self.remeshed(node)
         if moved is None:
@@ -195,7 +204,9 @@ class Periodic(Described):
     def movement(self, before: Node, after: Node) -> float:
         first, second = (np.arcsinh(np.maximum(floquet.growth(node.reading.spectrum), -8)) for node in (before, after))
         known = before.reading.unstable is not None and after.reading.unstable is not None
-        return float(np.abs(second - first).max()) / LARGEST_MOVE if known else 0.0
+        # A solution that its mesh no longer fits can be spurious, and then no better mesh leads back from it.
+        outgrown = (self._misfit(after.u) / UNFIT) ** 4
+        return max(outgrown, float(np.abs(second - first).max()) / LARGEST_MOVE if known else 0.0)
 
     def ending(self, before: Node, after: Node) -> str | None:
         cycle = self.cycle(after.u)
