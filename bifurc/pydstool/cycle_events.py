@@ -24,7 +24,7 @@ NEUTRAL = 1e-7  # a log |multiplier| this small has no sign
 ON_THE_CIRCLE = 1e-3  # how near a located multiplier must be to the unit circle, and to ±1 to count as real
 FINEST_PARABOLA = 3e-4  # its vertex misses the fold by the square of this, and the parameter by the fourth power
 PARABOLAS = 10
-SIGNED = 1e4  # AUTO gives a multiplier larger than this either sign
+SIGNED = 1e6  # AUTO may give a multiplier larger than this the wrong sign
 BESIDE = 2e-4  # the distance from a fold at which its multiplier is looked at, on either side
 
 
@@ -129,15 +129,18 @@ def _turns(values: Array) -> list[tuple[int, int, int]]:
     return turns
 
 
-def _parity(cycle: Cycle, value: int = 1) -> float:
-    """The sign of Π(μ - value), which changes where a multiplier passes through the value. NaN if that is unknown."""
-    real = cycle.multipliers[cycle.multipliers.imag == 0].real
-    return float(np.prod(np.sign(real - value))) if cycle.n == 2 or cycle.growth[0] < np.log(SIGNED) else np.nan
+def _parity(a: Cycle, b: Cycle, value: int = 1) -> float:
+    """-1 if an odd number of multipliers pass through the value from a to b, and else 1. NaN if that is unknown."""
+    signed = [cycle.multipliers[(np.abs(cycle.multipliers) < SIGNED) | (cycle.n == 2)] for cycle in (a, b)]
+    if len(signed[0]) != len(signed[1]) or not len(signed[0]):
+        return np.nan
+    both = np.concatenate(signed)
+    return float(np.prod(np.sign(both[both.imag == 0].real - value)))
 
 
 def crowded(a: Cycle, b: Cycle) -> bool:
     """Whether a step holds two bifurcations, which could hide each other."""
-    through = [_parity(a, value) * _parity(b, value) < 0 for value in (1, -1)]
+    through = [_parity(a, b, value) < 0 for value in (1, -1)]
     change = abs(int((a.growth > 0).sum()) - int((b.growth > 0).sum()))
     return all(through) or (any(through) and change > 1)
 
@@ -160,19 +163,19 @@ def _fold(
         flat = replace(base, kind="LPC", error=NOISE * curve.system.width[moving])
         return extreme, [flat if last - first > 3 else replace(base, kind=UNEXPLAINED)]
     index = extreme - (base.mean((base.minus(point) * base.direction)[:, :-1] / base.scale**2).sum() > 0)
-    if not _parity(cycles[first]) * _parity(cycles[last]) > 0:
+    if not _parity(cycles[first], cycles[last]) > 0:
         return index, [point]
     # No multiplier seems to pass +1. Either this is the tip of a pitchfork, or a branch point is in the same step.
     guesses = [point.shifted(side * BESIDE * point.direction) for side in (-1, 1)]
     left, right = (isolated(partial(curve.correct, guess, moving)) for guess in guesses)
-    if left and right and _parity(left) * _parity(right) < 0:
+    if left and right and _parity(left, right) < 0:
         return index, [left, point, right]
     return index, [replace(point, kind="BPC")]
 
 
 def _crossings(curve: CycleCurve, a: Cycle, b: Cycle, moving: int, at_a_fold: bool) -> list[Cycle]:
     counts = sorted(int((cycle.growth > 0).sum()) for cycle in (a, b))
-    if at_a_fold and counts[1] - counts[0] == 1 and not _parity(a) * _parity(b) > 0:
+    if at_a_fold and counts[1] - counts[0] == 1 and not _parity(a, b) > 0:
         return []
     chord = b.minus(a)
     middle, reach = b.shifted(-chord / 2).aimed(chord), 0.52 * b.norm(chord)
