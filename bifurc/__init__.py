@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from bifurc.analysis.plane import plane
     from bifurc.analysis.simulate import simulate
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
+    from bifurc.model.distributed import gamma_delay, uniform_delay
     from bifurc.model.frequencies import Gaussian, Lorentzian, Uniform
     from bifurc.model.loading import load
     from bifurc.model.model import Model
     from bifurc.model.network import Network
     from bifurc.model.population import Population
     from bifurc.populations.ensemble import Ensemble
+    from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
     from bifurc.results.orbit_table import load_orbit
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
@@ -42,13 +44,16 @@ __all__ = [
     "Region",
     "Trajectory",
     "Uniform",
+    "WatanabeStrogatz",
     "compare",
     "diagram",
+    "gamma_delay",
     "load",
     "load_orbit",
     "load_result",
     "plane",
     "simulate",
+    "uniform_delay",
 ]
 
 # SymPy and Numba take most of a second to import, so each name loads its module on first use.
@@ -72,13 +77,16 @@ _HOMES = {
     "Region": "results.values",
     "Trajectory": "results.values",
     "Uniform": "model.frequencies",
+    "WatanabeStrogatz": "populations.watanabe_strogatz",
     "compare": "analysis.compare",
     "diagram": "analysis.diagram",
+    "gamma_delay": "model.distributed",
     "load": "model.loading",
     "load_orbit": "results.orbit_table",
     "load_result": "results.storage",
     "plane": "analysis.plane",
     "simulate": "analysis.simulate",
+    "uniform_delay": "model.distributed",
 }
 
 

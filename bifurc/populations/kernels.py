@@ -1,8 +1,14 @@
-"""Passes over the oscillators. Each is a point z = x + iy on the unit circle, and no step needs trigonometry.
+"""Passes over the oscillators. No step needs trigonometry.
 
-A step of length h turns each z by its own ωh/2, applies the Möbius map z → (z + a)/(1 + conj(a) z), which solves
-z' = (H − conj(H) z²)/2 exactly for a constant H, and turns it again. That is Strang's splitting, and it is stable for
-any ω. Sums are kept for fixed blocks, so that the result does not depend on how threads share the blocks out.
+A step of length h turns each z = e^(iφ) by its own ωh/2, applies the Möbius map z → (z + a)/(1 + conj(a) z), which
+solves z' = (H − conj(H) z²)/2 exactly for a constant H, and turns it again. That is Strang's splitting, and it is
+stable for any ω.
+
+An oscillator is kept as any real multiple ζ = u + iv of e^(iφ/2), so z = ζ²/|ζ|² is on the circle whatever the
+rounding. Both maps are then linear: a turn by θ is ζ (1 + i tan(θ/2)), and the Möbius map is ζ + a conj(ζ). Between
+steps ζ has already made the first turn of the next, so that two turns are one.
+
+Sums are kept for fixed blocks, so that the result does not depend on how threads share the blocks out.
 """
 
 import math
@@ -16,26 +22,27 @@ from bifurc.arrays import Array
 from bifurc.native import kernel
 
 BLOCK = 4096
-SUMS = 6  # x and y now; x, y, x² and xy half a step ahead
-DONE, RETIME, STEP = range(3)
+SUMS = 6  # of X = u²/|ζ|² and Y = uv/|ζ|²: X, Y, Y² and XY half a step ahead, then X and Y now
+DONE, RETIME, STEP, LOOK, RESCALE = 0, 1, 2, 4, 8  # an order is a sum of these
 CENTRE, WIDTH, NOISE = range(3)
+ROUNDING = 1e-16
 
 
 class Crowd(NamedTuple):
     """One row for each population.
 
     Attributes:
-        cos, sin: of each oscillator's turn in half a step.
+        half, full: tan(θ/2) for each oscillator's turn θ in half a step and in a whole one.
         spread: each oscillator's ξ, where ω = centre + width × ξ.
         laws: centre, width and noise.
         pushes: the complex a of the next Möbius map.
         sums: for each block, the `SUMS`.
     """
 
-    x: Array
-    y: Array
-    cos: Array
-    sin: Array
+    u: Array
+    v: Array
+    half: Array
+    full: Array
     spread: Array
     laws: Array
     pushes: Array
@@ -53,79 +60,105 @@ def _plus(_typing: Any, total: Any, term: Any) -> Any:
 
 
 @kernel
-def place(x: Array, y: Array, even_x: Array, even_y: Array, mean: complex) -> None:
-    """Map evenly spread points to the Poisson kernel with this mean field, which is the Ott–Antonsen state."""
-    for k in range(len(x)):
-        x[k], y[k] = _moebius(even_x[k], even_y[k], mean.real, mean.imag)
+def place(crowd: Crowd, row: int, even: Array, mean: complex) -> None:
+    """Map evenly spread ζ to the Poisson kernel with this mean field, which is the Ott–Antonsen state."""
+    for k in range(len(even)):
+        moved = even[k] + mean * even[k].conjugate()
+        crowd.u[row, k], crowd.v[row, k], crowd.half[row, k] = moved.real, moved.imag, 0.0
+
+
+@kernel
+def point(u: float, v: float, half: float) -> complex:
+    """The z of one oscillator, now."""
+    u, v = u + half * v, v - half * u
+    inverse = 1 / (u * u + v * v)
+    return complex((u * u - v * v) * inverse, 2 * u * v * inverse)
 
 
 @kernel
 def act(crowd: Crowd, order: int, dt: float, key: int, first: int, last: int) -> None:
-    """Carry out RETIME or STEP on these blocks, counted through all populations. `key` seeds this step's noise."""
-    size, blocks = crowd.x.shape[1], crowd.sums.shape[1]
+    """Carry out the order on these blocks, counted through all populations. `key` seeds this step's noise."""
+    size, blocks = crowd.u.shape[1], crowd.sums.shape[1]
     for index in range(first, last):
         row, block = index // blocks, index % blocks
         low, high = block * BLOCK, min((block + 1) * BLOCK, size)
-        x, y, sums = crowd.x[row, low:high], crowd.y[row, low:high], crowd.sums[row, block]
-        cos, sin = crowd.cos[row, low:high], crowd.sin[row, low:high]
-        if order == RETIME:
+        u, v, sums = crowd.u[row, low:high], crowd.v[row, low:high], crowd.sums[row, block]
+        half, full = crowd.half[row, low:high], crowd.full[row, low:high]
+        if order & RETIME:
             for k in range(high - low):
-                angle = (crowd.laws[row, CENTRE] + crowd.laws[row, WIDTH] * crowd.spread[row, low + k]) * dt / 2
-                cos[k], sin[k] = math.cos(angle), math.sin(angle)
-            _look(x, y, cos, sin, sums)
+                frequency = crowd.laws[row, CENTRE] + crowd.laws[row, WIDTH] * crowd.spread[row, low + k]
+                turn = math.tan(frequency * dt / 4) if dt else 0.0
+                cos, sin = 1 + turn * half[k], turn - half[k]  # back by the old half step, and on by the new
+                u[k], v[k] = u[k] * cos - v[k] * sin, u[k] * sin + v[k] * cos
+                half[k], full[k] = turn, 2 * turn / ((1 - turn * turn) or ROUNDING)
+            _ahead(u, v, sums)
         elif crowd.laws[row, NOISE] == 0:
-            _step(x, y, cos, sin, crowd.pushes[row], sums)
+            _step(u, v, full, crowd.pushes[row], sums)
         else:
             variance, counter = crowd.laws[row, NOISE] * dt, _mix(uint64(key)) + uint64(row * size + low)
-            _jiggle(x, y, variance, counter, uint64(0))
-            _step(x, y, cos, sin, crowd.pushes[row], sums)
-            _jiggle(x, y, variance, counter, uint64(32))
-            _look(x, y, cos, sin, sums)
+            _jiggle(u, v, variance, counter, uint64(0))
+            _step(u, v, full, crowd.pushes[row], sums)
+            _jiggle(u, v, variance, counter, uint64(32))
+            _ahead(u, v, sums)
+        if order & RESCALE:
+            _rescale(u, v)
+        if order & LOOK:
+            _look(u, v, half, sums)
 
 
 @kernel
-def _moebius(x: float, y: float, real: float, imaginary: float) -> tuple[float, float]:
-    """z u/conj(u) with u = 1 + a conj(z). In this form an error in |z| does not grow."""
-    p, q = 1 + real * x + imaginary * y, imaginary * x - real * y
-    scale = 2 * q / (p * p + q * q)
-    cos, sin = 1 - q * scale, p * scale
-    return x * cos - y * sin, x * sin + y * cos
+def _step(u: Array, v: Array, full: Array, push: complex, sums: Array) -> None:
+    """ζ/|ζ|² is stored, which costs nothing here and all but undoes the last step's change of scale."""
+    along, across, shear = 1 + push.real, 1 - push.real, push.imag
+    xs = ys = squares = products = 0.0
+    for k in range(uint64(len(u))):
+        p, q = along * u[k] + shear * v[k], across * v[k] + shear * u[k]
+        p, q = p - full[k] * q, q + full[k] * p
+        inverse = 1 / (p * p + q * q)
+        scaled = p * inverse
+        u[k], v[k] = scaled, q * inverse
+        x, y = p * scaled, q * scaled
+        xs, ys, squares, products = _plus(xs, x), _plus(ys, y), _plus(squares, y * y), _plus(products, x * y)
+    sums[0], sums[1], sums[2], sums[3] = xs, ys, squares, products
 
 
 @kernel
-def _step(x: Array, y: Array, cos: Array, sin: Array, push: complex, sums: Array) -> None:
-    now_x = now_y = next_x = next_y = squares = products = 0.0
-    for k in range(uint64(len(x))):
-        c, s = cos[k], sin[k]
-        u, v = _moebius(x[k] * c - y[k] * s, x[k] * s + y[k] * c, push.real, push.imag)
-        u, v = u * c - v * s, u * s + v * c
-        x[k], y[k] = u, v
-        now_x, now_y = _plus(now_x, u), _plus(now_y, v)
-        u, v = u * c - v * s, u * s + v * c
-        next_x, next_y = _plus(next_x, u), _plus(next_y, v)
-        squares, products = _plus(squares, u * u), _plus(products, u * v)
-    sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = now_x, now_y, next_x, next_y, squares, products
+def _ahead(u: Array, v: Array, sums: Array) -> None:
+    xs = ys = squares = products = 0.0
+    for k in range(uint64(len(u))):
+        scaled = u[k] / (u[k] * u[k] + v[k] * v[k])
+        x, y = u[k] * scaled, v[k] * scaled
+        xs, ys, squares, products = _plus(xs, x), _plus(ys, y), _plus(squares, y * y), _plus(products, x * y)
+    sums[0], sums[1], sums[2], sums[3] = xs, ys, squares, products
 
 
 @kernel
-def _look(x: Array, y: Array, cos: Array, sin: Array, sums: Array) -> None:
-    now_x = now_y = next_x = next_y = squares = products = 0.0
-    for k in range(uint64(len(x))):
-        u, v = x[k] * cos[k] - y[k] * sin[k], x[k] * sin[k] + y[k] * cos[k]
-        now_x, now_y, next_x, next_y = _plus(now_x, x[k]), _plus(now_y, y[k]), _plus(next_x, u), _plus(next_y, v)
-        squares, products = _plus(squares, u * u), _plus(products, u * v)
-    sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = now_x, now_y, next_x, next_y, squares, products
+def _look(u: Array, v: Array, half: Array, sums: Array) -> None:
+    xs = ys = 0.0
+    for k in range(uint64(len(u))):
+        p, q = u[k] + half[k] * v[k], v[k] - half[k] * u[k]
+        scaled = p / (p * p + q * q)
+        xs, ys = _plus(xs, p * scaled), _plus(ys, q * scaled)
+    sums[4], sums[5] = xs, ys
 
 
 @kernel
-def _jiggle(x: Array, y: Array, variance: float, counter: int, shift: int) -> None:
+def _rescale(u: Array, v: Array) -> None:
+    """What is left of the changes of scale would overflow in the end."""
+    for k in range(uint64(len(u))):
+        inverse = 1 / (abs(u[k]) + abs(v[k]))
+        u[k], v[k] = u[k] * inverse, v[k] * inverse
+
+
+@kernel
+def _jiggle(u: Array, v: Array, variance: float, counter: int, shift: int) -> None:
     """Turn by ±√(3 variance), each with probability 1/6. That has a Gaussian's first five moments: weak order 2."""
-    angle = math.sqrt(3 * variance)
+    angle = math.sqrt(3 * variance) / 2
     cos, sin, sixth = math.cos(angle), math.sin(angle), uint64(2**32 // 6)
-    for k in range(uint64(len(x))):
+    for k in range(uint64(len(u))):
         draw = (_mix(uint64(counter) + k) >> uint64(shift)) & uint64(2**32 - 1)
         c, s = (cos, sin) if draw < sixth else (cos, -sin) if draw < sixth + sixth else (1.0, 0.0)
-        x[k], y[k] = x[k] * c - y[k] * s, x[k] * s + y[k] * c
+        u[k], v[k] = u[k] * c - v[k] * s, u[k] * s + v[k] * c
 
 
 @kernel

@@ -17,7 +17,7 @@ from bifurc.model.model import Model
 from bifurc.model.network import Network
 from bifurc.populations.ensemble import MOST_OSCILLATORS, Ensemble, ensemble_of, too_many
 from bifurc.populations.fields import Fields
-from bifurc.populations.kernels import BLOCK, DONE, RETIME, SUMS, WIDTH, Crowd, act, place
+from bifurc.populations.kernels import BLOCK, DONE, LOOK, RETIME, SUMS, WIDTH, Crowd, act, place
 from bifurc.populations.stepping_kernels import CLOCK, Plan, direct, drive
 from bifurc.simulation.request import MOST_VALUES
 
@@ -68,10 +68,10 @@ class Simulator:
             pushes=np.zeros(count, complex),
             sums=np.zeros((count, math.ceil(size / BLOCK), SUMS)),
         )
-        self._even = np.empty((2, *shape))
+        self._even = np.empty(shape, complex)
         for index, population in enumerate(network.populations):
             self._crowd.spread[index], phases = self.ensemble.draw(population.frequencies, index)
-            self._even[0, index], self._even[1, index] = np.cos(phases), np.sin(phases)
+            self._even[index] = np.exp(0.5j * phases)
         self._watched = self.ensemble.watched()
         self._first_key = int(np.random.SeedSequence(self.ensemble.seed).generate_state(1, np.uint64)[0] >> 2)
         self._last: tuple[Array, int] | None = None  # the further states and the noise's key after the last run
@@ -82,7 +82,8 @@ class Simulator:
     @property
     def points(self) -> Array:
         """Each oscillator's e^(iφ) where the last run ended, with a row for each population."""
-        return self._crowd.x + 1j * self._crowd.y
+        roots = (self._crowd.u + 1j * self._crowd.v) * (1 - 1j * self._crowd.half)
+        return np.asarray(roots / roots.conj())
 
     @property
     def pace(self) -> float:
@@ -161,24 +162,24 @@ class Simulator:
         return self._last[0].copy(), self._last[1]
 
     def _placed(self, inputs: Array) -> tuple[Array, int]:
-        x, y, count = self._crowd.x, self._crowd.y, len(self.network.populations)
+        crowd, count = self._crowd, len(self.network.populations)
         for row in range(count):
             mean = complex(inputs[2 * row], inputs[2 * row + 1])
             if not abs(mean) <= 1 + RIM:
                 name = self.network.populations[row].name
                 raise InputError(f"No phases have the mean field |{name}| = {abs(mean):.6g}. Start from 1 or less.")
             if abs(mean) >= 1 - RIM:
-                x[row], y[row] = math.cos(cmath.phase(mean)), math.sin(cmath.phase(mean))
+                crowd.u[row], crowd.v[row], crowd.half[row] = cmath.sqrt(mean).real, cmath.sqrt(mean).imag, 0.0
             else:
-                place(x[row], y[row], self._even[0, row], self._even[1, row], mean)
+                place(crowd, row, self._even[row], mean)
         return inputs[2 * count : len(self.network.states)].copy(), self._first_key
 
     def _stretches(self, plan: Plan) -> Iterator[None]:
         """Make all the passes, and pause now and then."""
         crowd, handle, blocks = self._crowd, self._fields.rates.handle, math.prod(self._crowd.sums.shape[:2])
-        threads = min(self.ensemble.threads or min(_cores(), max(1, crowd.x.size // PER_THREAD)), blocks)
-        passes = 1 + BETWEEN_LOOKS // (crowd.x.size + STEP_COST)
-        act(crowd, RETIME, 0.0, 0, 0, blocks)
+        threads = min(self.ensemble.threads or min(_cores(), max(1, crowd.u.size // PER_THREAD)), blocks)
+        passes = 1 + BETWEEN_LOOKS // (crowd.u.size + STEP_COST)
+        act(crowd, RETIME + LOOK, 0.0, 0, 0, blocks)
         if threads == 1:
             while not drive(handle, plan, crowd, passes):
                 yield

@@ -7,7 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.native import call, kernel
-from bifurc.populations.kernels import CENTRE, DONE, NOISE, RETIME, STEP, WIDTH, Crowd, act
+from bifurc.populations.kernels import CENTRE, DONE, LOOK, NOISE, RESCALE, RETIME, STEP, WIDTH, Crowd, act, point
 
 MARGIN = 1.2  # a new step is this much shorter than it may be, since each change costs as much as thirty steps
 SETTLED = 128  # steps over which the pace must stay low before the step grows
@@ -81,7 +81,7 @@ def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
         clock.longest = max(clock.turn / (MARGIN * pace), h / SHRINK) if pace < np.inf else h / SHRINK
     if abs(h - clock.dt) > SAME * h:
         clock.dt = h
-        return RETIME
+        return RETIME + RESCALE
     rates = plan.rates[1]
     for row in range(count):
         field = complex(rates[2 * row], rates[2 * row + 1])
@@ -91,25 +91,27 @@ def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
         plan.further[index] += h * rates[2 * count + index]
     clock.t = stop - (steps - 1) * h
     clock.steps, clock.key, clock.fastest = clock.steps + 1, clock.key + 1, max(clock.fastest, pace)
+    order = STEP + LOOK if clock.t == plan.samples[clock.sample] else STEP
     if clock.steps % SETTLED == 0:
         if not clock.fixed and 2 * clock.fastest * clock.longest < clock.turn:
             clock.longest = clock.turn / (MARGIN * clock.fastest)
-        clock.fastest = 0.0
-    return STEP
+        clock.fastest, order = 0.0, order + RESCALE
+    return order
 
 
 @kernel
 def _gather(crowd: Crowd, moments: Array, dt: float) -> None:
+    """z = 2X − 1 + 2iY, and z² = 1 − 8Y² + i (8XY − 4Y). Mean z now is up to date only after a LOOK."""
     for row in range(len(moments)):
         now = ahead = second = 0j
         for block in range(crowd.sums.shape[1]):
-            now += complex(crowd.sums[row, block, 0], crowd.sums[row, block, 1])
-            ahead += complex(crowd.sums[row, block, 2], crowd.sums[row, block, 3])
-            second += complex(crowd.sums[row, block, 4], crowd.sums[row, block, 5])
-        share, noise = 1 / crowd.x.shape[1], crowd.laws[row, NOISE]
+            ahead += complex(crowd.sums[row, block, 0], crowd.sums[row, block, 1])
+            second += complex(-crowd.sums[row, block, 2], crowd.sums[row, block, 3])
+            now += complex(crowd.sums[row, block, 4], crowd.sums[row, block, 5])
+        share, noise = 1 / crowd.u.shape[1], crowd.laws[row, NOISE]
         fading = math.exp(-noise * dt / 2) if noise else 1.0  # of mean z, under half a step's noise
-        moments[row, 0], moments[row, 1] = now * share, ahead * share * fading
-        moments[row, 2] = (2 * second * share - 1) * fading**4
+        moments[row, 0], moments[row, 1] = 2 * share * now - 1, (2 * share * ahead - 1) * fading
+        moments[row, 2] = (1 + share * (8 * second - 4j * ahead.imag)) * fading**4
 
 
 @kernel
@@ -134,7 +136,7 @@ def _record(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> None:
     for row in range(len(plan.moments)):
         for index in range(len(plan.watched)):
             k = plan.watched[index]
-            plan.points[clock.sample, row, index] = complex(crowd.x[row, k], crowd.y[row, k])
+            plan.points[clock.sample, row, index] = point(crowd.u[row, k], crowd.v[row, k], crowd.half[row, k])
     clock.sample += 1
 
 

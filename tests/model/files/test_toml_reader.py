@@ -58,6 +58,8 @@ def test_every_key_reaches_the_model(read):
         x = -.5
         [history]
         x = "a*t"
+        [stimulus]
+        a = "t^2"
         [outputs]
         pull = "pull"
         [ranges]
@@ -80,6 +82,7 @@ def test_every_key_reaches_the_model(read):
         "rotation": (("x", "y"),),
         "duration": 50,
         "history": {"x": a * t},
+        "stimulus": {"a": t**2},
         "outputs": {"pull": x * y**2},
         "sets": {"low": {"a": 0}, "high": {"a": 3}},
         "any_case": False,
