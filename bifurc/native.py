@@ -15,6 +15,7 @@ from numba.core import event, types
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
+LANES = 4
 _IMPORT = re.compile(rb"^from bifurc\.([\w.]+) import", re.MULTILINE)
 _DECORATING = threading.Lock()
 
@@ -67,6 +68,27 @@ def call(_typing: Any, handle: Any, outputs: Any, inputs: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(handle, outputs, inputs), generate
+
+
+@intrinsic
+def add_lanes(_typing: Any, matrix: Any, target: Any, source: Any, factor: Any) -> Any:
+    """In a kernel, add `factor` times the LANES entries at the flat index `source` to those at `target`.
+
+    Rows of a dozen entries are too short for the compiler's own vector loops, whose set-up costs more than they do.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = ir.VectorType(ir.DoubleType(), LANES)
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        to, start = (builder.bitcast(builder.gep(data, [index]), lanes.as_pointer()) for index in arguments[1:3])
+        spread = ir.Constant(lanes, ir.Undefined)
+        for lane in range(LANES):
+            spread = builder.insert_element(spread, arguments[3], ir.IntType(32)(lane))
+        scaled = builder.fmul(spread, builder.load(start, align=8), flags=["contract"])
+        builder.store(builder.fadd(builder.load(to, align=8), scaled, flags=["contract"]), to, align=8)
+        return context.get_dummy_value()
+
+    return types.void(matrix, types.int64, types.int64, types.float64), generate
 
 
 class _FirstCompilation(event.Listener):

@@ -100,7 +100,7 @@ def small_cycle_curve(plane: Frame, node: Node) -> Node | None:
         wave = wave / length(system.weights(rest) * wave)
         start = system.start(rest + amplitude * wave, across, wave)
         if start and length(start.weights * (start.u - rest)) < 5 * amplitude:
-            real_pair = node.kind != "GH" and np.any(start.reading.signs < 0)
+            real_pair = node.kind != "GH" and -1 in start.reading.signs
             return None if real_pair else starts.fitted(start)
     return None
 
@@ -115,6 +115,6 @@ def torus_curve(node: Node) -> Node | None:
     for distance, side in product((3e-3, 3e-4), (1, -1)) if onto else ():
         assert onto is not None
         start = settle(onto.system, onto.u + side * distance * onto.tangent, side * onto.tangent, 8)
-        if start and np.all(start.reading.signs > 0):
+        if start and min(start.reading.signs) > 0:
             return start
     return None

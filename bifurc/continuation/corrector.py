@@ -3,11 +3,13 @@
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.kernels import solve_small
 from bifurc.continuation.system import Node, System, length
 
 ITERATIONS = 7  # from a good prediction Newton needs three; a shorter step is cheaper than more
 ROUNDING_FLOOR = 100  # an update within this many tolerances that no longer shrinks is rounding, not divergence
 QUADRATIC = 0.4  # an update that shrinks by less than this is not yet converging fast
+SMALL = 40  # unknowns; LAPACK is faster for more
 LONGEST_UPDATE = 0.3  # from a poor guess, updates are cut to this length
 
 
@@ -58,6 +60,10 @@ def node_at(system: System, u: Array, tangent: Array) -> Node | None:
 
 def solve_bordered(jacobian: Array, residual: Array, normal: Array, weights: Array) -> tuple[Array, Array]:
     """`System.newton` for a dense Jacobian. Rows and columns are scaled, so that pivoting ignores the user's units."""
+    if len(normal) <= SMALL:
+        solutions = np.empty((2, len(normal)))
+        solve_small(np.ascontiguousarray(jacobian), np.ascontiguousarray(residual), normal, weights, solutions)
+        return solutions[0], solutions[1]
     matrix = np.empty((len(normal), len(normal)))
     matrix[:-1], matrix[-1] = jacobian, normal
     matrix /= weights

@@ -44,11 +44,10 @@ class Family(System):
         return [Test(TURN)] * (TURN in changed)
 
 
-def signed_distance(values: Array) -> float:
+def signed_distance(values: list[complex]) -> float:
     """The least modulus, with a sign that changes where a real value passes zero. Far negative ones may be left out."""
-    if not len(values):
-        return 1.0
-    return float(np.abs(values).min()) * (-1) ** int(np.count_nonzero(values.real[values.imag == 0] > 0))
+    sign = -1 if sum(value.imag == 0 and value.real > 0 for value in values) % 2 else 1
+    return sign * min(map(abs, values), default=1.0)
 
 
 def pair_sums(growth: Array) -> Array:

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
 
@@ -43,9 +41,10 @@ class Reading:
     unstable: int | None
 
     @cached_property
-    def signs(self) -> Array:
+    def signs(self) -> list[int]:
         """+1 or -1 for each monitor, and 0 where it is lost in its noise."""
-        return np.where(np.abs(self.monitors) > self.noise, np.sign(self.monitors), 0)
+        pairs = zip(self.monitors.tolist(), self.noise.tolist(), strict=True)
+        return [(value > noise) - (value < -noise) for value, noise in pairs]
 
 
 @dataclass(frozen=True)
@@ -175,11 +174,6 @@ class System(ABC):
 
 
 def crossed(before: Node, after: Node) -> list[int]:
-    """The monitors whose sign surely differs."""
-    return np.flatnonzero(np.multiply(*shared(before.reading.signs, after.reading.signs)) < 0).tolist()
-
-
-def shared(*arrays: Array) -> list[Array]:
-    """The entries that all have. An infinite spectrum is cut off at different lengths, and so are its monitors."""
-    count = min(map(len, arrays))
-    return [array[:count] for array in arrays]
+    """The monitors whose sign surely differs. An infinite spectrum is cut off at varying lengths, and so are they."""
+    signs = zip(before.reading.signs, after.reading.signs, strict=False)
+    return [index for index, (old, new) in enumerate(signs) if old * new < 0]

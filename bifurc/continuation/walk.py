@@ -10,7 +10,7 @@ from bifurc.continuation.arc import Arc
 from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct
 from bifurc.continuation.events import UNRESOLVED, edges, special_points
-from bifurc.continuation.system import Node, length, shared
+from bifurc.continuation.system import Node, length
 
 FIRST_STEP = 1e-3
 SMALLEST_STEP = 3.0  # times the corrector's tolerance; below this its own error is as long as the step
@@ -86,8 +86,9 @@ def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Nod
         if not strain <= 1:
             step *= max(0.2, AIM / strain) if np.isfinite(strain) else 0.2
             continue
-        old, new = shared(node.reading.signs, after.reading.signs)
-        if not nudged and np.any((new == 0) & (old != 0)):
+        if not nudged and any(
+            old and not new for old, new in zip(node.reading.signs, after.reading.signs, strict=False)
+        ):
             step, nudged = step * NUDGE, True
             continue
         arc = Arc(node, after)
@@ -101,9 +102,8 @@ def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Nod
 
 def _to_next_zero(arc: Arc) -> float:
     before, after = arc.before.reading, arc.after.reading
-    old, new, old_signs, new_signs, noise = shared(
-        before.monitors, after.monitors, before.signs, after.signs, after.noise
+    rows = zip(
+        before.monitors.tolist(), after.monitors.tolist(), before.signs, after.signs, after.noise.tolist(), strict=False
     )
-    fall = np.abs(old) - np.abs(new)
-    heading = (old_signs * new_signs > 0) & (fall > noise)
-    return OVERSTEP * arc.span * float(np.min(np.abs(new[heading]) / fall[heading])) if heading.any() else np.inf
+    shares = [new / (old - new) for old, new, was, now, noise in rows if was * now > 0 and abs(old) - abs(new) > noise]
+    return OVERSTEP * arc.span * min(shares, default=np.inf)

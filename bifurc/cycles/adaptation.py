@@ -14,7 +14,6 @@ from bifurc.cycles.mesh_kernels import roughness
 from bifurc.cycles.switching import crossings
 
 TOLERANCE = 3e-7  # between mesh points, as a share of each state's swing; periods and parameters are far better
-LOW = 1e-3  # a state of one sign keeps some relative accuracy down to this share of its swing
 MOST_INTERVALS = 800
 GROWTH_PER_INTERVAL = 3.0  # collocation follows e^z no further, and a canard lives on following it
 MOST_FOR_GROWTH = 250  # intervals that may be spent on growth alone
@@ -22,20 +21,12 @@ RESOLVED = 1.2  # |λ| times a substep, for modes that matter to the multipliers
 STIFF = 6.0  # beyond this Gauss collocation no longer damps a decaying mode as it should
 MOST_SUBSTEPS = 8
 GRADING = 0.6  # the density falls by no more than this from one interval to the next
+_MIDDLE = np.array([0.5])
 
 
 def error_density(cycle: Cycle) -> Array:
     """For each interval, how many intervals per unit of time the tolerance needs there."""
-    swing = np.ptp(cycle.x, axis=0)
-    swing = np.where(cycle.advance == 0, swing, np.minimum(swing, math.pi))
-    sizes = swing + 0.01 * cycle.sizes * max((swing / cycle.sizes).max(), 1e-6)
-    # A concentration that falls by decades may do its work while it is small.
-    one_signed = (cycle.x.min(axis=0) > -LOW * swing) | (cycle.x.max(axis=0) < LOW * swing)
-    one_signed &= cycle.frame.field.relative > 0
-    local = np.where(
-        one_signed, np.minimum(sizes, 30 * np.abs(cycle.x[gauss.DEGREE // 2 :: gauss.DEGREE]) + LOW * sizes), sizes
-    )
-    rough = roughness(cycle.times, cycle.closed, local, cycle.mesh.corners)
+    rough = roughness(cycle.times, cycle.closed, cycle.sizes, cycle.frame.field.relative, cycle.mesh.corners)
     return (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
 
 
@@ -43,7 +34,8 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     """The mesh that the cycle needs, or the best one of `count` intervals."""
     widths = np.diff(cycle.times)
     density = np.maximum(error_density(cycle), FEWEST_INTERVALS / 2)
-    growth = np.maximum(_exponents(cycle, cycle.times).real.max(axis=1), 0) / GROWTH_PER_INTERVAL
+    exponents = _exponents(cycle)
+    growth = np.maximum(exponents.real.max(axis=1), 0) / GROWTH_PER_INTERVAL
     density = np.maximum(density, growth * min(1, MOST_FOR_GROWTH / (growth @ widths + 1e-300)))
     for _ in range(2):
         density = np.maximum(
@@ -52,17 +44,15 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     # An even count keeps the mesh as symmetric as an orbit with x(t + T/2) = -x(t).
     count = count or 2 * math.ceil(min(max(density @ widths, FEWEST_INTERVALS), MOST_INTERVALS) / 2)
     mesh = equidistributed(cycle.times, density, crossings(cycle) or fronts(cycle), count)
-    return replace(
-        mesh,
-        winding=cycle.mesh.winding,
-        substeps=_substeps(_exponents(cycle, mesh.times) * np.diff(mesh.times)[:, None]),
-    )
+    middles = (within(mesh.times, _MIDDLE) - cycle.times[0]) % 1 + cycle.times[0]
+    exponents = exponents[np.searchsorted(cycle.times[1:-1], middles)] * np.diff(mesh.times)[:, None]
+    return replace(mesh, winding=cycle.mesh.winding, substeps=_substeps(exponents))
 
 
-def _exponents(cycle: Cycle, times: Array) -> Array:
+def _exponents(cycle: Cycle) -> Array:
     """The Jacobian's eigenvalues in the middle of each interval, per period."""
     n = cycle.frame.field.n
-    jacobians = cycle.frame.field.jet(cycle.z(within(times, np.array([0.5]))))[:, :, 1 : 1 + n]
+    jacobians = cycle.frame.field.jet(cycle.z(within(cycle.times, _MIDDLE)))[:, :, 1 : 1 + n]
     return np.linalg.eigvals(np.nan_to_num(jacobians, posinf=0, neginf=0)) * cycle.period
 
 

@@ -30,7 +30,9 @@ SQUEEZE = 0.4  # no interval shrinks by more than this share in one step
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
 ESCAPE = 1e4  # a cycle this many times the states' scale has run off to infinity
 GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
+FAINT = 3e-4  # smaller multipliers may move as they like
 LARGEST_MOVE = 0.9  # of asinh log|μ| in one step
+_IDENTITY = np.eye(2)
 
 
 class Periodic(Described):
@@ -52,6 +54,8 @@ class Periodic(Described):
         self.mesh, self.turns, self.first_period, self.count = mesh, turns, first_period, count
         self._meshed_at: Array | None = None
         self._coarseness: tuple[Array | None, Array] = None, np.empty(0)
+        self._latest: tuple[Array, Array] | None = None
+        self._collapses: tuple[Node | None, dict[str, tuple[float, float]]] = None, {}
         self._recent: tuple[Cycle, ...] = ()
 
     def cycle(self, u: Array) -> Cycle:
@@ -72,7 +76,7 @@ class Periodic(Described):
         them vanish; in each later one, one of them is 1. With `kick`, noise takes the place of the residual."""
         cycle, n, own = self.cycle(u), self.field.n, 1 + len(self.mesh.pins)
         border, targets = np.zeros((own + len(rows), len(u))), np.zeros((own + len(rows), 1 + len(rows)))
-        border[own:], targets[own:, 1:] = rows, np.eye(len(rows))
+        border[own:], targets[own:, 1:] = rows, _IDENTITY[: len(rows), : len(rows)]
         flow = border[0, : cycle.x.size].reshape(-1, n)
         if self.field.delayed:
             delayed = import_module("bifurc.cycles.delayed")  # it needs SciPy, which is slow to import
@@ -93,15 +97,22 @@ class Periodic(Described):
             border[0] = 0
             border[0, -len(self.box) - 1 :] = [1, *(-forcing[1 + self.frame.active] / forcing[0])]
             targets[0, 0] = np.log(self.turns * forcing[0] / cycle.period)
-        targets[:, 0] *= kick is None
+        if kick is not None:
+            targets[:, 0] = 0
         if self.field.delayed:
             return delayed.solve(cycle, border, targets, kick)  # type: ignore[no-any-return]
         if kick is not None:
             local[..., -1] = kick.normal(size=local.shape[:2])
         solutions = np.empty((1 + len(rows), len(u)))
-        norms = np.linalg.norm(border / cycle.weights, axis=1, keepdims=True)
-        solve(local, border / norms, targets / norms, cycle.sizes, solutions)
+        solve(local, border, targets, cycle.sizes, cycle.weights, solutions)
+        self._latest = u, local[:, -n:, :n]
         return solutions
+
+    def multipliers_at(self, node: Node) -> tuple[Array, float]:
+        """As `floquet_multipliers`, with the last Newton iteration's work if that was at this solution."""
+        latest = self._latest
+        fresh = latest is not None and length(node.weights * (node.u - latest[0])) < self.tolerance
+        return floquet.floquet_multipliers(self.cycle(node.u), latest[1] if latest and fresh else None)
 
     def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
         """A solution or a direction, moved from this system's mesh at u to another."""
@@ -119,6 +130,7 @@ class Periodic(Described):
     def on_mesh(self, u: Array, mesh: Mesh) -> Self:
         """This system, whose solution u is, on another mesh."""
         moved = copy(self)
+        moved._latest = None
         moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
         return moved
 
@@ -166,6 +178,8 @@ class Periodic(Described):
         return node if straddles and worst < 2 * TOO_COARSE else moved
 
     def _pins_hold(self, u: Array) -> bool:
+        if not self.mesh.pins and self.field.switches is None:
+            return True
         cycle = self.cycle(u)
         stretch = np.diff(cycle.times) / np.diff(self.mesh.times)
         return (
@@ -178,6 +192,11 @@ class Periodic(Described):
 
     def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
         """Each of `Cycle.collapses` that is near, with its slope along the curve."""
+        if self._collapses[0] is not node:
+            self._collapses = node, self._near_collapses(node)
+        return self._collapses[1]
+
+    def _near_collapses(self, node: Node) -> dict[str, tuple[float, float]]:
         near = {kind: size for kind, size in self.cycle(node.u).collapses.items() if size < NEAR}
         if not near:
             return {}
@@ -202,23 +221,24 @@ class Periodic(Described):
         return min([0.06 if node.inside else 0.15, *limits])
 
     def movement(self, before: Node, after: Node) -> float:
-        first, second = (np.arcsinh(np.maximum(floquet.growth(node.reading.spectrum), -8)) for node in (before, after))
+        sizes = zip(np.abs(before.reading.spectrum).tolist(), np.abs(after.reading.spectrum).tolist(), strict=True)
+        move = max(abs(math.asinh(math.log(max(a, FAINT))) - math.asinh(math.log(max(b, FAINT)))) for a, b in sizes)
         known = before.reading.unstable is not None and after.reading.unstable is not None
         # A solution that its mesh no longer fits can be spurious, and then no better mesh leads back from it.
         outgrown = (self._misfit(after.u) / UNFIT) ** 4
-        return max(outgrown, float(np.abs(second - first).max()) / LARGEST_MOVE if known else 0.0)
+        return max(outgrown, move / LARGEST_MOVE if known else 0.0)
 
     def ending(self, before: Node, after: Node) -> str | None:
         cycle = self.cycle(after.u)
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if np.any(self.field.relative * np.abs(cycle.x) > ESCAPE * self.frame.scale):
+        if (cycle.sizes / self.frame.scale).max() > ESCAPE:
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
-        places = cycle.times[[pin.point for pin in self.mesh.crossings]]
-        if len(places) and np.diff(places, append=places[0] + 1).min() < GRAZING:
+        places = [cycle.times[pin.point] for pin in self.mesh.crossings]
+        if places and np.diff(places, append=places[0] + 1).min() < GRAZING:
             return "switch"
         return "budget" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
 

@@ -50,7 +50,7 @@ class MultiplierCurve(SurfaceCurve):
         return [(floquet.touches_twice(multipliers, self.target), doubt)]
 
     def read(self, node: Node) -> Reading:
-        multipliers, doubt = floquet.floquet_multipliers(self.cycle(node.u))
+        multipliers, doubt = self.multipliers_at(node)
         monitors, noise = np.array(self.monitors(node, multipliers, doubt)).T
         others = np.delete(multipliers, self.critical(multipliers))
         return Reading(monitors, noise, multipliers, count_unstable(floquet.growth(others), doubt))
@@ -107,7 +107,7 @@ class Tori(MultiplierCurve):
         return ("R1", "R2")[test.monitor]
 
     def ending(self, before: Node, after: Node) -> str | None:
-        return "stalled" if np.any(after.reading.signs < 0) else super().ending(before, after)
+        return "stalled" if -1 in after.reading.signs else super().ending(before, after)
 
 
 class CycleBranchPoints(MultiplierCurve):

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.system import length
 from bifurc.cycles import gauss
 from bifurc.cycles.mesh import Mesh, node_times, within
-from bifurc.cycles.mesh_kernels import node_weights, peaks, sample
+from bifurc.cycles.mesh_kernels import mean_of, node_weights, peaks, sample, unlikeness
 from bifurc.equilibria.frame import Frame
 from bifurc.results.values import Orbit
 
@@ -73,8 +74,7 @@ class Cycle:
 
     @cached_property
     def mean(self) -> Array:
-        shares = np.repeat(np.diff(self.times), gauss.DEGREE) / gauss.DEGREE
-        return (shares + np.roll(shares, 1)) @ self.x / 2
+        return mean_of(self.times, self.closed)
 
     def norm(self, shape: Array) -> Array:
         """Values at the nodes, scaled so that their sum of squares is the scaled mean square."""
@@ -112,7 +112,7 @@ class Cycle:
     @cached_property
     def collapses(self) -> dict[str, float]:
         """The scaled distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), where possible."""
-        found = {} if self.turns or self.mesh.winding else {"HB": float(np.linalg.norm(self.norm(self.x - self.mean)))}
+        found = {} if self.turns or self.mesh.winding else {"HB": length(self.norm(self.x - self.mean))}
         if (self.turns or self.x.shape[1] > 2 or self.frame.field.delayed) and self.divides(2):
             found["PD"] = self.unlike_itself(2) / 2
         return found
@@ -123,8 +123,7 @@ class Cycle:
 
     def unlike_itself(self, rounds: int) -> float:
         """The scaled distance from the cycle 1/rounds of a period later."""
-        later = self.at(node_times(self.times) + 1 / rounds) - self.advance / rounds
-        return float(np.linalg.norm(self.norm(later - self.x)))
+        return float(unlikeness(self.times, self.closed, self.weights, rounds))
 
     def _unwound(self, x: Array) -> Array:
         """The model's states, with whole turns taken off the angles."""

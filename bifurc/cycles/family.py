@@ -1,5 +1,7 @@
 """Cycles in one parameter, with their folds, branch points, period doublings and tori."""
 
+import math
+
 import numpy as np
 
 from bifurc.arrays import Array
@@ -25,9 +27,12 @@ class Cycles(Periodic, Family):
         return update, tangent
 
     def read(self, node: Node) -> Reading:
-        multipliers, doubt = floquet.floquet_multipliers(self.cycle(node.u))
+        multipliers, doubt = self.multipliers_at(node)
         growth = floquet.growth(multipliers)
-        unit, flip = (signed_distance(target * floquet.offsets(multipliers, target)) for target in (1, -1))
+        values = multipliers.tolist()
+        unit, flip = (
+            signed_distance([(side * value - 1) / math.hypot(1, abs(value)) for value in values]) for side in (1, -1)
+        )
         monitors, noise = self.first_monitors(node, unit, doubt)
         return Reading(
             np.concatenate([monitors, [flip], np.arcsinh(pair_sums(growth))]),
@@ -37,7 +42,7 @@ class Cycles(Periodic, Family):
         )
 
     def tests(self, before: Node, after: Node) -> list[Test]:
-        if not (before.inside or after.inside):
+        if not (before.inside or after.inside) or not crossed(before, after):
             return []
         tests = super().tests(before, after)
         if tests and tests[0].monitor == TURN and self._wobbles(before, after):

@@ -9,6 +9,7 @@ from bifurc.arrays import Array
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.floquet_kernels import LARGEST_LOG, deflate, product_blocks, transfer_matrices
 from bifurc.cycles.switching import BESIDE, saltations
+from bifurc.model.field import eigenvalues
 
 LEAST_DOUBT = 2e-8  # in log|μ|: what the mesh's tolerance leaves in a multiplier, even where the trivial one is exact
 FORCED_DOUBT = 3e-7  # a forced response has no trivial multiplier to measure against
@@ -16,8 +17,11 @@ SAFETY = 3.0
 FLOOR = -25.0  # log|μ| below this is rounding
 
 
-def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
-    """The nontrivial multipliers by falling modulus, and the doubt in their logarithms."""
+def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array, float]:
+    """The nontrivial multipliers by falling modulus, and the doubt in their logarithms.
+
+    `known` has the intervals' transfer matrices, if Newton's method has just computed them.
+    """
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
         return import_module("bifurc.cycles.delayed").multipliers(cycle)  # type: ignore[no-any-return]
@@ -25,27 +29,22 @@ def floquet_multipliers(cycle: Cycle) -> tuple[Array, float]:
         return np.zeros(1, dtype=complex), 0.0  # a lone angle has no direction across its orbit, so it attracts
     if n == 2 and not cycle.turns:
         return _planar(cycle)
-    factors = np.empty((len(cycle.mesh), n, n))
+    factors = np.empty((len(cycle.mesh), n, n)) if known is None else known.copy()
     z = cycle.frame.z(cycle.x[0], cycle.u)
     arguments = (cycle.closed, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
-    transfer_matrices(field.jet.handle, z, *arguments, factors)
+    transfer_matrices(field.jet.handle, z, *arguments, known is not None, factors)
     for point, matrix in saltations(cycle):
         factors[point - 1] = matrix @ factors[point - 1]
     doubt = FORCED_DOUBT
     if not cycle.turns:
-        starts = (
-            cycle.z(cycle.times[:-1] + BESIDE)
-            if cycle.mesh.crossings
-            else cycle.frame.z(cycle.x[:: len(cycle.x) // len(factors)], cycle.u)
-        )
+        starts = cycle.at(cycle.times[:-1] + BESIDE) if cycle.mesh.crossings else cycle.x
         across = np.empty((len(factors), n - 1, n - 1))
-        doubt = LEAST_DOUBT + SAFETY * deflate(factors, field.jet(starts)[..., 0] / cycle.sizes, across)
+        doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, factors, cycle.sizes, across)
         factors = across
     blocks = product_blocks(factors)
-    if not (np.isfinite(blocks).all() and math.isfinite(doubt)):
+    if not math.isfinite(doubt + blocks.sum()):
         return np.full(len(blocks), np.nan + 0j), math.inf
-    values = np.linalg.eigvals(blocks).astype(complex)
-    return values[np.lexsort((-values.imag, -np.abs(values)))], doubt
+    return np.array(sorted(eigenvalues(blocks).tolist(), key=abs, reverse=True)), doubt
 
 
 def _planar(cycle: Cycle) -> tuple[Array, float]:

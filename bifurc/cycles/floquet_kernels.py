@@ -6,9 +6,9 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.cycles.gauss import DEGREE, GAUSS, RADAU
-from bifurc.cycles.kernels import linearise, triangularise
+from bifurc.cycles.kernels import linearise
 from bifurc.cycles.mesh_kernels import polynomial_at
-from bifurc.model.kernels import eliminate
+from bifurc.model.kernels import eliminate, padded, triangularise
 from bifurc.native import call, kernel
 
 SWEEPS = 8
@@ -27,13 +27,19 @@ def transfer_matrices(
     period: float,
     turns: float,
     scale: Array,
+    known: bool,
     factors: Array,
 ) -> None:
-    """Solve the variational equation over each interval, in |substeps| pieces: by Gauss, or by Radau if negative."""
+    """Solve the variational equation over each interval, in |substeps| pieces: by Gauss, or by Radau if negative.
+
+    With `known`, the factors of the intervals in one piece are there already.
+    """
     n = len(scale)
-    jet, matrix = np.empty((n, 1 + len(z))), np.empty((DEGREE * n, (DEGREE + 1) * n))
+    jet, matrix = np.empty((n, 1 + len(z))), padded(DEGREE * n, (DEGREE + 1) * n)
     inverse, column = 1 / scale, np.empty(n)
     for i in range(len(times) - 1):
+        if known and substeps[i] == 1:
+            continue
         pieces, table = abs(substeps[i]), GAUSS if substeps[i] > 0 else RADAU
         h = times[i + 1] - times[i]
         for a in range(n):
@@ -47,7 +53,7 @@ def transfer_matrices(
                 z[-1] = turns * (times[i] + h * s)
                 call(handle, jet, z)
                 linearise(matrix, jet, c, table, h * period / pieces, scale, inverse)
-            eliminate(matrix)
+            eliminate(matrix, (DEGREE - 1) * n)
             for b in range(n):
                 for a in range(n):
                     column[a] = 0.0
@@ -58,20 +64,27 @@ def transfer_matrices(
 
 
 @kernel
-def deflate(factors: Array, flows: Array, across: Array) -> float:
-    """Remove the flow's direction, which each factor carries to the next. Return how far they fail to do so.
+def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, scale: Array, across: Array) -> float:
+    """Remove the flow's direction at `starts`, which each factor carries on. Return how far they fail to do so.
 
     That defect, which includes the log of the trivial multiplier, measures the accuracy of the others.
     """
     count, n, _ = factors.shape
     mirrors, matrix = np.empty((count, n)), np.empty((n, n))
+    jet = np.empty((n, 1 + len(z)))
     for i in range(count):
+        for a in range(n):
+            z[a] = starts[i * (len(starts) // count), a]
+        call(handle, jet, z)
         square = 0.0
         for a in range(n):
-            square += flows[i, a] ** 2
-        norm = math.copysign(math.sqrt(square), flows[i, 0])
+            mirrors[i, a] = jet[a, 0] / scale[a]
+            square += mirrors[i, a] ** 2
+        norm = math.copysign(math.sqrt(square), mirrors[i, 0])
+        mirrors[i, 0] += norm
+        size = 1 / math.sqrt(norm * mirrors[i, 0])
         for a in range(n):
-            mirrors[i, a] = (flows[i, a] + (norm if a == 0 else 0.0)) / math.sqrt(norm * (norm + flows[i, 0]))
+            mirrors[i, a] *= size
     trivial, defect = 0.0, 0.0
     for i in range(count):
         following = (i + 1) % count
@@ -106,7 +119,7 @@ def product_blocks(factors: Array) -> Array:
     blocks, triangles = np.zeros((n, n)), np.empty((count + 1, n, n))
     if _multiply(factors, 0, n, blocks) < HARMLESS:
         return blocks
-    basis, start, work = np.zeros((n, n)), np.empty((n, n)), np.empty((n, 2 * n))
+    basis, start, work = np.zeros((n, n)), np.empty((n, n)), padded(n + 1, 2 * n)
     for a in range(n):
         for b in range(n):
             # A reflection in a generic direction, so that no decoupled state starts in the wrong place.

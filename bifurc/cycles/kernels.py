@@ -3,14 +3,12 @@
 States are divided by `scale`. θ stands for all other unknowns: the shifts of the pins, log T, and the parameters.
 """
 
-import math
-
 import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
 from bifurc.cycles.gauss import DEGREE, GAUSS, WEIGHTS
-from bifurc.model.kernels import eliminate
+from bifurc.model.kernels import eliminate, padded, triangularise
 from bifurc.native import call, kernel
 
 
@@ -34,7 +32,7 @@ def condense(
     """
     count, n, pins = len(times) - 1, len(scale), hats.shape[1]
     size, width = DEGREE * n, local.shape[2]
-    jet, matrix = np.empty((n, 1 + len(z))), np.empty((size, size + width))
+    jet, matrix = np.empty((n, 1 + len(z))), padded(size, size + width)
     slope, inverse = np.empty(n), 1 / scale
     for i in range(count):
         h = times[i + 1] - times[i]
@@ -58,15 +56,15 @@ def condense(
                 matrix[row, size + n + pins] = step * h * jet[a, 0]
                 for k in range(len(active)):
                     matrix[row, size + n + pins + 1 + k] = step * h * jet[a, 1 + n + active[k]]
-                matrix[row, -1] = step * h * jet[a, 0] - slope[a] * inverse[a]
+                matrix[row, size + width - 1] = step * h * jet[a, 0] - slope[a] * inverse[a]
                 for node in range(DEGREE + 1):
                     flow[(i * DEGREE + node) % len(flow), a] += (
                         WEIGHTS[c] * GAUSS[c, 1 + node] * slope[a] * inverse[a] ** 2
                     )
-        eliminate(matrix)
-        for row in range(size):
-            for column in range(width):
-                local[i, row, column] = matrix[row, size + column]
+        eliminate(matrix, 0)
+        for row in range(uint64(size)):
+            for column in range(uint64(width)):
+                local[i, row, column] = matrix[row, uint64(size) + column]
 
 
 @kernel
@@ -84,48 +82,27 @@ def linearise(matrix: Array, jet: Array, c: int, table: Array, duration: float, 
 
 
 @kernel
-def triangularise(matrix: Array, columns: int) -> None:
-    """Clear the first columns below the diagonal by Householder reflections of whole rows."""
-    height, width = uint64(matrix.shape[0]), uint64(matrix.shape[1])
-    one, sums = uint64(1), np.empty(matrix.shape[1])
-    for k in range(uint64(columns)):
-        square = 0.0
-        for row in range(k, height):
-            square += matrix[row, k] ** 2
-        if square == 0.0:
-            continue
-        norm = math.copysign(math.sqrt(square), matrix[k, k])
-        matrix[k, k] += norm
-        factor = 1 / (norm * matrix[k, k])
-        for column in range(k + one, width):
-            sums[column] = 0.0
-        for row in range(k, height):
-            entry = matrix[row, k] * factor
-            for column in range(k + one, width):
-                sums[column] += entry * matrix[row, column]
-        for row in range(k, height):
-            entry, matrix[row, k] = matrix[row, k], 0.0
-            for column in range(k + one, width):
-                matrix[row, column] -= entry * sums[column]
-        matrix[k, k] = -norm
-
-
-@kernel
-def _reduce_border(local: Array, rows: Array, targets: Array, scale: Array, reduced: Array, rest: Array) -> None:
-    """Write each border row in the intervals' first nodes (`reduced`) and θ, with its right-hand sides (`rest`)."""
+def _reduce_border(
+    local: Array, rows: Array, targets: Array, scale: Array, weights: Array, reduced: Array, rest: Array
+) -> None:
+    """Write each border row, at unit length, in the intervals' first nodes (`reduced`), and θ and the right sides."""
     count, n, k = len(local), len(scale), len(rows)
     for b in range(k):
+        square = 0.0
+        for j in range(len(weights)):
+            square += (rows[b, j] / weights[j]) ** 2
+        size = square**-0.5
         for j in range(k):
-            rest[b, j] = rows[b, count * DEGREE * n + j]
+            rest[b, j] = size * rows[b, count * DEGREE * n + j]
         for r in range(targets.shape[1]):
-            rest[b, k + r] = targets[b, r]
+            rest[b, k + r] = size * targets[b, r]
         for i in range(count):
             for a in range(n):
-                reduced[b, i, a] = rows[b, i * DEGREE * n + a] * scale[a]
+                reduced[b, i, a] = size * rows[b, i * DEGREE * n + a] * scale[a]
             for node in range(DEGREE - 1):
                 for a in range(n):
                     row = node * n + a
-                    entry = rows[b, (i * DEGREE + 1) * n + row] * scale[a]
+                    entry = size * rows[b, (i * DEGREE + 1) * n + row] * scale[a]
                     for j in range(n):
                         reduced[b, i, j] += entry * local[i, row, j]
                     for j in range(k):
@@ -134,7 +111,7 @@ def _reduce_border(local: Array, rows: Array, targets: Array, scale: Array, redu
 
 
 @kernel
-def solve(local: Array, rows: Array, targets: Array, scale: Array, solutions: Array) -> None:
+def solve(local: Array, rows: Array, targets: Array, scale: Array, weights: Array, solutions: Array) -> None:
     """Solve the condensed cycle with the dense border rows·δu = targets[:, r]. Only solution 0 has the residual.
 
     The mesh points are eliminated in turn by orthogonal steps, which stay stable however strongly the orbit expands.
@@ -144,8 +121,8 @@ def solve(local: Array, rows: Array, targets: Array, scale: Array, solutions: Ar
     count, n, k, sides = len(local), len(scale), len(rows), targets.shape[1]
     theta, tail, right, last = 3 * n, 3 * n + k, 3 * n + 2 * k, (DEGREE - 1) * n
     reduced, rest = np.empty((k, count, n)), np.empty((k, k + sides))
-    _reduce_border(local, rows, targets, scale, reduced, rest)
-    work, kept = np.zeros((2 * n + k, right + sides)), np.empty((count, n, right + sides))
+    _reduce_border(local, rows, targets, scale, weights, reduced, rest)
+    work, kept = padded(2 * n + k + 1, right + sides), np.empty((count, n, right + sides))
     for b in range(k):
         for j in range(n):
             work[n + b, 2 * n + j] = reduced[b, 0, j]
@@ -166,13 +143,13 @@ def solve(local: Array, rows: Array, targets: Array, scale: Array, solutions: Ar
             work[top + a, target + a], work[top + a, right] = 1.0, local[i, last + a, n + k]
         if i:
             _eliminate_point(work, reduced, i, kept)
-    ends = np.empty((n + k, n + k + sides))
+    ends = padded(n + k, n + k + sides)
     for row in range(n + k):
         for j in range(n + k):
             ends[row, j] = work[row, 2 * n + j] + (work[row, j] if j < n else 0.0)
         for r in range(sides):
             ends[row, n + k + r] = work[row, right + r]
-    eliminate(ends)
+    eliminate(ends, 0)
     for r in range(sides):
         _substitute(local, reduced, kept, ends, r, scale, solutions[r])
 
@@ -186,12 +163,12 @@ def _eliminate_point(work: Array, reduced: Array, i: int, kept: Array) -> None:
                 work[row, j] += work[row, 3 * n + k + b] * reduced[b, i, j]
     triangularise(work, n)
     for row in range(n):
-        for j in range(work.shape[1]):
+        for j in range(kept.shape[2]):
             kept[i, row, j] = work[row, j]
     for row in range(n + k):
         for j in range(n):
             work[row, j], work[row, n + j] = work[n + row, n + j], 0.0
-        for j in range(2 * n, work.shape[1]):
+        for j in range(uint64(2 * n), uint64(work.shape[1])):
             work[row, j] = work[n + row, j]
 
 

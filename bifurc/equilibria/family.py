@@ -34,7 +34,7 @@ class Equilibria(Steady, Family):
         values = self.field.spectrum(self.z(node.u))
         # On a kink the Jacobian has two values, and neither decides.
         noise = math.inf if self.field.roughness(self.z(node.u), self.sizes(node.u)) else spectrum.noise(values)
-        monitors, noises = self.first_monitors(node, signed_distance(values), noise)
+        monitors, noises = self.first_monitors(node, signed_distance(values.tolist()), noise)
         return Reading(
             np.concatenate([monitors, pair_sums(values.real)]),
             np.array(noises + [noise] * (len(values) - 1)),

@@ -32,7 +32,7 @@ class _Singular(SteadyCurve):
         noise = spectrum.noise(values) + 10 * float(np.abs(values).min())
         # The two least eigenvalues are ill-conditioned where they meet, but their sum is not.
         least = values[np.argsort(np.abs(values))[:2]]
-        double = np.sign(signed_distance(others)) * abs(least.sum()) if len(others) else 1.0
+        double = np.sign(signed_distance(others.tolist())) * abs(least.sum()) if len(others) else 1.0
         quadratic, flat = self.quadratic(node.u)
         monitors = np.concatenate([[double, quadratic, 1], pair_sums(others.real)])
         noises = np.array([noise * bool(len(others)), flat, 0] + [noise] * (len(monitors) - PAIRS))

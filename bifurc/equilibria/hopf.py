@@ -115,7 +115,9 @@ class HopfCurve(SteadyCurve):
             (c1,), size = hopf_coefficients(self.expansion(node.u), frequency, 1)
             # Times ω², Re c1 stays finite at a Bogdanov-Takens point.
             lyapunov, flat = c1.real * frequency**2, FLAT * size * frequency**2
-        monitors = np.concatenate([[node.u[self.n], signed_distance(others), lyapunov], pair_sums(others.real)])
+        monitors = np.concatenate(
+            [[node.u[self.n], signed_distance(others.tolist()), lyapunov], pair_sums(others.real)]
+        )
         noises = np.array([noise**2, noise * bool(len(others)), flat] + [noise] * (len(monitors) - PAIRS))
         return Reading(monitors, noises, values, spectrum.count_unstable(others.real, noise))
 

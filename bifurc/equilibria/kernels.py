@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.model.kernels import eliminate
+from bifurc.model.kernels import eliminate, padded
 from bifurc.native import call, kernel
 
 ITERATIONS = 60
@@ -21,7 +21,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
     The deflated Newton step is the plain one times a number (Farrell, Birkisson and Funke 2015).
     """
     n = len(scale)
-    jet, system = np.empty((n, 1 + len(z))), np.empty((n, n + 1))
+    jet, system = np.empty((n, 1 + len(z))), padded(n, n + 1)
     update = np.zeros(n)
     for _ in range(ITERATIONS):
         call(handle, jet, z)
@@ -41,7 +41,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
                 update[j] /= 2
                 z[j] -= update[j]
             continue
-        eliminate(system)
+        eliminate(system, 0)
         size = 0.0
         for j in range(n):
             size = max(size, abs(system[j, n]))

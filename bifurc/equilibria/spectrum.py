@@ -11,22 +11,20 @@ LARGEST_MOVE = 0.5  # of a real part within one step, as a share of the eigenval
 
 
 def noise(spectrum: Array) -> float:
-    return EIGENVALUE_NOISE * float(np.abs(spectrum).max())
+    return EIGENVALUE_NOISE * max(map(abs, spectrum.tolist()))
 
 
 def count_unstable(growth: Array, doubt: float) -> int | None:
     """How many growth rates are positive; None if the solution's stability hangs on one that is within `doubt` of 0."""
-    count = int(np.count_nonzero(growth > doubt))
-    return count if count or bool(np.all(growth < -doubt)) else None
+    rates = growth.tolist()
+    count = sum(rate > doubt for rate in rates)
+    return count if count or all(rate < -doubt for rate in rates) else None
 
 
 def movement(before: Array, after: Array) -> float:
-    before, after = before[: len(after)], after[: len(before)]
-    if not len(before):
-        return 0.0
-    sizes = np.maximum(np.abs(before), np.abs(after))
-    typical = np.sort(sizes)[len(sizes) // 2]
-    return float(np.max(np.abs(after.real - before.real) / (np.maximum(sizes, typical) + 1e-300))) / LARGEST_MOVE
+    pairs = [(abs(a.real - b.real), max(abs(a), abs(b))) for a, b in zip(before.tolist(), after.tolist(), strict=False)]
+    typical = sorted(size for _, size in pairs)[len(pairs) // 2] + 1e-300 if pairs else 0.0
+    return max((change / max(size, typical) for change, size in pairs), default=0.0) / LARGEST_MOVE
 
 
 def on_axis(value: complex) -> bool:

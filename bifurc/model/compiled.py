@@ -38,6 +38,15 @@ class Compiled:
     def __call__(self, inputs: Array) -> Array:
         if inputs.shape[-1] != self._width:
             raise ValueError(f"expected {self._width} inputs, not {inputs.shape[-1]}")
+        if (
+            inputs.ndim == 1
+            and self._size == math.prod(self.shape)
+            and inputs.flags.c_contiguous
+            and inputs.dtype == float
+        ):
+            outputs = np.empty(self.shape)
+            evaluate_rows(self.handle, inputs[None], outputs.reshape(1, -1))
+            return outputs
         rows = np.array(inputs, dtype=float, order="C").reshape(-1, self._width)
         outputs = np.empty((len(rows), self._size))
         evaluate_rows(self.handle, rows, outputs)

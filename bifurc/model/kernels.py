@@ -1,9 +1,12 @@
 """Evaluate a compiled model at many points, and solve the small linear systems that other kernels meet."""
 
+import math
+
+import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.native import call, kernel
+from bifurc.native import LANES, add_lanes, call, kernel
 
 
 @kernel
@@ -13,31 +16,64 @@ def evaluate_rows(handle: tuple[int, int], inputs: Array, outputs: Array) -> Non
 
 
 @kernel
-def eliminate(matrix: Array) -> None:
-    """Turn [A | B] into [ . | A⁻¹B] by Gaussian elimination with partial pivoting.
+def padded(height: int, width: int) -> Array:
+    """A matrix of zeros for `eliminate` and `triangularise`, whose rows hold a whole number of lanes."""
+    return np.zeros((height, (width + LANES - 1) // LANES * LANES))
 
-    LAPACK's call alone costs more than this at the sizes that matter. Unsigned indices let the inner loops vectorise.
+
+@kernel
+def eliminate(matrix: Array, first: int) -> None:
+    """Turn a padded [A | B] into [ . | A⁻¹B], in the rows from `first` on, by Gauss with partial pivoting.
+
+    LAPACK's call alone costs more than this at the sizes that matter. Unsigned indices spare the checks for negative.
     """
-    size, width = uint64(matrix.shape[0]), uint64(matrix.shape[1])
-    one = uint64(1)
+    size, width = matrix.shape
     for k in range(size):
-        pivot, largest = k, abs(matrix[k, k])
-        for row in range(k + one, size):
-            if abs(matrix[row, k]) > largest:
-                pivot, largest = row, abs(matrix[row, k])
-        inverse = 1.0 / matrix[pivot, k] if largest != 0.0 else 1e150
-        for column in range(k, width):
+        at, pivot, largest = uint64(k), uint64(k), 0.0
+        for row in range(at, uint64(size)):
+            if abs(matrix[row, at]) > largest:
+                pivot, largest = row, abs(matrix[row, at])
+        inverse = 1.0 / matrix[pivot, at] if largest != 0.0 else 1e150
+        for column in range(at, uint64(width)):
             value = matrix[pivot, column]
-            matrix[pivot, column] = matrix[k, column]
-            matrix[k, column] = value * inverse
-        for row in range(k + one, size):
-            factor = matrix[row, k]
+            matrix[pivot, column] = matrix[at, column]
+            matrix[at, column] = value * inverse
+        for below in range(k + 1, size):
+            factor = matrix[uint64(below), at]
             if factor != 0.0:
-                for column in range(k + one, width):
-                    matrix[row, column] -= factor * matrix[k, column]
-    for back in range(one, size):
-        k = size - back
-        for row in range(k):
-            factor = matrix[row, k]
-            for column in range(size, width):
-                matrix[row, column] -= factor * matrix[k, column]
+                for lane in range((k + 1) // LANES, width // LANES):
+                    add_lanes(matrix, below * width + lane * LANES, k * width + lane * LANES, -factor)
+    for above in range(size - 2, first - 1, -1):
+        for k in range(above + 1, size):
+            factor = matrix[uint64(above), uint64(k)]
+            for lane in range(size // LANES, width // LANES):
+                add_lanes(matrix, above * width + lane * LANES, k * width + lane * LANES, -factor)
+
+
+@kernel
+def triangularise(matrix: Array, columns: int) -> None:
+    """Clear the first columns of a padded matrix below the diagonal, by Householder reflections of whole rows.
+
+    Its last row is scratch.
+    """
+    height, width = matrix.shape[0] - 1, matrix.shape[1]
+    for k in range(columns):
+        at, square = uint64(k), 0.0
+        for row in range(at, uint64(height)):
+            square += matrix[row, at] ** 2
+        if square == 0.0:
+            continue
+        norm = math.copysign(math.sqrt(square), matrix[at, at])
+        head = matrix[at, at] + norm
+        factor = 1 / (norm * head)
+        for column in range(uint64(width)):
+            matrix[uint64(height), column] = head * factor * matrix[at, column]
+        for below in range(k + 1, height):
+            entry = matrix[uint64(below), at] * factor
+            for lane in range(k // LANES, width // LANES):
+                add_lanes(matrix, height * width + lane * LANES, below * width + lane * LANES, entry)
+        for below in range(k, height):
+            entry = matrix[uint64(below), at] if below > k else head
+            for lane in range(k // LANES, width // LANES):
+                add_lanes(matrix, below * width + lane * LANES, height * width + lane * LANES, -entry)
+            matrix[uint64(below), at] = 0.0 if below > k else -norm

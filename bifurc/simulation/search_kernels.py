@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.model.kernels import eliminate
+from bifurc.model.kernels import eliminate, padded
 from bifurc.native import call, kernel
 
 GAMMA = 0.5
@@ -37,7 +37,7 @@ def integrate(
     It stops early when the orbit escapes, or when the step is no longer finite because the orbit is at rest.
     """
     n = len(scale)
-    jet, stage_jet, matrix = np.empty((n, 1 + len(z))), np.empty((n, 1 + len(z))), np.empty((n, 2 * n))
+    jet, stage_jet, matrix = np.empty((n, 1 + len(z))), np.empty((n, 1 + len(z))), padded(n, 2 * n)
     stages, right, filled = np.empty((4, n)), np.empty(n), 1
     for a in range(n):
         x[0, a] = z[a]
@@ -54,7 +54,7 @@ def integrate(
                 for a in range(n):
                     for b in range(n):
                         matrix[a, b], matrix[a, n + b] = (a == b) / (GAMMA * step) - jet[a, 1 + b], a == b
-                eliminate(matrix)
+                eliminate(matrix, 0)
             elif stage > 1:
                 call(handle, stage_jet, z)
             for a in range(n):
