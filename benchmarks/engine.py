@@ -1,0 +1,90 @@
+"""Single branches from bifurc's engine. No other benchmark of `peers.py` or `scaling.py` uses a private name."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from math import inf
+
+import numpy as np
+
+import bifurc
+from bifurc.analysis import curve_starts
+from bifurc.analysis.setting import frame_for
+from bifurc.continuation.system import Node
+from bifurc.continuation.walk import walk
+from bifurc.cycles.starts import from_hopf
+from bifurc.equilibria.family import Equilibria
+from bifurc.equilibria.spectrum import hopf_frequency
+from bifurc.model.files.conversion import converted
+from bifurc.results.kinds import POINT_NAMES
+
+MOST_STEPS = 5000
+
+
+@dataclass
+class Walked:
+    """The free parameters at each step, and the special points."""
+
+    places: list[tuple[float, ...]] = field(default_factory=list)
+    special: list[Node] = field(default_factory=list)
+
+    @property
+    def points(self) -> list[tuple[str, float]]:
+        return [(node.kind, float((node.best or node).u[-1])) for node in self.special]
+
+    def first(self, kind: str) -> Node:
+        for node in self.special:
+            if node.kind == kind:
+                return node
+        raise RuntimeError(f"bifurc found no {kind} to start from")
+
+
+@np.errstate(all="ignore")
+def follow(starts: Iterable[Node], until: float = inf, steps: int = MOST_STEPS) -> Walked:
+    """Walk from each start to the end of its branch, or until the last parameter passes `until`."""
+    walked = Walked()
+    for start in starts:
+        for step in islice(walk(start), steps):
+            walked.special += [event for event in step.events if event.kind in POINT_NAMES]
+            if step.arc:
+                walked.places.append(tuple(step.arc.after.u[-len(start.system.box) :].tolist()))
+                if walked.places[-1][-1] > until:
+                    break
+    return walked
+
+
+class Line:
+    """A model that is compiled for the parameters of `ranges`, of which the last one moves."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, model: bifurc.Model, ranges: dict[str, tuple[float, float]]) -> None:
+        self._whole = self._frame = frame_for(model, ranges)
+        if len(ranges) == 2:
+            self._frame = curve_starts.slice_frame(self._whole, 1, np.array([model.parameters[p] for p in ranges]))
+
+    @np.errstate(all="ignore")
+    def equilibrium(self) -> list[Node]:
+        """The equilibrium near the initial state, at the low end of the range."""
+        return _started(Equilibria(self._frame).start(self._frame.field.guess, self._frame.box.low[0]))
+
+    @np.errstate(all="ignore")
+    def cycle(self, hopf: Node, intervals: int | None) -> list[Node]:
+        """A small cycle beside a Hopf point. With no number of intervals, the error estimate chooses it."""
+        return _started(next(from_hopf(self._frame, hopf.u, hopf_frequency(hopf.reading.spectrum), intervals)))
+
+    @np.errstate(all="ignore")
+    def fold_curve(self, fold: Node, intervals: int | None) -> list[Node]:
+        """Both ways along the curve through a fold of cycles."""
+        [start] = _started(curve_starts.from_slice(self._whole, fold))
+        start.system.count = intervals
+        return [start, start.reversed()]
+
+
+def _started(node: Node | None) -> list[Node]:
+    if node is None:
+        raise RuntimeError("bifurc could not start the branch")
+    return [node]
+
+
+def ode_file(model: bifurc.Model) -> str:
+    return converted(model, "ode")

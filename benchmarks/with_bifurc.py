@@ -1,0 +1,88 @@
+"""bifurc's attempt at each problem. What comes before `attempt` is not timed."""
+
+import json
+import runpy
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from engine import Line, Walked, follow
+from problems import COUPLING, COUPLINGS, CURRENTS, INTERVALS, LAST_CURRENT, Attempt, Points, Run
+from sympy.core.cache import clear_cache
+from timing import command, timed
+
+import bifurc
+
+COMMAND = [sys.executable, "-c", "import sys; from bifurc.cli import main; sys.exit(main())"]  # as pip's script does
+
+
+def _attempt(work: Callable[[], Walked]) -> Attempt:
+    def attempt() -> Run:
+        seconds, walked = timed(work)
+        return Run(seconds, len(walked.places), walked.points, walked.places)
+
+    return attempt
+
+
+def _from_equations(name: str) -> bifurc.Model:
+    """Build a model of the catalogue anew, with nothing left in SymPy's cache."""
+    clear_cache()
+    return runpy.run_path(str(import_module(f"bifurc.models.{name}").__file__))["model"]
+
+
+def axon_cycles(_: Path) -> Attempt:
+    line = Line(bifurc.load("hodgkin_huxley"), CURRENTS)
+    hopf = follow(line.equilibrium()).first("HB")
+    return _attempt(lambda: follow(line.cycle(hopf, INTERVALS), LAST_CURRENT))
+
+
+def axon_equilibria(_: Path) -> Attempt:
+    line = Line(bifurc.load("hodgkin_huxley"), CURRENTS)
+    return _attempt(lambda: follow(line.equilibrium()))
+
+
+def loop_folds(_: Path) -> Attempt:
+    line = Line(bifurc.load("thalamocortical2"), COUPLINGS)
+    fold = follow(line.cycle(follow(line.equilibrium()).first("HB"), INTERVALS)).first("LPC")
+    return _attempt(lambda: follow(line.fold_curve(fold, INTERVALS)))
+
+
+def loop_study(_: Path) -> Attempt:
+    def work() -> tuple[Walked, ...]:
+        line = Line(_from_equations("thalamocortical2"), COUPLINGS)
+        rest = follow(line.equilibrium())
+        cycles = follow(line.cycle(rest.first("HB"), None))
+        return rest, cycles, follow(line.fold_curve(cycles.first("LPC"), None))
+
+    def attempt() -> Run:
+        seconds, (rest, cycles, folds) = timed(work)
+        steps = sum(len(walked.places) for walked in (rest, cycles, folds))
+        return Run(seconds, steps, rest.points + cycles.points, folds.places)
+
+    return attempt
+
+
+def _summary(result: dict) -> tuple[int, Points]:
+    [free] = result["free"]
+    steps = sum(len(branch["parameters"][free]) for branch in result["branches"])
+    return steps, [(point["kind"], point["parameters"][free]) for point in result["points"]]
+
+
+def loop_command(folder: Path, engine: str = "native") -> Attempt:
+    [(name, (low, high))] = COUPLING.items()
+    words = [*COMMAND, "diagram", "thalamocortical2", "--vary", f"{name}={low}:{high}", "--engine", engine, "--json"]
+
+    def attempt() -> Run:
+        seconds, text = command(words, folder)
+        return Run(seconds, *_summary(json.loads(text)))
+
+    return attempt
+
+
+def axon_diagram(_: Path) -> Attempt:
+    def attempt() -> Run:
+        seconds, diagram = timed(lambda: bifurc.diagram(_from_equations("hodgkin_huxley"), CURRENTS))
+        return Run(seconds, *_summary(diagram.to_dict()))
+
+    return attempt
