@@ -9,6 +9,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Trace
+from bifurc.continuation.box import AT_EDGE
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
@@ -30,8 +31,8 @@ def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> I
     runs = [list(run) for inside, run in groupby(nodes, key=lambda node: node.inside) if inside]
     if trace.ends[0] == "closed" and len(runs) > 1 and nodes[0].inside and nodes[-1].inside:
         runs = [runs[-1][:-1] + runs[0], *runs[1:-1]]
-    for run in (piece for run in runs for piece in _cut_at_pitchforks(run)):
-        if len(run) < 2 or all(node.kind == "boundary" for node in run):
+    for run in (piece for whole in runs for piece in _cut_at_pitchforks(whole)):
+        if len(run) < 2 or all(frame.box.depth(node.u) < AT_EDGE for node in run):
             continue
         steps = [system_of(node).solution(node) for node in run]
         ends = [

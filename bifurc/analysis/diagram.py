@@ -59,7 +59,11 @@ def diagram(
                 if not seed or given.t is None
             ]
             hints = [given.states[-1, frame.field.kept] for given in starts]
-            survey.explore(sample_values(*next(iter(ranges.values()))) + own, hints, filter(None, seeds))
+            survey.explore(
+                sample_values(*next(iter(ranges.values())))[: 3 if frame.field.sparse else None] + own,
+                hints,
+                filter(None, seeds),
+            )
         except KeyboardInterrupt:
             doubts.say("The search was interrupted, so branches and points are missing.")
             raise Interrupted(_result(survey, ranges)) from None

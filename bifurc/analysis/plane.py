@@ -10,7 +10,7 @@ from bifurc.analysis.curve_starts import slice_frame
 from bifurc.analysis.diagram import nothing_found
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.listing import listed_points
-from bifurc.analysis.regions import regions
+from bifurc.analysis.regions import regions, slivers
 from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Progress
@@ -64,6 +64,6 @@ def _result(chart: Chart, ranges: dict[str, tuple[float, float]], found: tuple[R
         listed_points(chart.frame, chart.points, [], chart.doubts),
         assembly.branches(chart.frame, chart.atlas.traces, chart.points),
         chart.doubts.sentences(),
-        tuple(chart.frame.field.notes),
+        (*chart.frame.field.notes, *slivers(chart)),
         regions=found,
     )

@@ -17,6 +17,7 @@ from bifurc.results.values import Region
 
 GAP = 4e-4  # half the width of a curve, in shares of the ranges: curves that end this near each other meet
 THINNEST = 6e-4  # a region must hold a circle of this radius; nearer to a curve, its polygon is not to be trusted
+FINEST = 1e-7  # special points nearer than this are not told apart
 JOIN = 0.03  # a curve that ends beside a point of codimension two is drawn on to it from this far
 MOST_EXTRA_SEARCHES = 30
 OVERDRAFT = 0.25  # the share of the budget that labelling may use after the curves have used all of it
@@ -91,6 +92,21 @@ def regions(chart: Chart) -> tuple[Region, ...]:
             where = chart.doubts.place(chart.frame, dissent[-1].place)
             chart.doubts.add_to("The attractors differ within a region, so a border may be missing, near", where)
     return tuple(_region(chart, cell) for cell in cells if cell.counts)
+
+
+def slivers(chart: Chart) -> list[str]:
+    """A note on attractors that the slices show in a strip too thin to be a region."""
+    places = []
+    for piece in chart.slices:
+        stable, width = _stable_stretches(piece), piece.survey.frame.box.width[0]
+        for low, high in pairwise(sorted(float(node.u[-1]) for node in piece.survey.points if node.inside)):
+            gap = high - low
+            counts = [
+                Counter(kind for kind, a, b in stable if a <= low + share * gap < b) for share in (-0.01, 0.5, 1.01)
+            ]
+            if FINEST * width < gap < 2 * (GAP + THINNEST) * width and counts[1] not in (counts[0], counts[2]):
+                places.append(chart.doubts.place(piece.survey.frame, np.array([low + gap / 2])))
+    return [f"Some strips are too thin to be shown as regions, such as that at {place}." for place in places[:1]]
 
 
 def _place(chart: Chart, shares: Array) -> Array:

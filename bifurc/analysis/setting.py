@@ -7,9 +7,8 @@ from bifurc.continuation.box import Box
 from bifurc.continuation.system import Meter
 from bifurc.delay.field import field_for
 from bifurc.equilibria.frame import Frame
-from bifurc.equilibria.kernels import deflated_newton
 from bifurc.equilibria.scales import state_scale
-from bifurc.equilibria.search import is_isolated, scattered
+from bifurc.equilibria.search import is_isolated, newton, scattered
 from bifurc.errors import InputError
 from bifurc.model.field import VectorField
 from bifurc.model.model import Model
@@ -48,7 +47,7 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
 
 def _solves(field: VectorField, z: Array, scale: Array) -> bool:
     """Move z to an equilibrium in the domain whose Jacobian is regular, if Newton's method finds one."""
-    converged = deflated_newton(field.jet.handle, z, scale, np.empty((0, field.n)))
+    converged = newton(field, z, scale)
     return bool(converged and field.margin(z, scale) >= 0 and is_isolated(field, z, scale))
 
 

@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from bifurc.analysis.departures import collapsed_onto, departures
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, same_point
-from bifurc.continuation.box import AT_EDGE
-from bifurc.continuation.corrector import settle
+from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.system import Node
 from bifurc.cycles import starts
-from bifurc.cycles.collocation import cycle_of, periodic
+from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.family import Cycles
 from bifurc.cycles.limits import Limit, limit_of
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh
@@ -22,12 +22,9 @@ from bifurc.cycles.search import attracting_cycles, forced_responses
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
-from bifurc.equilibria.spectrum import hopf_frequency
 from bifurc.results.kinds import POINT_NAMES
 
 DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
-FIRST_DISTANCES = {"BP": (1e-3, 1e-4, 3e-5), "BPC": (4e-3, 1e-3, 3e-4), "PD": (4e-3, 1e-3, 2e-4, 3e-5)}
-MIXTURES = 12  # directions tried where several branches cross at once
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
 MOST_GAPS = 10  # between special points, that get a simulation of their own
@@ -101,9 +98,11 @@ class Survey:
         if self._may_cycle():
             self._simulate([value], hints)
 
-    def trace_from(self, start: Node, origin: str) -> None:
+    def trace_from(self, start: Node, origin: str, depth: int = 0) -> Trace:
         """Trace the one branch that leaves a special point of the kind `origin`."""
-        self._collect(self.atlas.one_way(start, origin), 0)
+        trace = self.atlas.one_way(start, origin)
+        self._collect(trace, depth)
+        return trace
 
     def _steady(self, value: float, hints: list[Array]) -> list[Array]:
         if value not in self._found:
@@ -163,33 +162,28 @@ class Survey:
 
     def _leave(self, junction: Junction) -> None:
         node, kind = junction.node, junction.node.kind
-        where = f"the {POINT_NAMES[kind]} point at {self.doubts.place(self.frame, node.u)}".replace(
-            "point point", "point"
-        )
+        where = f"{kind} at {self.doubts.place(self.frame, node.u)}"
         if kind == "HB" and not self._affords_cycles():
             return
         if kind != "HB" and junction.depth >= self._depth_limit(node):
             what = "Cascades are followed only so deep. No branch was started from"
-            self.doubts.add_to(what, f"{kind} at {self.doubts.place(self.frame, node.u)}")
+            self.doubts.add_to(what, where)
             return
-        if kind in ("HB", "PD") and any(self._arrived(node, end) for end in self._arrivals):
+        if kind in ("HB", "PD") and any(collapsed_onto(end, node) for end in self._arrivals):
             return
         self._progress(f"Following the branch that leaves {where}")
-        departures = self._departures(node)
-        if node.inside and not any(departures):
-            self.doubts.say(f"No branch could be started from {where}.")
-        if node.inside and len(departures) > 2:
-            self.doubts.say(f"Several modes cross at once at {where}, and some of its branches may be missing.")
-        halves = []
-        for start in filter(None, departures):
-            if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start):
-                halves.append((start, self.atlas.one_way(start, kind)))
-                self._collect(halves[-1][1], 0 if kind == "HB" else junction.depth + 1)
+        firsts = departures(node)
+        if node.inside and not any(firsts):
+            self.doubts.add_to("No branch could be started from", where)
+        if node.inside and len(firsts) > 2:
+            self.doubts.add_to("Several modes cross at once, so some branches may be missing, at", where)
+        halves = [
+            (start.u[-1] - node.u[-1], self.trace_from(start, kind, 0 if kind == "HB" else junction.depth + 1))
+            for start in filter(None, firsts)
+            if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start)
+        ]
         # The halves of a pitchfork are mirror images, and stay two. Those of a crossing are one branch.
-        if (
-            len(departures) == len(halves) == 2
-            and (halves[0][0].u[-1] - node.u[-1]) * (halves[1][0].u[-1] - node.u[-1]) < 0
-        ):
+        if len(firsts) == len(halves) == 2 and halves[0][0] * halves[1][0] < 0:
             self.atlas.join(halves[0][1], node, halves[1][1])
 
     def _depth_limit(self, node: Node) -> int:
@@ -197,43 +191,6 @@ class Survey:
         if node.kind == "BP":
             return DEEPEST_EQUILIBRIA
         return min(self._deepest, 1) if np.abs(node.reading.spectrum).max() > 1.01 else self._deepest
-
-    def _departures(self, node: Node) -> list[Node | None]:
-        if node.kind == "HB":
-            return list(starts.from_hopf(self.frame, node.u, hopf_frequency(node.reading.spectrum)))
-        distances = FIRST_DISTANCES[node.kind]
-        if node.kind == "BP":
-            count = 1 if len(self.equilibria.null_space(node)) == 1 else MIXTURES
-            # Among several modes, those that lead to branches differ only in terms of high order.
-            distances = distances if count == 1 else (3e-2, 5e-3, *distances)
-            directions = (self.equilibria.null_vector(node, seed) for seed in range(count))
-            return [self._beside(node, side * direction, distances) for direction in directions for side in (1, -1)]
-        crossing = starts.doubled(node) if node.kind == "PD" else node
-        assert isinstance(crossing.system, Cycles)
-        direction = crossing.system.null_vector(crossing, 0)
-        sides = (1,) if node.kind == "PD" else (1, -1)
-        return [starts.beside(crossing.system, crossing.u, side * direction, distances) for side in sides]
-
-    def _beside(self, node: Node, direction: Array, distances: tuple[float, ...]) -> Node | None:
-        for distance in distances:
-            start = settle(self.equilibria, node.u + distance * direction, direction, 30)
-            if start and np.linalg.norm(node.weights * (start.u - node.u)) < 30 * distance:
-                return start
-        return None
-
-    def _arrived(self, junction: Node, end: Node) -> bool:
-        """Whether a branch that ended by collapsing did so onto this point."""
-        cycle, near = cycle_of(end), 5 * periodic(end).smallest
-        if junction.kind == "HB":
-            centre, period = junction.u[:-1], 2 * np.pi / hopf_frequency(junction.reading.spectrum)
-        else:
-            centre, period = cycle_of(junction).mean, 2 * cycle_of(junction).period
-        gaps = [
-            *(self.frame.field.difference(cycle.mean, centre) / cycle.sizes),
-            np.log(cycle.period / period),
-            *(self.frame.place(end.u) - self.frame.place(junction.u)),
-        ]
-        return bool(np.abs(gaps).max() < near) and abs(gaps[-1]) < near / 10
 
     def _collect(self, trace: Trace, depth: int) -> None:
         for node in trace.nodes:
@@ -244,9 +201,11 @@ class Survey:
                 self._continue_from(trace, side, end)
 
     def _record(self, node: Node, depth: int) -> None:
-        # At the very edge of a range a rate is often zero, and every equilibrium is degenerate.
+        # At the very edge of a range a rate is often zero, and then all states in a line are equilibria.
         if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < AT_EDGE:
-            return
+            moves = [abs(start.u[-1] - node.u[-1]) for start in departures(node) if start]
+            if max(moves, default=0) < EDGE * self.frame.box.unit[0]:
+                return
         for index, other in enumerate(self.points):
             if other.system.kind == node.system.kind and same_point(node, other):
                 self.points[index] = node if node.error < other.error / 10 else other

@@ -8,6 +8,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle
+from bifurc.continuation.family import UNIT
 from bifurc.continuation.system import Node
 from bifurc.cycles.starts import from_samples
 from bifurc.equilibria.family import Equilibria
@@ -90,9 +91,7 @@ def seed_from(frame: Frame, start: Start) -> Node | None:
     x, parameter = start.states[:, frame.field.kept], float(place_of(frame, start)[frame.active[0]])
     values = [parameter + nudge * frame.box.width[0] for nudge in NUDGES]
     if start.t is None:
-        system = Equilibria(frame)
-        nodes = (settle(system, np.append(x[0], value), np.eye(len(x[0]) + 1)[-1], 40) for value in values)
-        return None if frame.field.forced else next(filter(None, nodes), None)
+        return None if frame.field.forced else _equilibrium(frame, np.append(x[0], parameter), values)
     period = forcing_period(frame.field, frame.parameters(np.array([parameter])))
     rounds = (
         [(loop.t, loop.x, loop.turns) for loop in loops(start.t, x, frame.scale, frame.field.relative == 0, period)]
@@ -103,3 +102,15 @@ def seed_from(frame: Frame, start: Start) -> Node | None:
         rounds.append((start.t, x, max(1, round((start.t[-1] - start.t[0]) / period)) if period else 0))
     cycles = (from_samples(frame, t, states, value, turns) for t, states, turns in rounds for value in values)
     return next(filter(None, cycles), None)
+
+
+def _equilibrium(frame: Frame, u: Array, values: list[float]) -> Node | None:
+    """At the start's own parameter; or, if that is a fold, a little way along the curve of equilibria."""
+    system = Equilibria(frame)
+    weights, matrix = system.weights(u), frame.field.jet(system.z(u))[:, frame.columns]
+    guesses = [(np.append(u[:-1], value), np.eye(len(u))[-1]) for value in values]
+    if np.isfinite(matrix).all():
+        along = np.linalg.svd(matrix / weights)[2][-1] / weights
+        guesses.insert(1, (u + NUDGES[-2] * along, along))
+    nodes = (settle(system, guess, direction, 40) for guess, direction in guesses)
+    return next((node for node in nodes if node and node.reading.signs[UNIT]), None)

@@ -4,8 +4,6 @@ Let `unit` vanish where the linearisation at fixed parameter is singular, and le
 the tangent. Both change sign at a fold. Only one of them does at a branch point, so their quotient does there alone.
 """
 
-from abc import abstractmethod
-
 import numpy as np
 
 from bifurc.arrays import Array
@@ -22,10 +20,6 @@ class Family(System):
     """
 
     turn_noise = 1e-11
-
-    @abstractmethod
-    def null_vector(self, node: Node, seed: int) -> Array:
-        """At a branch point, a null vector of G' across the tangent. Where there are several, `seed` picks one."""
 
     def first_monitors(self, node: Node, unit: float, unit_noise: float) -> tuple[list[float], list[float]]:
         """The monitors before OWN, and their noise."""

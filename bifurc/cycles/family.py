@@ -87,17 +87,18 @@ class Cycles(Periodic, Family):
             return "NS"
         return "PD" if multiplier.real < 0 else "BPC" if test.singular else None
 
-    def _response(self, node: Node, u: Array, seed: int = 0) -> Array:
+    def _response(self, node: Node, u: Array) -> Array:
         """One step of inverse iteration: at a branch point, the response to noise is all null vector."""
-        return self.bordered(u, [node.weights**2 * node.tangent], np.random.default_rng(seed))[0] * node.weights
+        return self.bordered(u, [node.weights**2 * node.tangent], np.random.default_rng(0))[0] * node.weights
 
     def _is_singular(self, node: Node) -> bool:
         """On a canard the parameter turns by rounding alone, and a fold can look like a branch point."""
         aside = min(length(self._response(node, node.u + side * self.resolution * node.tangent)) for side in (1, -1))
         return length(self._response(node, node.u)) > SINGULAR * aside
 
-    def null_vector(self, node: Node, seed: int) -> Array:
-        vector = self._response(node, node.u, seed)
+    def null_vector(self, node: Node) -> Array:
+        """At a branch point, the null vector across the tangent."""
+        vector = self._response(node, node.u)
         return vector / length(vector) / node.weights
 
     def ending(self, before: Node, after: Node) -> str | None:

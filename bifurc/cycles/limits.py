@@ -12,7 +12,7 @@ from bifurc.continuation.system import Node, length
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.cycle import Cycle
 from bifurc.equilibria.family import Equilibria
-from bifurc.equilibria.kernels import deflated_newton
+from bifurc.equilibria.search import newton
 from bifurc.results.values import Point
 
 SETTLED = 1e-7  # dp/d(log T) in widths, below which the parameter has reached a homoclinic value
@@ -70,7 +70,7 @@ def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
     """The equilibrium that Newton's method reaches from x, with its eigenvalues."""
     field = cycle.frame.field
     z = cycle.frame.z(x, cycle.u)
-    if not deflated_newton(field.jet.handle, z, cycle.sizes, np.empty((0, field.n))):
+    if not newton(field, z, cycle.sizes):
         return None
     return z[: field.n], field.spectrum(z)
 

@@ -13,7 +13,8 @@ from bifurc.arrays import Array
 from bifurc.delay.roots import rightmost_roots
 from bifurc.errors import InputError
 from bifurc.model.compiled import Compiled
-from bifurc.model.field import VectorField, gradient, private
+from bifurc.model.derivatives import compile_table, directional, jets, private
+from bifurc.model.field import VectorField
 from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol
 from bifurc.model.translation import Translation
@@ -80,9 +81,7 @@ class DelayField(VectorField):
         """Free parameters -> a row [τj | its gradient] for each delay."""
         parameters = self._inputs[self.n : -1]
         delays = [self._translation(delay, "A delay") for delay in self._delays]
-        return Compiled(
-            parameters, [[*map(self._translation.thaw, [tau, *gradient(tau, parameters)])] for tau in delays]
-        )
+        return compile_table(self._translation, parameters, jets(delays, parameters))
 
     def delays(self, parameters: Array) -> Array:
         """A curve may overshoot its range a little, and there a delay stays at zero."""
@@ -113,14 +112,13 @@ class DelayField(VectorField):
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         if order not in self._forms:
             variables = [*self._inputs[: self.n], *self._pasts]
-            terms, v = self._directional(self._lagged_rates, variables, order)
+            terms, v = directional(self._lagged_rates, variables, order)
             self._forms[order] = self._lagged_native(terms, v)
         at = self.at_rest(z)
         return self._forms[order](np.hstack([np.broadcast_to(at, (len(directions), len(at))), directions]))
 
     def _lagged_native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
-        thawed = np.frompyfunc(self._lagged_translation.thaw, 1, 1)(np.array(expressions, dtype=object))
-        return Compiled([*self._inputs, *self._pasts, *extra], thawed)
+        return compile_table(self._lagged_translation, [*self._inputs, *self._pasts, *extra], expressions)
 
     def _compiled(self, meanings: dict[sp.Basic, Any]) -> None:
         equations = self._forcing.equations
@@ -135,10 +133,9 @@ class DelayField(VectorField):
         states = [self.model.states[index] for index in self.kept]
         self._lagged_rates = [translate(equations[state], f"The equation for {state}") for state in states]
         variables = [*self._inputs, *self._pasts]
-        self.lagged = self._lagged_native([[rate, *gradient(rate, variables)] for rate in self._lagged_rates])
+        self.lagged = self._lagged_native(jets(self._lagged_rates, variables))
 
-    def _sampled_rates(self) -> Array:
+    def _rates_at(self, z: Array) -> Array:
         """A conservation law must hold whatever the past is."""
-        z = self._samples()
         pasts = [np.roll(z[:, : self.n], shift + 1, axis=0) for shift in range(len(self._delays))]
         return self.lagged(np.hstack([z, *pasts]))[..., 0]

@@ -27,6 +27,11 @@ class Equilibria(Steady, Family):
         return settle(self, np.append(x, parameter), np.eye(self.n + 1)[-1])
 
     def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
+        if sparse := self.field.sparse:
+            jet = sparse.table(self.field.jet, self.z(u))
+            return sparse.solve_bordered(
+                jet[:, self.frame.columns], jet[:, [0]].toarray()[:, 0], normal, self.weights(u)
+            )  # type: ignore[no-any-return]
         jet = self.field.jet(self.z(u))
         return solve_bordered(jet[:, self.frame.columns], jet[:, 0], normal, self.weights(u))
 
@@ -75,11 +80,6 @@ class Equilibria(Steady, Family):
         _, values, rows = np.linalg.svd(here @ across.T)
         size = max(np.abs(here).max(), np.abs(np.nan_to_num(aside)).max())
         return rows[values <= max(values[-1], KERNEL * size)] @ across
-
-    def null_vector(self, node: Node, seed: int) -> Array:
-        rows = self.null_space(node)
-        vector = np.random.default_rng(seed).normal(size=len(rows)) @ rows
-        return vector / length(vector) / node.weights
 
     def across_switch(self, node: Node) -> Node | None:
         """The equilibrium just beyond the kink at which a branch ended, heading away. None at a jump."""

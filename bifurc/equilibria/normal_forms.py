@@ -13,6 +13,8 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.model.field import VectorField
 
+SMALL = 60  # states; for more, a singular value decomposition is too slow
+
 
 class Expansion:
     """The Taylor expansion of f at an equilibrium, in states divided by `scale`, where rounding is even.
@@ -53,11 +55,16 @@ class Expansion:
 
     def null_vectors(self, eigenvalue: complex) -> tuple[Array, Array]:
         """q of unit length in the model's states with its largest entry positive, and p with pΔ = 0."""
-        left, _, right = np.linalg.svd(self.characteristic(eigenvalue))
-        q = right[-1].conj()
+        matrix = self.characteristic(eigenvalue)
+        if self.n <= SMALL:
+            left, _, right = np.linalg.svd(matrix)
+            q, p = right[-1].conj(), left[:, -1].conj()
+        else:
+            noise = np.cos(np.arange(self.n) ** 2)
+            q, p = (_bordered(each, noise, noise, 0 * noise, 1)[0] for each in (matrix, matrix.T))
         lifted = self.lifted(q)
         largest = lifted[np.argmax(np.abs(lifted) > (1 - 1e-9) * np.abs(lifted).max())]
-        return q / np.linalg.norm(lifted) * abs(largest) / largest, left[:, -1].conj()
+        return q / np.linalg.norm(lifted) * abs(largest) / largest, p
 
     def lifted(self, vector: Array) -> Array:
         return self.field.lift(vector * self.scale) - self.field.lift(np.zeros(self.n))
@@ -68,12 +75,12 @@ def _signs(order: int) -> Array:
     return np.array([(1, *signs) for signs in product((1, -1), repeat=order - 1)], dtype=float)
 
 
-def _bordered(matrix: Array, column: Array, row: Array, right: Array) -> tuple[Array, complex]:
-    """Solve matrix h + c column = right with row·h = 0."""
+def _bordered(matrix: Array, column: Array, row: Array, right: Array, last: float = 0) -> tuple[Array, complex]:
+    """Solve matrix h + c column = right with row·h = last."""
     size = len(matrix)
     system = np.zeros((size + 1, size + 1), dtype=np.result_type(matrix, column))
     system[:size, :size], system[:size, size], system[size, :size] = matrix, column, row
-    solution = _solve(system, np.append(right, 0))
+    solution = _solve(system, np.append(right, last))
     return solution[:-1], solution[-1]
 
 

@@ -21,6 +21,8 @@ def state_scale(field: VectorField, points: Array) -> Array:
     boxes = [field.model.ranges.get(field.model.states[index], (0.0, 0.0)) for index in field.kept]
     boxed = np.array([high - low for low, high in boxes])
     magnitude = np.median(np.abs(points[:, : field.n]), axis=0)
+    if field.sparse:  # probing needs hundreds of spectra; the states of such a model are much alike
+        return np.where(boxed > 0, boxed, np.maximum(magnitude, magnitude.mean() / 10 or 1.0))
     reach = np.median([_reach(field, z) for z in points[:: max(1, len(points) // 3)]], axis=0)
     scale = np.maximum(magnitude, SHARE_OF_REACH * np.where(np.isfinite(reach), reach, 0))
     scale = np.where(boxed > 0, np.minimum(np.maximum(scale, boxed / 100), boxed), scale)

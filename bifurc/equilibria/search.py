@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.equilibria import kernels
 from bifurc.equilibria.kernels import deflated_newton
+from bifurc.model.conservation import is_regular
 from bifurc.model.field import VectorField
 
 STARTS = 24
 LARGE_MODEL = 40  # states; beyond this the starts are fewer, as each costs n³
 MOST_EQUILIBRIA = 40  # at one parameter value; a pendulum has infinitely many
 DISTINCT = 1e-6
-SINGULAR = 1e-12  # an equilibrium whose Jacobian has a smaller reciprocal condition number is not isolated
 
 
 @dataclass
@@ -47,9 +48,9 @@ def find_equilibria(field: VectorField, parameters: Array, scale: Array, hints: 
     count = STARTS if field.n <= LARGE_MODEL else max(1, STARTS * LARGE_MODEL**2 // field.n**2)
     found, known = Found(), np.empty((0, field.n))
     for start in [*hints, field.guess, np.zeros(field.n), *scattered(field, parameters, scale, count, seed)]:
-        for attempt in range(MOST_EQUILIBRIA):
+        for attempt in range(1 if field.sparse else MOST_EQUILIBRIA):
             z = field.arguments(start, parameters)
-            converged = deflated_newton(field.jet.handle, z, scale, known[: len(known) if attempt else 0])
+            converged = newton(field, z, scale, known if attempt else None)
             x = z[: field.n] = field.wrapped(z[: field.n])
             if not converged or np.any(np.all(np.abs(known - x) < DISTINCT * (scale + np.abs(x)), axis=1)):
                 if attempt or not len(known) or field.n > LARGE_MODEL:
@@ -68,6 +69,18 @@ def find_equilibria(field: VectorField, parameters: Array, scale: Array, hints: 
 
 
 def is_isolated(field: VectorField, z: Array, scale: Array) -> bool:
-    matrix = field.jet(z)[:, 1 : 1 + field.n] * (scale + np.abs(z[: field.n]))
-    values = np.linalg.svd(matrix / (np.abs(matrix).max(axis=1, keepdims=True) + 1e-300), compute_uv=False)
-    return bool(values[-1] > SINGULAR * values[0])
+    return is_regular(field.jet(z)[:, 1 : 1 + field.n] * (scale + np.abs(z[: field.n])))
+
+
+def newton(field: VectorField, z: Array, scale: Array, known: Array | None = None) -> bool:
+    """Move the states in z to an equilibrium. A sparse model goes without deflation, so it may be a known one."""
+    if not field.sparse:
+        return bool(deflated_newton(field.jet.handle, z, scale, np.empty((0, field.n)) if known is None else known))
+    for _ in range(kernels.ITERATIONS):
+        jet, sizes = field.sparse.table(field.jet, z), scale + np.abs(z[: field.n])
+        update = field.sparse.solve(jet[:, 1 : 1 + field.n].multiply(sizes), -jet[:, [0]].toarray())[:, 0]
+        size = np.abs(update).max()
+        if not size >= kernels.CONVERGED:
+            return bool(size < kernels.CONVERGED)
+        z[: field.n] += update * sizes * min(1, kernels.LONGEST_UPDATE / size)
+    return False

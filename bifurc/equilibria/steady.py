@@ -60,6 +60,8 @@ class Steady(Described):
         return "unbounded" if np.any(np.abs(after.u[: self.n]) > ESCAPE * self.frame.scale) else None
 
     def cost(self) -> float:
+        if self.field.sparse:
+            return 2 + self.n / 100
         return (2.0 if self.field.delayed else 0.15) + (self.n / 70) ** 2 + (self.n / 150) ** 3
 
     def solution(self, node: Node) -> Solution:

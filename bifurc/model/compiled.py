@@ -1,8 +1,8 @@
 """Compile SymEngine expressions to a native function that Python and kernels can call."""
 
 import ctypes
-import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NoReturn
 
 import numba
@@ -12,6 +12,12 @@ import sympy as sp
 
 from bifurc.arrays import Array
 from bifurc.model.kernels import evaluate_rows
+from bifurc.native import call
+
+ZERO = se.Integer(0)
+"""Entries that are this very object cost nothing to compile."""
+
+MANY = 1000  # entries; beyond this, compiling takes longer than the optimised code would save
 
 
 class Compiled:
@@ -25,35 +31,69 @@ class Compiled:
     def __init__(self, inputs: Sequence[Any], outputs: Any, *, llvm: bool = se.have_llvm) -> None:
         table = np.array(outputs, dtype=object)
         self.shape, self._width = table.shape, len(inputs)
-        flat = [se.sympify(entry) for entry in table.ravel()] or [se.Integer(0)]
+        flat = table.ravel().tolist() or [0]
         self._size = len(flat)
+        # Compiling a store of 0 for each empty entry of a large Jacobian takes far longer than all the rest.
+        self._places = np.array([index for index, entry in enumerate(flat) if entry is not ZERO] or [0])
+        if self._size < MANY or 2 * len(self._places) > self._size:
+            self._places = np.arange(self._size)
+        entries = [se.sympify(flat[index]) for index in self._places]
         if llvm:
-            self._owner = se.Lambdify(list(inputs), flat, backend="llvm", cse=True)
+            level = 3 if len(entries) < MANY else 0
+            self._owner = se.Lambdify(list(inputs), entries, backend="llvm", cse=True, opt_level=level)
             function, closure = self._owner.as_ctypes()
-            self.handle = (ctypes.cast(function, ctypes.c_void_p).value, closure.value)
+            self._packed = (ctypes.cast(function, ctypes.c_void_p).value, closure.value)
         else:
-            self._owner = _numba_function(inputs, flat)
-            self.handle = (self._owner.address, 0)
+            self._owner = _numba_function(inputs, entries)
+            self._packed = (self._owner.address, 0)
+        self.handle = self._packed
+        if len(entries) < self._size:
+            self._layout = np.array(
+                [*self._packed, self._width, self._size, len(entries), *self._places], dtype=np.int64
+            )
+            self.handle = (_spreader().address, self._layout.ctypes.data)
+
+    @property
+    def density(self) -> float:
+        """The share of the entries that are computed; the others are known to be zero."""
+        return len(self._places) / self._size
 
     def __call__(self, inputs: Array) -> Array:
         if inputs.shape[-1] != self._width:
             raise ValueError(f"expected {self._width} inputs, not {inputs.shape[-1]}")
-        if (
-            inputs.ndim == 1
-            and self._size == math.prod(self.shape)
-            and inputs.flags.c_contiguous
-            and inputs.dtype == float
-        ):
-            outputs = np.empty(self.shape)
-            evaluate_rows(self.handle, inputs[None], outputs.reshape(1, -1))
-            return outputs
         rows = np.array(inputs, dtype=float, order="C").reshape(-1, self._width)
         outputs = np.empty((len(rows), self._size))
         evaluate_rows(self.handle, rows, outputs)
-        return outputs[:, : math.prod(self.shape)].reshape(inputs.shape[:-1] + self.shape)
+        return (outputs if all(self.shape) else outputs[:, :0]).reshape(inputs.shape[:-1] + self.shape)
+
+    def entries(self, inputs: Array) -> tuple[Array, Array]:
+        """At one row of inputs, the flat indices of the entries that are computed, and their values."""
+        values = np.empty((1, len(self._places)))
+        evaluate_rows(self._packed, np.array(inputs, dtype=float).reshape(1, self._width), values)
+        return self._places, values[0]
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("Compiled code cannot leave its process. Send the Model, and compile it there.")
+
+
+@cache
+def _spreader() -> Any:
+    """A C function that calls a packed one and spreads its values among zeros. Its closure is `Compiled._layout`."""
+
+    def spread(results: Any, given: Any, layout: Any) -> None:
+        table = numba.carray(results, layout[3])
+        call((layout[0], layout[1]), table, numba.carray(given, layout[2]))
+        end = layout[3]
+        for index in range(layout[4] - 1, -1, -1):
+            value, place = table[index], layout[5 + index]
+            for gap in range(place + 1, end):
+                table[gap] = 0.0
+            table[place], end = value, place
+        for gap in range(end):
+            table[gap] = 0.0
+
+    doubles = numba.types.CPointer(numba.float64)
+    return numba.cfunc(numba.void(doubles, doubles, numba.types.CPointer(numba.int64)))(spread)
 
 
 def _numba_function(inputs: Sequence[Any], outputs: list[Any]) -> Any:

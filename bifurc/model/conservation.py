@@ -19,6 +19,27 @@ class Law:
     weights: Array
 
 
+def samples(centre: Array, count: int) -> Array:
+    """Seeded points. The even ones lie around the centre. In the odd ones each coordinate has its own size, over
+    many decades, so that every term of an equation dominates somewhere and every threshold opens."""
+    random = np.random.default_rng(0)
+    sizes, shape = np.where(centre == 0, 1, np.abs(centre)), (count, len(centre))
+    offsets = sizes * 10 ** random.uniform(-1.5, 1, (count, 1)) * random.uniform(-1, 1, shape)
+    offsets[::4] = np.abs(offsets[::4])
+    wide = sizes * 10 ** (random.uniform(-9, 6, shape) * random.uniform(0.2, 1, (count, 1)))
+    wide[3::4] *= random.choice([-1, 1], wide[3::4].shape)
+    return np.where(np.arange(count)[:, None] % 2, wide, centre + offsets)
+
+
+def is_regular(jacobian: Array) -> bool:
+    """Whether a matrix is far from singular, by how much it magnifies noise once its rows are scaled."""
+    scaled = jacobian / (np.abs(jacobian).max(axis=1, keepdims=True) + 1e-300)
+    try:
+        return bool(np.abs(np.linalg.solve(scaled, np.cos(np.arange(len(scaled)) ** 2))).max() < 1 / RANK_TOLERANCE)
+    except np.linalg.LinAlgError:
+        return False
+
+
 def conservation_laws(rates: Array) -> list[Law]:
     """Return a basis of the w with w·f = 0 in every row of `rates`, which samples f at random states and parameters."""
     rates = rates[np.isfinite(rates).all(axis=1)]
@@ -34,7 +55,14 @@ def conservation_laws(rates: Array) -> list[Law]:
     for row, pivot in enumerate(_reduce_rows(basis)):
         weights = np.where(np.abs(basis[row]) > np.sqrt(RANK_TOLERANCE), basis[row], 0) / size * size[pivot]
         laws.append(Law(pivot, np.array([_tidy(weight) for weight in weights])))
-    return laws
+    return [law for law in laws if _holds(law, rates)]
+
+
+def _holds(law: Law, rates: Array) -> bool:
+    """In nearly every sample: in a few, a rate has lost its own digits by cancellation."""
+    return bool(
+        np.mean(np.abs(rates @ law.weights) <= 100 * RANK_TOLERANCE * (np.abs(rates) @ np.abs(law.weights))) > 0.97
+    )
 
 
 def _reduce_rows(basis: Array) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,15 @@ from sympy.core.function import AppliedUndef
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.compiled import Compiled
-from bifurc.model.conservation import Law, conservation_laws
+from bifurc.model.conservation import Law, conservation_laws, is_regular, samples
+from bifurc.model.derivatives import compile_table, directional, gradients, jets, private
 from bifurc.model.forcing import PHASE, forcing_of
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.model.translation import Translation
 
+LARGE = 120  # states; from here on a sparse Jacobian is treated as one
+SPARSE = 0.1
 ON_SWITCH = 1e-12  # a state this near a switching surface, in scaled distance, lies in it
 DOMAIN_SLACK = 1e-9  # solutions that lie in the domain's edge, such as an extinct species, are inside
 
@@ -46,7 +50,7 @@ class VectorField:
         self._initial = np.array([model.initial.get(state, 0.0) for state in model.states])
         self._forms: dict[int, Compiled] = {}
         self._compile([])
-        if laws := conservation_laws(self._sampled_rates()):
+        if laws := self._laws():
             self._compile(laws)
             self.notes += [self._describe(law) for law in laws]
         self.forced = any(self._inputs[-1] in self._translation.thaw(rate).free_symbols for rate in self._rates)
@@ -78,20 +82,23 @@ class VectorField:
 
     def spectrum(self, z: Array) -> Array:
         """The eigenvalues at an equilibrium, or the rightmost characteristic roots, by falling real part."""
-        return eigenvalues(self.jet(z)[:, 1 : 1 + self.n])
+        leading = self._leading(self.sparse.table(self.jet, z)[:, 1 : 1 + self.n]) if self.sparse else None
+        return eigenvalues(self.jet(z)[:, 1 : 1 + self.n]) if leading is None else leading
+
+    @cached_property
+    def sparse(self) -> Any:
+        """The module `bifurc.model.sparse` if the model is large and its Jacobian sparse, or else None."""
+        return import_module("bifurc.model.sparse") if self.n >= LARGE and self.jet.density < SPARSE else None
+
+    @cached_property
+    def _leading(self) -> Any:
+        return self.sparse.LeadingEigenvalues()
 
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         """D^order f(z)[v, ..., v] for each row v of `directions`, which has n entries for each τ[j]."""
         if order not in self._forms:
-            self._forms[order] = self._native(*self._directional(self._rates, self._inputs[: self.n], order))
+            self._forms[order] = self._native(*directional(self._rates, self._inputs[: self.n], order))
         return self._forms[order](np.hstack([np.broadcast_to(z, (len(directions), len(z))), directions]))
-
-    @staticmethod
-    def _directional(terms: list[Any], variables: list[Any], order: int) -> tuple[list[Any], list[Any]]:
-        v = private("v", len(variables))
-        for _ in range(order):
-            terms = [se.Add(*map(se.Mul, gradient(term, variables), v)) for term in terms]
-        return terms, v
 
     @cached_property
     def jumps(self) -> bool:
@@ -104,12 +111,12 @@ class VectorField:
         """Free parameters -> the forcing period and its gradient."""
         period = self._translation(self._forcing.period, "The period of the forcing")
         parameters = self._inputs[self.n : -1]
-        return Compiled(parameters, [self._translation.thaw(term) for term in [period, *gradient(period, parameters)]])
+        return compile_table(self._translation, parameters, jets([period], parameters)[0])
 
     @cached_property
     def switches(self) -> Compiled | None:
         """z -> [s | ds/dz] for the functions s at whose zeros f has a kink or a jump; None if f is smooth."""
-        return self._native([[s, *gradient(s, self._inputs)] for s in self._switches]) if self._switches else None
+        return self._native(jets(self._switches, self._inputs)) if self._switches else None
 
     def roughness(self, z: Array, scale: Array) -> int:
         """0 if f is differentiable at z, 1 if z lies on a kink, and 2 if it lies on a jump."""
@@ -133,10 +140,10 @@ class VectorField:
         turning = set().union(
             *(term.free_symbols for f in self._forcing.equations.values() for term in f.atoms(*sines))
         )
-        z, found = self._samples()[:12], {}
+        z, found = self._samples(24)[::2], {}
         for place, index in enumerate(self.kept):
             if symbol(self.model.states[index]) in turning:
-                now, later = self.jet(z)[..., 0], self.jet(z + 2 * np.pi * np.eye(z.shape[1])[place])[..., 0]
+                now, later = self.jet(z)[..., 0], self.jet(z + 2 * np.pi * np.eye(1, z.shape[1], place))[..., 0]
                 if np.allclose(now, later, rtol=1e-9, atol=1e-9 * np.nanmedian(np.abs(now)), equal_nan=True):
                     found[self.model.states[index]] = place
         return found
@@ -165,17 +172,16 @@ class VectorField:
     @cached_property
     def _domain(self) -> Compiled:
         rooms = [self._translation(bound.gts - bound.lts, "The domain") for bound in self.model.domain]
-        return self._native([[room, *gradient(room, self._inputs[: self.n])] for room in rooms])
+        return self._native(jets(rooms, self._inputs[: self.n]))
 
     @cached_property
     def _hessian(self) -> Compiled:
         w, variables = private("w", self.n), self._inputs[:-1]
-        slopes = gradient(se.Add(*map(se.Mul, w, self._rates)), variables)
-        return self._native([gradient(slope, variables) for slope in slopes], w)
+        slopes = gradients([se.Add(*map(se.Mul, w, self._rates))], variables)[0]
+        return self._native(gradients(slopes, variables), w)
 
     def _native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
-        thawed = np.frompyfunc(self._translation.thaw, 1, 1)(np.array(expressions, dtype=object))
-        return Compiled([*self._inputs, *extra], thawed)
+        return compile_table(self._translation, [*self._inputs, *extra], expressions)
 
     def _compile(self, laws: list[Law]) -> None:
         states = self.model.states
@@ -201,35 +207,23 @@ class VectorField:
         self._translation = Translation(meanings)
         self._rates = [self._translation(equations[states[i]], f"The equation for {states[i]}") for i in self.kept]
         self._switches = list(self._translation.switches)
-        self.jet = self._native([[rate, *gradient(rate, self._inputs)] for rate in self._rates])
+        self.jet = self._native(jets(self._rates, self._inputs))
         self._compiled(meanings)
 
     def _compiled(self, meanings: dict[sp.Basic, Any]) -> None:
         """For a subclass to compile more, given what each symbol and past state stands for."""
 
-    def _samples(self) -> Array:
-        """Points around the initial state at several sizes, of either sign, so that no threshold stays shut."""
-        random = np.random.default_rng(0)
+    def _samples(self, count: int) -> Array:
         centre = np.array([*self.guess, *(self.model.parameters[name] for name in self.free), 0.0])
-        count = 4 * self.n + 60
-        spread = np.where(centre == 0, 1, np.abs(centre)) * 10 ** random.uniform(-1.5, 1, (count, 1))
-        offsets = spread * random.uniform(-1, 1, (count, len(centre)))
-        offsets[::2] = np.abs(offsets[::2])
-        return centre + offsets
+        return samples(centre, count)
 
-    def _sampled_rates(self) -> Array:
-        z = self._samples()
-        if self._switches:  # a threshold may open only far away
-            z = np.vstack(
-                [
-                    z,
-                    *(
-                        z[:16] * np.append(np.full(self.n, 10.0**power), np.ones(len(self.free) + 1))
-                        for power in range(1, 7)
-                    ),
-                ]
-            )
-        return np.array([self.jet(row)[:, 0] for row in z])
+    def _rates_at(self, z: Array) -> Array:
+        return self.jet(z)[..., 0] if self.n < LARGE else self._native(self._rates)(z)
+
+    def _laws(self) -> list[Law]:
+        if self.n >= LARGE and is_regular(self.jet(self._samples(1)[0])[:, 1 : 1 + self.n]):
+            return []
+        return conservation_laws(self._rates_at(self._samples(4 * self.n + 150)))
 
     def _describe(self, law: Law) -> str:
         terms = zip(law.weights, self.model.states, strict=True)
@@ -237,20 +231,11 @@ class VectorField:
         return f"{total} is conserved, and is held at its initial value {law.weights @ self._initial:.12g}."
 
     def _check_period(self) -> None:
-        now = self._samples()
+        now = self._samples(120)[::2]
         later = now + np.eye(now.shape[1])[-1]
         first, second = self.jet(now)[..., 0], self.jet(later)[..., 0]
         if not np.allclose(first, second, rtol=1e-7, atol=1e-9 * np.nanmedian(np.abs(first)), equal_nan=True):
             raise InputError(f"The equations do not have the period {self.model.period} that the model states.")
-
-
-def private(stem: str, count: int) -> list[Any]:
-    return [se.Symbol(f"_{stem}{index}") for index in range(count)]
-
-
-def gradient(expression: Any, variables: Sequence[Any]) -> list[Any]:
-    present = expression.free_symbols
-    return [expression.diff(variable) if variable in present else se.Integer(0) for variable in variables]
 
 
 def eigenvalues(jacobian: Array) -> Array:
