@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ def simulate(
     time: float | tuple[float, float] | None = None,
     *,
     start: Point | Orbit | Mapping[Any, float] | None = None,
+    history: Orbit | Mapping[Any, Any] | None = None,
     step: float | None = None,
     rtol: float = 1e-10,
     atol: float | None = None,
@@ -31,7 +33,7 @@ def simulate(
     stimulus: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Trajectory:
-    """Solve an ordinary or forced model, stiff or not. The solver stops on every edge of a pulse.
+    """Solve an ordinary, forced or delayed model, stiff or not. The solver stops on every edge of a pulse.
 
     An orbit that escapes, or that the solver cannot follow, is returned as far as it got, marked as incomplete.
 
@@ -39,6 +41,9 @@ def simulate(
         time: (t0, t1), or t1 alone for a start at 0. By default, the model's duration.
         start: values for some states; a point of a result, with its parameters; or an orbit, to go on from its last
             state. By default, the model's initial state.
+        history: for a delayed model, the states before t0: for some of them a number, a SymPy expression in t or a
+            function of t; or an orbit, whose end is moved to t0. They start where it ends, unless `start` says
+            otherwise. By default, the orbit or the point's cycle given as `start`, or else the model's history.
         step: the time between samples. It does not affect the accuracy. By default, the solver's own steps.
         rtol, atol: the error allowed in one step is atol + rtol |x|. By default atol follows each state's size.
         ensemble: for a `Network`, simulate this many oscillators in each population, and not the reduction. An
@@ -48,8 +53,8 @@ def simulate(
     """
     if not isinstance(model, Model):
         raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
-    if model.delayed:
-        raise InputError(f"The model uses the delayed state {model.delayed[0]}, and simulate does not support delays.")
+    if history is not None and not model.delayed:
+        raise InputError("The model has no delay, so a history has no effect. Give `start` instead.")
     first, last = _span(model, time)
     rtol = number(rtol, "rtol")
     if not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
@@ -65,7 +70,15 @@ def simulate(
 
         return simulate_ensemble(model, ensemble_of(ensemble), request)
     with np.errstate(all="ignore"):  # overflow and NaN are found, and reported in words
-        return under_protocol(simulate_ordinary, model, request)
+        return under_protocol(_delayed(model, start, history) if model.delayed else simulate_ordinary, model, request)
+
+
+def _delayed(model: Model, start: Any, history: Any) -> Callable[[Model, Request], Trajectory]:
+    from bifurc.simulation.delayed import simulate_delayed  # loads SciPy's splines
+
+    if history is None and history_of(start) is not None:
+        history, start = history_of(start), None
+    return partial(simulate_delayed, history=history, started=[*map(model.spelling, start_values(start))])
 
 
 def _span(model: Model, time: Any) -> tuple[float, float]:
@@ -85,6 +98,13 @@ def _samples(first: float, last: float, step: float, states: int) -> Array:
     if (last - first) / step * states > MOST_VALUES:
         raise InputError(f"A step of {step:g} gives more than the limit of {MOST_VALUES:,} values. Take a longer one.")
     return np.unique(np.r_[first + step * np.arange(max(1, math.ceil((last - first) / step - WHOLE))), last])
+
+
+def history_of(start: Any) -> Orbit | Mapping[str, float] | None:
+    """The past that a start brings with it: an orbit, a point's cycle, or rest at an equilibrium."""
+    if isinstance(start, Point):
+        return start.orbit or start.state
+    return start if isinstance(start, Orbit) else None
 
 
 def start_values(start: Any) -> Mapping[Any, float]:

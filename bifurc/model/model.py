@@ -182,6 +182,8 @@ class Model:
 
     def _check_names(self, expression: sp.Basic, known: set[str], where: str) -> None:
         terms = terms_of([expression])
+        if any(isinstance(term, sp.Derivative) for term in terms):
+            raise InputError(f"{where} uses a derivative. Neutral delay equations and implicit ones are not supported.")
         if unknown := sorted({term.name for term in terms if isinstance(term, sp.Symbol)} - known):
             raise InputError(f"{where} uses {unknown[0]!r}, which has no value. {suggest(unknown[0], sorted(known))}")
         for term in (term for term in terms if isinstance(term, AppliedUndef)):

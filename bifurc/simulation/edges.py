@@ -28,9 +28,13 @@ def stops(system: System, start: float, end: float) -> Array:
     """Increasing times from `start` to `end`, between which f is smooth in t and holds no whole pulse."""
     edges = np.empty(0)
     for jump in system.jumps:
-        edges = _merged(np.r_[edges, _landmarks(jump, start, end, edges)[0]])
+        edges = merged(np.r_[edges, _landmarks(jump, start, end, edges)[0]])
     landmarks = [times for peak in system.peaks for times in _landmarks(peak, start, end, edges)]
-    inner = _merged(np.concatenate([edges, *landmarks]))
+    return system.echoes(within(merged(np.concatenate([edges, *landmarks])), start, end))
+
+
+def within(inner: Array, start: float, end: float) -> Array:
+    """`start`, `end`, and the times that are clearly between them."""
     return np.r_[start, inner[(inner - start > 2 * blur(inner)) & (end - inner > 2 * blur(inner))], end]
 
 
@@ -76,7 +80,7 @@ def _resolving_grid(signs: Callable[[Array], Array], start: float, end: float) -
     )
 
 
-def _merged(times: Array) -> Array:
+def merged(times: Array) -> Array:
     """One time for each cluster that only rounding tells apart: its middle one."""
     times = np.unique(times)
     firsts = np.flatnonzero(np.diff(times, prepend=-np.inf) > 2 * blur(times))

@@ -16,9 +16,10 @@ from bifurc.simulation.system import System
 SMALL = 1e-3  # of a state's size: its error is relative above this, and absolute below
 
 
-def simulate_ordinary(model: Model, request: Request) -> Trajectory:
-    system = System(model)
+def simulate_ordinary(model: Model, request: Request, system: System | None = None) -> Trajectory:
+    system = system or System(model)
     x = np.array([model.initial.get(state, 0.0) for state in model.states])
+    system.rewind(x)
     _check_start(system, x, request.start)
     size = np.where(x == 0, 1, np.abs(x))
     best, doubt = _resolved_run(system, x, size, request)

@@ -14,6 +14,7 @@ from bifurc.simulation.system import System
 FEWEST_STEPS = 1000  # so that the steps alone draw a smooth curve
 FIRST_STEP = 1e-10  # of a piece: a response that starts flatly at an edge may be over long before the piece is
 SEEN_SWITCH = 1e-9  # of the span: the solver takes so short a step across a switch only when it has noticed it
+RUT = 100  # equal steps without a Jacobian: LSODA has failed to see that it is stiff, and a fresh start shows it
 MOST_RETRIES = 8
 RETRY_TIGHTENING = 1e-30
 SMALLEST_ATOL = 1e-250  # the solver divides by it
@@ -38,10 +39,11 @@ class Step:
 def steps(system: System, stops: Array, x: Array, rtol: float, atol: Array) -> Iterator[Step]:
     """Go from the first of `stops` to the last, starting afresh at each, and wherever a switch is crossed."""
     t, span, retries = float(stops[0]), float(stops[-1] - stops[0]), 0
+    system.rewind(x)
     for stop in stops[1:]:
         while t < stop:
             try:
-                for step in _Piece(system, t, float(stop), span).steps(x, rtol, atol):
+                for step in _Piece(system, t, system.resume(t, float(stop)), span).steps(x, rtol, atol):
                     t, x = step.t, step.x
                     yield step
             except Stuck as stuck:
@@ -58,7 +60,7 @@ class _Piece:
     def __init__(self, system: System, start: float, end: float, span: float) -> None:
         self.system, self.start, self.end, self.span = system, start, end, span
         # At its ends the piece takes the values that f has inside it.
-        margins = np.minimum(2 * blur(np.array([start, end])), (end - start) / 2) * bool(system.jumps)
+        margins = np.minimum(2 * blur(np.array([start, end])), (end - start) / 2) * system.jumpy
         self._earliest, self._latest = start + float(margins[0]), end - float(margins[1])
         self._z = np.empty(len(system.states) + 1)
 
@@ -70,19 +72,24 @@ class _Piece:
         def within(times: Array) -> Array:
             return solver.dense_output()(times - self.start).T
 
-        while solver.status == "running":
+        rut, stride = 0, 0.0
+        while solver.status == "running" and rut < RUT:
             before = solver.t
             with warnings.catch_warnings(action="ignore"):  # the status tells of a failure
                 solver.step()
             if solver.status == "failed" or not np.isfinite(solver.y).all() or solver.t <= before:
                 raise Stuck(undefined=not np.isfinite(solver.y).all() or self._undefined)
             t = self.end if solver.status == "finished" else min(self.start + solver.t, self.end)
+            if not self.system.accepts(solver, self.start, t, rtol, atol):
+                return
             if len(signs):
                 signs, earlier = self._signs(self._point(solver.t, solver.y)), signs
                 if solver.t - before > SEEN_SWITCH * self.span and not np.array_equal(signs, earlier):
                     crossing = self._crossing(within, self.start + before, t)
                     yield Step(float(crossing[0]), within(crossing)[0], within)
                     return
+            steady = abs(solver.t - before - stride) < 1e-6 * stride < 1e-8 * self.span / FEWEST_STEPS
+            rut, stride = (rut + 1) * (steady and not solver.njev), solver.t - before
             yield Step(t, solver.y, within)
 
     def _solver(self, x: Array, rtol: float, atol: Array) -> LSODA:

@@ -1,5 +1,6 @@
 """An ordinary or forced model as native code for time stepping, in all its states and in true time."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -26,27 +27,46 @@ class System:
         peaks: the same for each u(t) of which f holds exp(u), tanh(u), a power or the like. A smooth pulse has its
             top or its flank where such a u has a zero or an extremum.
         switches: z -> the functions of the states whose signs decide cases in f; None if there are none.
+        jumpy: whether f may jump at a stop.
+
+    The terms `pasts` come between x and t in z. A subclass that supplies them fills the four hooks of the stepper.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, pasts: Sequence[sp.Expr] = ()) -> None:
         self.states = model.states
-        self._inputs = [se.Symbol(f"_z{index}") for index in range(len(model.states) + 1)]
+        self._inputs = [se.Symbol(f"_z{index}") for index in range(len(model.states) + len(pasts) + 1)]
         meanings: dict[sp.Basic, Any] = {symbol(name): value for name, value in model.parameters.items()}
-        meanings.update(zip([*map(symbol, model.states), TIME], self._inputs, strict=True))
+        meanings.update(zip([*map(symbol, model.states), *pasts, TIME], self._inputs, strict=True))
         self._translation = translate = Translation(meanings)
         equations = {state: guarded(equation) for state, equation in model.equations.items()}
         self._rates = [translate(equation, f"The equation for {state}") for state, equation in equations.items()]
-        self.rates = self._native(self._rates)
+        self.rates: Callable[[Array], Array] = self._native(self._rates)
         switches = list(translate.switches)
         self.jumps = [self._with_slope(s) for s in switches if self._timed(s)]
         moving = [s for s in switches if not self._timed(s)]
-        self.switches = self._native(moving) if moving else None
+        self.switches: Callable[[Array], Array] | None = self._native(moving) if moving else None
+        self.jumpy = bool(self.jumps)
         terms = {
             term.args[0] for equation in equations.values() if equation.has(TIME) for term in equation.atoms(*_PEAKED)
         }
         arguments = (translate(term, "An equation") for term in sorted(terms, key=str) if term.has(TIME))
         self.peaks = [self._with_slope(u) for u in arguments if self._timed(u)]
         self._bounds = model.domain
+
+    def echoes(self, stops: Array) -> Array:
+        """The stops, with the later times at which their jumps return."""
+        return stops
+
+    def rewind(self, x: Array) -> None:
+        """A run begins at the state x."""
+
+    def resume(self, t: float, stop: float) -> float:
+        """The solver starts afresh at t. Return how far it may go."""
+        return stop
+
+    def accepts(self, solver: Any, start: float, t: float, rtol: float, atol: Array) -> bool:
+        """The solver, whose clock read 0 at `start`, has stepped to t. False sends it back."""
+        return True
 
     def jacobian(self, z: Array) -> Array:
         """df/dx, with 0 where a root makes it infinite: the solver needs it only roughly."""

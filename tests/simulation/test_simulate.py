@@ -151,7 +151,6 @@ def test_a_run_starts_from_a_mapping_a_point_or_the_end_of_an_orbit():
         (DECAY, {"time": 1, "start": [1]}, "Start from"),
         ("lorenz", {"time": 1}, "bifurc.load"),
         (bifurc.Model({x: 1 / x}), {"time": 1}, "initial state"),
-        (bifurc.Model({x: -sp.Function("x")(t - 1)}), {"time": 1}, "delay"),
     ],
 )
 def test_bad_input_is_named(model, arguments, message):

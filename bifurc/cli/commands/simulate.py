@@ -1,4 +1,4 @@
-"""A trajectory of an ordinary or forced model.
+"""A trajectory of an ordinary, forced or delayed model.
 
 Example: bifurc simulate lorenz --time 0:50 --plot lorenz.png --plot-x x --plot-y z
 """
@@ -46,7 +46,7 @@ def run(options: Namespace) -> int:
 
         columns(model.states, **axes)
     try:
-        result = bifurc.simulate(model, time, start=_start(options, model), progress=terminal.progress, **settings)
+        result = bifurc.simulate(model, time, **_start(options, model), progress=terminal.progress, **settings)
     except Interrupted as stop:
         outputs.deliver(stop.result, options, axes)
         raise
@@ -54,12 +54,15 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _start(options: Namespace, model: "bifurc.Model") -> dict[str, float]:
+def _start(options: Namespace, model: "bifurc.Model") -> dict[str, Any]:
     """--set has the last word, so that a run can start at a special point but just beside its parameter value."""
-    from bifurc.analysis.simulate import start_values
+    from bifurc.analysis.simulate import history_of, start_values
 
     found = starts.read_starts(options.start, model)
     if len(found) > 1:
         raise InputError(f"A simulation has one start, not {len(found)}. Choose a point by its number, as in FILE:1.")
     values = {model.spelling(name): value for name, value in start_values(found[0] if found else None).items()}
-    return values | inputs.read_settings(options, model)
+    history = history_of(found[0]) if found and model.delayed else None
+    if history is not None:  # the states start where it ends
+        values = {name: value for name, value in values.items() if name not in model.states}
+    return {"start": values | inputs.read_settings(options, model), "history": history}

@@ -6,6 +6,8 @@ from typing import Any
 
 from sympy.core.function import AppliedUndef
 
+from bifurc.errors import InputError
+from bifurc.model.distributed import DISTRIBUTIONS
 from bifurc.model.files.printing import Printer
 from bifurc.model.symbols import TIME, symbol
 
@@ -33,6 +35,8 @@ class OdePrinter(Printer):
 
     def function(self, name: str, term: Any) -> str:
         first = term.args[0]
+        if name in DISTRIBUTIONS:
+            raise InputError(f"The model uses {name}, which an .ode file cannot hold. Write it as .toml.")
         if name in _SPELLED_OUT:
             return _SPELLED_OUT[name].format(x=f"({self._print(first)})")
         if name in ("Max", "Min"):

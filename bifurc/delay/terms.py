@@ -1,0 +1,101 @@
+"""Read a model's delayed terms, plain or distributed, and refuse those that have no meaning."""
+
+import math
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import dataclass
+
+import sympy as sp
+
+from bifurc.delay.field import delays_of
+from bifurc.delay.memories import Gamma, Memory, Window
+from bifurc.errors import InputError
+from bifurc.model.distributed import DISTRIBUTIONS, gamma_delay, uniform_delay
+from bifurc.model.model import Model
+from bifurc.model.symbols import symbol, terms_of
+
+LARGEST_SHAPE = 500  # a gamma kernel takes a stage for each unit of its shape
+ROUNDING = 1e-14  # of the mean: a window that starts at 0 may be computed to start this far before it
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A `Memory` in terms of the parameters. `spread` is the shape of a gamma kernel, or else the width."""
+
+    mean: sp.Expr
+    spread: sp.Expr = sp.S.Zero
+    gamma: bool = False
+
+    def depends_on(self, name: str) -> bool:
+        return symbol(name) in self.mean.free_symbols | self.spread.free_symbols
+
+    def at(self, parameters: Mapping[str, float], term: sp.Expr) -> Memory:
+        """`term` is named in an error."""
+        used = sorted(each.name for each in self.mean.free_symbols | self.spread.free_symbols)
+        values = {symbol(name): sp.Float(parameters[name]) for name in used}
+        mean, spread = (_number(part.xreplace(values)) for part in (self.mean, self.spread))
+        where = f" at {', '.join(f'{name} = {parameters[name]:g}' for name in used)}" if used else ""
+        if not math.isfinite(mean + spread):
+            raise InputError(f"The delay in {term} is infinite or undefined{where}. Give it a finite value.")
+        if self.gamma and not 0 < spread <= LARGEST_SHAPE:
+            raise InputError(f"The shape in {term} is {spread:g}. Keep it above 0 and at most {LARGEST_SHAPE}.")
+        if mean < 0:
+            raise InputError(
+                f"The delay in {term} is negative{where}, so the state would depend on its future. "
+                "Keep every delay at zero or above."
+            )
+        if self.gamma:
+            return Gamma(mean, spread) if mean else Window(0.0)
+        if not 0 <= spread <= 2 * mean * (1 + ROUNDING):
+            cause = "has a negative width" if spread < 0 else "includes negative delays"
+            raise InputError(f"The kernel in {term} {cause}{where}. Keep the width between 0 and twice the mean.")
+        return Window(mean, min(spread, 2 * mean))
+
+    def transform(self, s: sp.Expr) -> sp.Expr:
+        """The Laplace transform."""
+        if self.gamma:
+            return (1 + s * self.mean / self.spread) ** -self.spread
+        half = s * self.spread / 2
+        return sp.exp(-s * self.mean) * (sp.sinh(half) / half if self.spread != 0 else 1)
+
+
+def kernels_of(model: Model) -> dict[sp.Expr, Kernel]:
+    """Each delayed term of the equations with its kernel."""
+    kernels = {term: _kernel(term, delay) for term, delay in delays_of(model).items()}
+    if stray := _distributions(rewritten(model, dict.fromkeys(kernels, sp.Dummy())).equations.values()):
+        raise InputError(f"{stray[0]} has a meaning only as the delay of a state, as in x(t - {stray[0]}).")
+    return kernels
+
+
+def rewritten(model: Model, terms: Mapping[sp.Expr, sp.Expr]) -> Model:
+    """The model with these terms of its equations replaced."""
+    changed = copy(model)
+    changed.equations = {state: equation.xreplace(terms) for state, equation in model.equations.items()}
+    return changed
+
+
+def _kernel(term: sp.Expr, delay: sp.Expr) -> Kernel:
+    found = _distributions([delay])
+    if not found:
+        return Kernel(delay)
+    gap = delay - found[0]
+    if len(found) == 1 and isinstance(found[0], uniform_delay) and not gap.has(found[0]):
+        return Kernel(found[0].args[0] + gap, found[0].args[1])
+    if len(found) == 1 and isinstance(found[0], gamma_delay) and gap == 0:
+        return Kernel(*found[0].args, gamma=True)  # type: ignore[misc]
+    raise InputError(
+        f"The delay in {term} is not supported. A distribution must stand alone, as in "
+        f"{term.name}(t - gamma_delay(mean, shape)) or {term.name}(t - uniform_delay(mean, width))."
+    )
+
+
+def _distributions(expressions: Iterable[sp.Basic]) -> list[sp.Expr]:
+    kinds = tuple(DISTRIBUTIONS.values())
+    return sorted((part for part in terms_of(expressions) if isinstance(part, kinds)), key=str)
+
+
+def _number(value: sp.Expr) -> float:
+    try:
+        return float(value)
+    except TypeError:
+        return math.nan
