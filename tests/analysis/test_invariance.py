@@ -1,0 +1,83 @@
+"""Units, coordinates and the width of the range do not move the special points."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from independent import kinds, model_of, places
+
+import bifurc
+
+# AUTO-07p's demos abc and ab, and its values on 120 intervals of degree 4.
+REACTIONS = (
+    "u' = D*(1 - u)*exp(w) - u; v' = D*exp(w)*(1 - u - 0.04*v) - v; w' = 8*D*exp(w)*(1 - u + 0.04*v) - 2.55*w",
+    (0, 0.45),
+    {"HB": [0.2041845357, 0.2298390377, 0.2599578543, 0.34620852], "LPC": [0.2119032771, 0.2136973692, 0.2249620655]},
+)
+TANK = (
+    "u' = D*(1 - u)*exp(v) - u; v' = 14*D*(1 - u)*exp(v) - 3*v",
+    (0, 0.2),
+    {"LP": [0.088931846186, 0.10573897827], "HB": [0.1309000449], "HOM": [0.10550707004]},
+)
+D = sp.Symbol("D", real=True)
+cases = pytest.mark.parametrize("case", [REACTIONS, TANK], ids=["reactions", "tank"])
+seeded = settings(derandomize=True, deadline=None, max_examples=2, phases=[Phase.generate])
+randoms = st.integers(0, 10**6).map(np.random.default_rng)
+
+
+def check(case, matrix=None, offset=0, speed=1.0, unit=1.0, zero=0.0, margins=(0, 0)):
+    """The new states are matrix·x + offset, and the new parameter is unit·D + zero."""
+    text, (low, high), expected = case
+    model = model_of(text, D=0)
+    states = sp.Matrix([sp.Symbol(name, real=True) for name in model.states])
+    matrix, offset = np.eye(len(states)) if matrix is None else matrix, offset + np.zeros(len(states))
+    old = dict(zip(states, np.linalg.inv(matrix) * (states - sp.Matrix(offset)), strict=True))
+    rates = speed * sp.Matrix(matrix) * sp.Matrix([*model.equations.values()]).xreplace({**old, D: (D - zero) / unit})
+    moved = bifurc.Model(
+        dict(zip(states, rates, strict=True)), {D: zero}, initial=dict(zip(states, offset, strict=True))
+    )
+    diagram = bifurc.diagram(moved, {D: sorted(unit * np.array([low - margins[0], high + margins[1]]) + zero)})
+    for kind in {*expected, *kinds(diagram)}:
+        found = np.sort((np.array(places(diagram, kind)) - zero) / unit)
+        assert list(found[(found > low + 1e-6) & (found < high)]) == pytest.approx(expected.get(kind, []), abs=1e-7), (
+            kind
+        )
+
+
+@cases
+@seeded
+@given(randoms)
+def test_rescaling_the_states_moves_no_point(case, random):
+    check(case, matrix=np.diag(10 ** random.uniform(-5, 5, case[0].count("="))))
+
+
+@cases
+@seeded
+@given(randoms)
+def test_rescaling_or_reversing_time_moves_no_point(case, random):
+    check(case, speed=random.choice([-1, 1]) * 10 ** random.uniform(-6, 6))
+
+
+@cases
+@seeded
+@given(randoms)
+def test_rescaling_and_shifting_the_parameter_moves_no_point(case, random):
+    unit = random.choice([-1, 1]) * 10 ** random.uniform(-8, 8)
+    check(case, unit=unit, zero=unit * random.uniform(-10, 10))
+
+
+@cases
+@seeded
+@given(randoms)
+def test_an_affine_change_of_coordinates_moves_no_point(case, random):
+    n = case[0].count("=")
+    left, right = (np.linalg.qr(random.normal(size=(n, n)))[0] for _ in range(2))
+    check(case, matrix=left * random.uniform(0.3, 3, n) @ right, offset=random.uniform(-5, 5, n))
+
+
+@cases
+@seeded
+@given(randoms)
+def test_widening_the_range_moves_no_point(case, random):
+    check(case, margins=(random.uniform(0, 1), 10 ** random.uniform(0, 2)))

@@ -1,0 +1,36 @@
+"""Branches whose period grows without bound, in models built so that the limit is known."""
+
+import numpy as np
+import pytest
+from independent import kinds, model_of
+
+import bifurc
+
+
+def level_sets(force, potential):
+    """The cycles are the closed level sets of the energy, at the height mu."""
+    return model_of(f"x' = y; y' = {force} - y*(y^2/2 + {potential} - mu)", mu=0)
+
+
+def test_cycles_end_in_a_homoclinic_orbit_at_the_saddles_energy():
+    diagram = bifurc.diagram(level_sets("x - x^2", "x^3/3 - x^2/2"), {"mu": (-0.3, 0.2)})
+    assert kinds(diagram) == ["HB", "HOM"]
+    loop = diagram.point("HOM")
+    assert (loop.parameters["mu"], *loop.state.values()) == pytest.approx((0, 0, 0), abs=1e-7)
+    assert diagram.branches_of("cycle")[0].max["x"].max() == pytest.approx(1.5, abs=1e-4)
+
+
+def test_cycles_end_in_a_heteroclinic_loop_between_two_saddles():
+    diagram = bifurc.diagram(level_sets("x^3 - x", "x^2/2 - x^4/4"), {"mu": (-0.2, 0.5)})
+    assert kinds(diagram) == ["HB", "HET"]
+    assert diagram.point("HET").parameters["mu"] == pytest.approx(0.25, abs=1e-7)
+
+
+def test_cycles_end_on_a_fold_that_lies_on_them():
+    model = model_of("x' = x*(1 - x^2 - y^2) - y*(mu - y); y' = y*(1 - x^2 - y^2) + x*(mu - y)", mu=2)
+    diagram = bifurc.diagram(model, {"mu": (0.5, 2)})
+    assert kinds(diagram) == ["LP", "SNIC"]
+    end, (cycles,) = diagram.point("SNIC"), diagram.branches_of("cycle")
+    assert (end.parameters["mu"], *end.state.values()) == pytest.approx((1, 0, 1), abs=1e-8)
+    np.testing.assert_allclose(np.hypot(1, 2 * np.pi / cycles.period), cycles.parameters["mu"], atol=1e-7)
+    assert diagram.incomplete == ()
