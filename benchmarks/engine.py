@@ -6,6 +6,7 @@ from itertools import islice
 from math import inf
 
 import numpy as np
+from problems import Missing
 
 import bifurc
 from bifurc.analysis import curve_starts
@@ -15,7 +16,10 @@ from bifurc.continuation.walk import walk
 from bifurc.cycles.starts import from_hopf
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.spectrum import hopf_frequency
+from bifurc.model.field import VectorField
 from bifurc.model.files.conversion import converted
+from bifurc.pydstool.auto import Auto, Unavailable
+from bifurc.pydstool.compatibility import import_pydstool as import_pydstool
 from bifurc.results.kinds import POINT_NAMES
 
 MOST_STEPS = 5000
@@ -31,6 +35,10 @@ class Walked:
     @property
     def points(self) -> list[tuple[str, float]]:
         return [(node.kind, float((node.best or node).u[-1])) for node in self.special]
+
+    @property
+    def reach(self) -> float:
+        return max((place[-1] for place in self.places), default=-inf)
 
     def first(self, kind: str) -> Node:
         for node in self.special:
@@ -88,3 +96,14 @@ def _started(node: Node | None) -> list[Node]:
 
 def ode_file(model: bifurc.Model) -> str:
     return converted(model, "ode")
+
+
+def pydstool_core(model: bifurc.Model, free: str) -> Auto:
+    """The C core of PyDSTool's LC-C, whose own build fails on NumPy 2, calling the compiled model with no scaling."""
+    try:
+        core = Auto(lambda _: None)
+    except Unavailable as remedy:
+        raise Missing(str(remedy)) from None
+    n = len(model.states)
+    core.use_model(VectorField(model, [free]).jet, n, np.zeros(n + 2), np.append(np.ones(n + 1), 0), 1.0)
+    return core

@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
-from problems import ACCURACY, Attempt, Missing, Run, errors
+import startup
+from problems import ACCURACY, NEARLY, Attempt, Missing, Run, errors
 from rows import ROWS, Comparison
 
 OWN = "bifurc"
@@ -47,8 +48,13 @@ def verdict(row: Comparison, name: str, run: Run) -> tuple[bool, str]:
         return False, "WRONG: " + ", ".join(
             f"{what} is " + (f"off by {found[what]:.0e}" if math.isfinite(found[what]) else "missing") for what in wrong
         )
+    if run.reach < NEARLY * row.reach:
+        return False, f"WRONG: a branch ends at {run.reach:.6g}, short of {row.reach:g}"
+    others = len(run.points) - (len(found) - row.curve - len(missed))
     worst = max(error for what, error in found.items() if what not in missed)
-    return True, f"error {worst:.0e}" + f"; misses {', '.join(missed)}" * bool(missed)
+    return True, f"error {worst:.0e}" + f"; misses {', '.join(missed)}" * bool(missed) + f"; lists {others} more" * (
+        others > 0
+    )
 
 
 def report(row: Comparison, outcomes: dict[str, Run | str]) -> bool:
@@ -80,7 +86,7 @@ def report(row: Comparison, outcomes: dict[str, Run | str]) -> bool:
 
 
 def main() -> int:
-    names = [*ROWS]
+    names = [*ROWS, *startup.ROWS]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--repeats", type=int, default=3, help="turns after the first (default: 3)")
@@ -93,6 +99,9 @@ def main() -> int:
     sound = True
     with TemporaryDirectory() as folder:
         for name in arguments.rows or names:
+            if name in startup.ROWS:
+                sound &= startup.ROWS[name](Path(mkdtemp(dir=folder)), arguments.repeats)
+                continue
             print(f"{name}: {ROWS[name].title}", flush=True)
             sound &= report(ROWS[name], measure(ROWS[name], Path(folder), arguments.repeats))
     return 0 if sound else 1

@@ -13,6 +13,7 @@ import bifurc
 
 INTERVALS, DEGREE = 60, 4
 ACCURACY = 1e-6  # relative, in the parameter, of every point and for every program
+NEARLY = 0.999  # a branch that gets this share of the way to its end is whole
 CURRENTS = {"I": (0.0, 200.0)}
 LAST_CURRENT = 154.0  # the cycle branch is left just before it shrinks into the second Hopf point
 COUPLING = {"K_T": (0.0, 20.0)}
@@ -23,12 +24,18 @@ Points = Sequence[tuple[str, float]]  # each point's kind and parameter
 
 @dataclass(frozen=True)
 class Run:
-    """One program's attempt at one problem. `curve` holds (K_C, K_T) at each step along a curve of folds."""
+    """One program's attempt at one problem.
+
+    Attributes:
+        curve: (K_C, K_T) at each step along a curve of folds.
+        reach: the least, over the branches of equilibria and of cycles, of the largest parameter on the branch.
+    """
 
     seconds: float
     steps: int
     points: Points = ()
     curve: Sequence[tuple[float, float]] = ()
+    reach: float = 0.0
 
 
 Attempt = Callable[[], Run]
@@ -83,7 +90,7 @@ def errors(run: Run, expected: Points, *, curve: bool) -> dict[str, float]:
     }
     if curve:
         whole = run.curve and all(
-            max(values) > 0.999 * high
+            max(values) > NEARLY * high
             for values, (_, high) in zip(zip(*run.curve, strict=True), COUPLINGS.values(), strict=True)
         )
         found["the fold curve"] = max(abs(k_t / loop_fold(k_c) - 1) for k_c, k_t in run.curve) if whole else math.inf

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import with_auto
 import with_bifurc
-from problems import Attempt, Points, axon_points, loop_points
+import with_pydstool
+import with_xpplab
+from problems import COUPLING, CURRENTS, LAST_CURRENT, Attempt, Points, axon_points, loop_points
 
 Preparation = Callable[[Path], Attempt]
 
@@ -17,6 +19,7 @@ class Comparison:
     """Attributes:
     peers: the first is the one that the target refers to.
     target: the most that bifurc may take, as a multiple of that peer's time.
+    reach: the parameter value that every branch must get to.
     points: what every program must find.
     further: what bifurc must find too. A peer that misses one of these is still compared.
     curve: whether the thalamo-cortical fold curve is to be traced from edge to edge.
@@ -26,6 +29,7 @@ class Comparison:
     own: Preparation
     peers: dict[str, Preparation]
     target: float
+    reach: float
     points: Points = ()
     further: Points = ()
     curve: bool = False
@@ -36,8 +40,13 @@ ROWS = {
     "cycle": Comparison(
         "A step on the Hodgkin–Huxley cycle branch",
         with_bifurc.axon_cycles,
-        {"AUTO": with_auto.axon_cycles},
+        {
+            "AUTO": with_auto.axon_cycles,
+            "xpplab": with_xpplab.axon_cycles,
+            "PyDSTool": partial(with_pydstool.branch, kind="cycle"),
+        },
         0.6,
+        LAST_CURRENT,
         axon_points("LPC"),
         axon_points("PD"),
         per_step=True,
@@ -47,14 +56,21 @@ ROWS = {
         with_bifurc.loop_folds,
         {"AUTO": with_auto.loop_folds},
         0.4,
+        0,
         curve=True,
         per_step=True,
     ),
     "equilibrium": Comparison(
         "A step on the Hodgkin–Huxley equilibrium branch",
         with_bifurc.axon_equilibria,
-        {"AUTO": with_auto.axon_equilibria},
+        {
+            "AUTO": partial(with_auto.axon_equilibria, short=False),
+            "AUTO, short steps": partial(with_auto.axon_equilibria, short=True),
+            "xpplab": with_xpplab.axon_equilibria,
+            "PyDSTool": partial(with_pydstool.branch, kind="equilibrium"),
+        },
         2,
+        CURRENTS["I"][1],
         axon_points("HB"),
         per_step=True,
     ),
@@ -66,6 +82,7 @@ ROWS = {
             "AUTO, bare": partial(with_auto.loop_whole, folds=True, bare=True),
         },
         0.25,
+        COUPLING["K_T"][1],
         loop_points(),
         curve=True,
     ),
@@ -75,8 +92,19 @@ ROWS = {
         {
             "AUTO": partial(with_auto.loop_whole, folds=False, bare=False),
             "AUTO, bare": partial(with_auto.loop_whole, folds=False, bare=True),
+            "--engine pydstool": partial(with_bifurc.loop_command, engine="pydstool"),
         },
         3,
+        COUPLING["K_T"][1],
         loop_points(),
+    ),
+    "diagram": Comparison(
+        "The full Hodgkin–Huxley diagram, from the equations, in a running Python",
+        with_bifurc.axon_diagram,
+        {"xpplab": with_xpplab.axon_diagram, "AUTO": partial(with_auto.axon_whole, bare=False)},
+        0.3,
+        LAST_CURRENT,
+        axon_points("HB", "LPC"),
+        axon_points("PD"),
     ),
 }

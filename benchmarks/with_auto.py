@@ -1,5 +1,6 @@
 """AUTO-07p's attempt at each problem. Its steps are about the longest with which it meets `ACCURACY`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,8 @@ def _program(folder: Path, name: str, free: list[str]) -> Auto:
 def _run(seconds: float, branches: dict[str, list[Row]]) -> Run:
     points: Points = [(row.kind, row.values[0]) for rows in branches.values() for row in rows if row.kind]
     curve = [(row.values[-2], row.values[0]) for name in ("up", "down") for row in branches.get(name, ())]
-    return Run(seconds, sum(map(len, branches.values())), points, curve)
+    ends = [max(row.values[0] for row in branches[name]) for name in ("rest", "cycles") if branches.get(name)]
+    return Run(seconds, sum(map(len, branches.values())), points, curve, min(ends, default=0))
 
 
 def _launch(auto: Auto, runs: Runs) -> Run:
@@ -48,24 +50,20 @@ def _launch(auto: Auto, runs: Runs) -> Run:
 
 
 def _steps(auto: Auto, runs: Runs, *timed: str) -> Attempt:
-    """Time only the stepping of some runs: the cost of starting the program and reading its input is taken off."""
+    """Compile, and make the runs that the timed ones start from."""
     auto.compile(*FLAGS)
     _launch(auto, {name: constants for name, constants in runs.items() if name not in timed})
-    idle = sum(min(auto.run("idle", runs[name] | {"NMX": 1})[0] for _ in range(5)) for name in timed)
-
-    def attempt() -> Run:
-        run = _launch(auto, {name: runs[name] for name in timed})
-        return Run(run.seconds - idle, run.steps, run.points, run.curve)
-
-    return attempt
+    return lambda: _launch(auto, {name: runs[name] for name in timed})
 
 
 def axon_cycles(folder: Path) -> Attempt:
     return _steps(_program(folder, "hodgkin_huxley", ["I"]), AXON, "cycles")
 
 
-def axon_equilibria(folder: Path) -> Attempt:
-    return _steps(_program(folder, "hodgkin_huxley", ["I"]), {"rest": AXON["rest"]}, "rest")
+def axon_equilibria(folder: Path, *, short: bool) -> Attempt:
+    """Starting the program takes longer than the branch, unless the steps are `short` and many."""
+    rest = AXON["rest"] | ({"DSMAX": 0.1} if short else {})
+    return _steps(_program(folder, "hodgkin_huxley", ["I"]), {"rest": rest}, "rest")
 
 
 def loop_folds(folder: Path) -> Attempt:
@@ -79,7 +77,7 @@ def _whole(auto: Auto, runs: Runs, *, bare: bool) -> Attempt:
         if not bare:
             return _run(*auto.script(runs))
         seconds, run = auto.compile(*FLAGS), _launch(auto, runs)
-        return Run(seconds + run.seconds, run.steps, run.points, run.curve)
+        return replace(run, seconds=seconds + run.seconds)
 
     return attempt
 

@@ -8,19 +8,20 @@ from importlib import import_module
 from pathlib import Path
 
 from engine import Line, Walked, follow
-from problems import COUPLING, COUPLINGS, CURRENTS, INTERVALS, LAST_CURRENT, Attempt, Points, Run
+from problems import COUPLING, COUPLINGS, CURRENTS, INTERVALS, LAST_CURRENT, Attempt, Run
 from sympy.core.cache import clear_cache
 from timing import command, timed
 
 import bifurc
 
 COMMAND = [sys.executable, "-c", "import sys; from bifurc.cli import main; sys.exit(main())"]  # as pip's script does
+LOOP_COMMAND = [*COMMAND, "diagram", "thalamocortical2", "--vary", "K_T={}:{}".format(*COUPLING["K_T"]), "--json"]
 
 
 def _attempt(work: Callable[[], Walked]) -> Attempt:
     def attempt() -> Run:
         seconds, walked = timed(work)
-        return Run(seconds, len(walked.places), walked.points, walked.places)
+        return Run(seconds, len(walked.places), walked.points, walked.places, walked.reach)
 
     return attempt
 
@@ -58,24 +59,23 @@ def loop_study(_: Path) -> Attempt:
     def attempt() -> Run:
         seconds, (rest, cycles, folds) = timed(work)
         steps = sum(len(walked.places) for walked in (rest, cycles, folds))
-        return Run(seconds, steps, rest.points + cycles.points, folds.places)
+        return Run(seconds, steps, rest.points + cycles.points, folds.places, min(rest.reach, cycles.reach))
 
     return attempt
 
 
-def _summary(result: dict) -> tuple[int, Points]:
+def run_of(seconds: float, result: dict) -> Run:
     [free] = result["free"]
-    steps = sum(len(branch["parameters"][free]) for branch in result["branches"])
-    return steps, [(point["kind"], point["parameters"][free]) for point in result["points"]]
+    branches = [(branch["kind"], branch["parameters"][free]) for branch in result["branches"]]
+    points = [(point["kind"], point["parameters"][free]) for point in result["points"]]
+    reach = min(max((max(at) for own, at in branches if own == kind), default=0) for kind in ("equilibrium", "cycle"))
+    return Run(seconds, sum(len(at) for _, at in branches), points, reach=reach)
 
 
 def loop_command(folder: Path, engine: str = "native") -> Attempt:
-    [(name, (low, high))] = COUPLING.items()
-    words = [*COMMAND, "diagram", "thalamocortical2", "--vary", f"{name}={low}:{high}", "--engine", engine, "--json"]
-
     def attempt() -> Run:
-        seconds, text = command(words, folder)
-        return Run(seconds, *_summary(json.loads(text)))
+        seconds, text = command([*LOOP_COMMAND, "--engine", engine], folder)
+        return run_of(seconds, json.loads(text))
 
     return attempt
 
@@ -83,6 +83,6 @@ def loop_command(folder: Path, engine: str = "native") -> Attempt:
 def axon_diagram(_: Path) -> Attempt:
     def attempt() -> Run:
         seconds, diagram = timed(lambda: bifurc.diagram(_from_equations("hodgkin_huxley"), CURRENTS))
-        return Run(seconds, *_summary(diagram.to_dict()))
+        return run_of(seconds, diagram.to_dict())
 
     return attempt
