@@ -122,7 +122,7 @@ def _one_case(name: str, size: int, limit: int) -> None:
     study(small)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
-    signal.setitimer(signal.ITIMER_PROF, limit)  # this ends the process even inside a kernel
+    signal.alarm(limit)  # it ends the process even inside a kernel; a timer of CPU time would coarsen the CPU clock
     cost = study(size)
     resident = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(json.dumps([asdict(cost), resident]))
@@ -132,7 +132,7 @@ def _report(name: str, size: int, limit: int) -> bool:
     """Measure a case in a process of its own, so that the peak memory is its own. Return whether nothing was wrong."""
     words = [sys.executable, __file__, name, "--case", str(size), "--limit", str(limit)]
     done = subprocess.run(words, capture_output=True, text=True)
-    if done.returncode == -signal.SIGPROF:
+    if done.returncode == -signal.SIGALRM:
         print(f"  {size:>5}  stopped after {limit} s", flush=True)
         return True
     if done.returncode:
@@ -155,7 +155,7 @@ def _report(name: str, size: int, limit: int) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)}; all by default")
-    parser.add_argument("--limit", type=int, default=40, help="CPU seconds for each case (default: 40)")
+    parser.add_argument("--limit", type=int, default=40, help="seconds allowed for each case (default: 40)")
     parser.add_argument("--case", type=int, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.studies if name not in STUDIES]:

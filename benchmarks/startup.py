@@ -36,7 +36,9 @@ def _copy_of_package(site: Path) -> list[Path]:
     """Lay the package out as pip does, byte code included, and return all that it holds."""
     for name in ("bifurc", "bifurc.models", "bifurc.figures"):
         source = Path(str(import_module(name).__file__)).parent
-        shutil.copytree(source, site / name.replace(".", "/"), ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            source, site / name.replace(".", "/"), ignore=shutil.ignore_patterns("__pycache__"), dirs_exist_ok=True
+        )
     command([sys.executable, "-m", "compileall", "-q", str(site)])
     return [site, *site.rglob("*")]
 

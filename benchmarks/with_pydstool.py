@@ -14,7 +14,7 @@ from timing import command, timed
 
 import bifurc
 
-CYCLE_STEPS = 204  # LC-C cannot stop at a value of the parameter, and these take it to the end of the stretch
+CYCLE_STEPS = 260  # LC-C cannot stop at a value of the parameter, and these take it to the end of the stretch
 KINDS = {"H": "HB", "LPC": "LPC", "PD": "PD"}
 COMMON = {"freepars": ["p"], "StepSize": 0.1, "MinStepSize": 1e-7, "SaveEigen": True, "verbosity": 0}
 COMMON |= {"FuncTol": 1e-7, "VarTol": 1e-7, "TestTol": 1e-7, "LocBifPoints": "all"}
@@ -65,8 +65,8 @@ def _work(kind: str) -> Run:
     dst = import_pydstool()
     dst.numpy.random.seed(0)  # the Hopf test has random borders
     continuer = _continuer(dst, model)
-    # EP-C's TestTol bounds the test function, and not the parameter.
-    steps = {"MaxStepSize": 4, "MaxNumPoints": 500, "StopAtPoints": "B", "TestTol": 1e-9}
+    # With longer steps EP-C puts the first Hopf point 1e-6 to 1e-5 off, whatever its tolerances.
+    steps = {"MaxStepSize": 1, "MaxNumPoints": 500, "StopAtPoints": "B"}
     continuer.newCurve(dst.args(name="rest", type="EP-C", **COMMON | steps))
     rest = _forward(continuer["rest"])
     if core is None:
