@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bifurc.arrays import Array
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, suggest
 from bifurc.model.files.source import PLAIN_SIGNS, Place, Source, read_source
@@ -36,6 +37,30 @@ class _Row(NamedTuple):
         return Place(self.place.source, self.place.offset + start).error(message)
 
 
+class Sheet(NamedTuple):
+    """The cells of a table, and the index of each column that is wanted, with "t" first."""
+
+    separator: str
+    header: _Row
+    rows: list[_Row]
+    columns: dict[str, int]
+
+    def numbers(self, remarks: bool = True) -> Array:
+        """The wanted columns. With `remarks`, one that holds only text is no longer wanted."""
+        separator, header, rows, columns = self
+        for name in list(columns)[1:] if remarks else ():
+            if len(columns) > 2 and all(_is_remark(row, columns[name]) for row in rows):
+                header.place.warn(f"The column {name} holds no numbers, and is left out.")
+                del columns[name]
+        indices = list(columns.values())
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in rows for index in indices]
+        try:
+            return np.reshape(read_numbers(cells, separator), (len(rows), len(indices)))
+        except NumberError as error:
+            line, column = divmod(error.index, len(indices))
+            raise rows[line].error(f"In column {list(columns)[column]}, {error}", indices[column]) from None
+
+
 def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbit:
     """Return the orbit in a CSV file that has a column `t` and a column for each state.
 
@@ -44,6 +69,16 @@ def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbi
     """
     if model is not None and not isinstance(model, Model):
         raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    sheet = read_sheet(path, model)
+    t, *states = sheet.numbers(remarks=model is None).T.copy()
+    if (back := np.flatnonzero(np.diff(t) <= 0)).size:
+        raise sheet.rows[back[0] + 1].error(
+            "Time must increase from row to row. Sort the rows by it.", sheet.columns["t"]
+        )
+    return Orbit(t, dict(zip(list(sheet.columns)[1:], states, strict=True)))
+
+
+def read_sheet(path: str | os.PathLike[str], model: Model | None) -> Sheet:
     source = read_source(path_of(path), MOST_BYTES)
     separator, header, first = _layout(source, model)
     columns = _columns(header, model)
@@ -54,21 +89,7 @@ def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbi
         if any(row.cells[len(header.cells) :]) and (model is None or header.text):
             advice = " If its decimals have commas, separate the columns by semicolons." * (separator == ",")
             raise row.error(f"This row has more cells than the header has names.{advice}", len(header.cells))
-    for name in list(columns)[1:] if model is None else ():
-        if len(columns) > 2 and all(_is_remark(row, columns[name]) for row in rows):
-            header.place.warn(f"The column {name} holds no numbers, and is left out.")
-            del columns[name]
-    indices = list(columns.values())
-    cells = [row.cells[index] if index < len(row.cells) else "" for row in rows for index in indices]
-    try:
-        table = np.reshape(read_numbers(cells, separator), (len(rows), len(indices)))
-    except NumberError as error:
-        line, column = divmod(error.index, len(indices))
-        raise rows[line].error(f"In column {list(columns)[column]}, {error}", indices[column]) from None
-    t, *states = table.T.copy()
-    if (back := np.flatnonzero(np.diff(t) <= 0)).size:
-        raise rows[back[0] + 1].error("Time must increase from row to row. Sort the rows by it.", indices[0])
-    return Orbit(t, dict(zip(list(columns)[1:], states, strict=True)))
+    return Sheet(separator, header, rows, columns)
 
 
 def _rows(source: Source, separator: str, offset: int, count: int = -1) -> Iterator[_Row]:

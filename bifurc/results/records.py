@@ -33,6 +33,12 @@ def strict_json(record: Any) -> str:
     return json.dumps(record, allow_nan=False)
 
 
+def record_of(result: Any, keys: tuple[str, ...], model: Any = None) -> dict[str, Any]:
+    """The record of a result that consists of these attributes."""
+    about = {} if model is None else {"model": model.name, "fixed": plain(model.parameters)}
+    return {"format": FORMAT, **about, **{key: plain(getattr(result, key)) for key in ("incomplete", "notes", *keys)}}
+
+
 def point_record(point: "Point") -> dict[str, Any]:
     keys = ("kind", "parameters", "state", "error", "frequency", "period", "coefficients")
     return {key: plain(getattr(point, key)) for key in keys}
