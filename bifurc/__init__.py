@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bifurc.analysis.compare import Comparison, compare
+    from bifurc.analysis.delays import characteristic_equation, characteristic_roots, critical_delays
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
     from bifurc.analysis.simulate import simulate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from bifurc.model.population import Population
     from bifurc.populations.ensemble import Ensemble
     from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
+    from bifurc.results.delays import CharacteristicRoots, CriticalDelays
     from bifurc.results.orbit_table import load_orbit
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
@@ -27,8 +29,10 @@ if TYPE_CHECKING:
 __all__ = [
     "BifurcError",
     "Branch",
+    "CharacteristicRoots",
     "Comparison",
     "ComputationError",
+    "CriticalDelays",
     "Diagram",
     "Ensemble",
     "Gaussian",
@@ -45,7 +49,10 @@ __all__ = [
     "Trajectory",
     "Uniform",
     "WatanabeStrogatz",
+    "characteristic_equation",
+    "characteristic_roots",
     "compare",
+    "critical_delays",
     "diagram",
     "gamma_delay",
     "load",
@@ -60,8 +67,10 @@ __all__ = [
 _HOMES = {
     "BifurcError": "errors",
     "Branch": "results.values",
+    "CharacteristicRoots": "results.delays",
     "Comparison": "analysis.compare",
     "ComputationError": "errors",
+    "CriticalDelays": "results.delays",
     "Diagram": "results.values",
     "Ensemble": "populations.ensemble",
     "Gaussian": "model.frequencies",
@@ -78,7 +87,10 @@ _HOMES = {
     "Trajectory": "results.values",
     "Uniform": "model.frequencies",
     "WatanabeStrogatz": "populations.watanabe_strogatz",
+    "characteristic_equation": "analysis.delays",
+    "characteristic_roots": "analysis.delays",
     "compare": "analysis.compare",
+    "critical_delays": "analysis.delays",
     "diagram": "analysis.diagram",
     "gamma_delay": "model.distributed",
     "load": "model.loading",

@@ -11,6 +11,7 @@ from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Progress, Survey
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Diagram
@@ -39,12 +40,14 @@ def diagram(
     """
     ranges = free_ranges(model, vary, 1)
     check_engine(engine, start)
+    model, chained = without_distributions(model, ranges)
     if engine == "pydstool":
         return import_module("bifurc.pydstool.engine").diagram(model, ranges, progress)  # type: ignore[no-any-return]
     model, starts = read_starts(model, start, ranges)
     doubts = Doubts()
     with np.errstate(all="ignore"):
         frame = frame_for(model, ranges, REACH)
+        frame.field.notes += chained
         survey = Survey(frame, WORK, doubts, progress)
         try:
             seeds = [seed_from(frame, given) for given in starts]

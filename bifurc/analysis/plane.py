@@ -15,6 +15,7 @@ from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Progress
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Plane, Region
@@ -33,11 +34,13 @@ def plane(
     """
     ranges = free_ranges(model, vary, 2)
     check_engine(engine, start)
+    model, chained = without_distributions(model, ranges)
     if engine == "pydstool":
         return import_module("bifurc.pydstool.engine").plane(model, ranges, progress)  # type: ignore[no-any-return]
     model, starts = read_starts(model, start, ranges)
     with np.errstate(all="ignore"):
         frame = frame_for(model, ranges)
+        frame.field.notes += chained
         chart = Chart(frame, WORK, Doubts(), [given.states[-1, frame.field.kept] for given in starts], progress)
         try:
             for given, active in ((given, active) for given in starts for active in (0, 1)):

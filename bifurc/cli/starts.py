@@ -38,6 +38,8 @@ def _read(text: str, model: "bifurc.Model") -> list[Any]:
         if choice:
             raise InputError(f"{file} is a trajectory, and has no points to choose from. Leave out :{choice}.")
         return [result]
+    if isinstance(result, bifurc.CharacteristicRoots):
+        raise InputError(f"{file} is a delay analysis, and has no points to start from. Save a diagram instead.")
     if choice.isdecimal():
         points = result.points[int(choice) - 1 : int(choice)]
     else:

@@ -33,7 +33,7 @@ class Chains:
 
     def add(self, source: str, kernel: Kernel, memory: Gamma, tolerance: float = 0.0) -> sp.Expr:
         """Return what stands for the past of `source`. A shape that is not whole is matched to `tolerance`."""
-        rate, part = kernel.spread / kernel.mean, memory.shape % 1
+        rate, part = sp.Rational(memory.shape) / kernel.mean, memory.shape % 1
         last: sp.Expr = symbol(source)
         if part:
             direct, times, shares = exponential_mixture(part, tolerance)

@@ -42,9 +42,9 @@ def rightmost_roots(matrices: Array, delays: Array, count: int) -> Array:
     return rightmost(Characteristic(matrices, [Window(float(delay)) for delay in delays]), count).values
 
 
-def rightmost(equation: Characteristic, count: int) -> Roots:
-    """The same for any kernels."""
-    roots = _search(equation, -np.inf, count, 0.0)
+def rightmost(equation: Characteristic, count: int, spare: int = 0) -> Roots:
+    """The same for any kernels, with at least `spare` roots beyond those with Re λ >= 0."""
+    roots = _search(equation, -np.inf, count, 0.0, spare)
     if roots.line > 0:
         raise ComputationError(
             "The delay is so long beside the model's time scales that the unstable characteristic roots are too many "
@@ -64,7 +64,7 @@ def roots_right_of(equation: Characteristic, line: float, most: int) -> Roots:
     return Roots(kept, float(kept[-1].real), capped=True)
 
 
-def _search(equation: Characteristic, leftmost: float, count: int, latest: float) -> Roots:
+def _search(equation: Characteristic, leftmost: float, count: int, latest: float, spare: int = 0) -> Roots:
     """The roots right of the line through the count-th, but with the line between `leftmost` and `latest`."""
     with np.errstate(all="ignore"):  # far to the left K overflows, and such points are never resolved
         leftmost, degree = max(leftmost, _horizon(equation)), FIRST_DEGREE
@@ -72,7 +72,8 @@ def _search(equation: Characteristic, leftmost: float, count: int, latest: float
             estimates = _estimates(equation, degree)
             trusted = estimates[resolves(equation, degree, estimates)]
             parts = np.sort(trusted.real)[::-1]
-            line = max(leftmost, min(latest, parts[count - 1] if len(parts) >= count else -np.inf))
+            wanted = max(count, int(np.count_nonzero(parts >= 0)) + spare)
+            line = max(leftmost, min(latest, parts[wanted - 1] if len(parts) >= wanted else -np.inf))
             needed = _needed(equation, degree, line)
             if needed == degree:
                 break

@@ -10,7 +10,7 @@ import sympy as sp
 from bifurc.delay.field import delays_of
 from bifurc.delay.memories import Gamma, Memory, Window
 from bifurc.errors import InputError
-from bifurc.model.distributed import DISTRIBUTIONS, gamma_delay, uniform_delay
+from bifurc.model.distributed import DELAY_KERNELS, gamma_delay, uniform_delay
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol, terms_of
 
@@ -90,7 +90,7 @@ def _kernel(term: sp.Expr, delay: sp.Expr) -> Kernel:
 
 
 def _distributions(expressions: Iterable[sp.Basic]) -> list[sp.Expr]:
-    kinds = tuple(DISTRIBUTIONS.values())
+    kinds = tuple(DELAY_KERNELS.values())
     return sorted((part for part in terms_of(expressions) if isinstance(part, kinds)), key=str)
 
 

@@ -24,4 +24,4 @@ class uniform_delay(sp.Function):
     is_real = True
 
 
-DISTRIBUTIONS = {kind.__name__: kind for kind in (gamma_delay, uniform_delay)}
+DELAY_KERNELS = {kind.__name__: kind for kind in (gamma_delay, uniform_delay)}

@@ -12,6 +12,7 @@ from bifurc.atomic import replacing
 from bifurc.errors import InputError
 from bifurc.plot import style
 from bifurc.plot.orbit import columns
+from bifurc.results.delays import CriticalDelays
 from bifurc.results.values import Orbit
 
 PRINT_DPI, SCREEN_DPI = 200, 100
@@ -30,6 +31,9 @@ def picture(result: Any, **choices: Any) -> Figure:
         for ax in figure.axes[1:]:
             ax.set_title("", loc="right")
         figure.align_ylabels()
+    elif isinstance(result, CriticalDelays) and choices.get("y") is None:
+        for ax, view in zip(figure.subplots(1, 2), ("unstable", "roots"), strict=True):
+            result.plot(ax, y=view)
     else:
         result.plot(figure.add_subplot(), **choices)
     return figure

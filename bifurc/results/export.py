@@ -13,6 +13,7 @@ from bifurc.arrays import Array
 from bifurc.atomic import replacing
 from bifurc.errors import BifurcError, InputError
 from bifurc.model.model import Model
+from bifurc.results.delays import CharacteristicRoots, CriticalDelays
 from bifurc.results.values import Branch, Diagram, Orbit, Point
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
@@ -64,6 +65,8 @@ def _cell(value: Any) -> Any:
 
 
 def _columns(result: Diagram | Branch | Orbit) -> Columns:
+    if isinstance(result, CharacteristicRoots):
+        return _delay_columns(result)
     if isinstance(result, Orbit):
         columns = {"t": result.t, **result.states}
         return _lists(columns | _outputs(getattr(result, "model", None), columns))
@@ -87,6 +90,18 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
     if isinstance(result, Branch):
         del labels["branch"], labels["point"]
     return _named({(name, ""): column for name, column in labels.items()} | values)
+
+
+def _delay_columns(result: CharacteristicRoots) -> Columns:
+    """A row for each crossing, or else for each root."""
+    rows: list[tuple[Any, ...]]
+    if isinstance(result, CriticalDelays):
+        names = ["equilibrium", "tau", "omega", "direction", "unstable"]
+        rows = [(n, *vars(c).values()) for n, each in enumerate(result.equilibria, 1) for c in each.crossings]
+    else:
+        names = ["equilibrium", "real", "imag"]
+        rows = [(n, s.real, s.imag) for n, each in enumerate(result.equilibria, 1) for s in each.roots.tolist()]
+    return {name: [row[column] for row in rows] for column, name in enumerate(names)}
 
 
 def _lists(arrays: Mapping[str, Any]) -> Columns:

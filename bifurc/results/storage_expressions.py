@@ -9,7 +9,7 @@ from sympy.core.function import Application, AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from bifurc.errors import InputError
-from bifurc.model.distributed import DISTRIBUTIONS
+from bifurc.model.distributed import DELAY_KERNELS
 from bifurc.model.frequencies import DISTRIBUTIONS
 from bifurc.model.model import Model
 from bifurc.model.network import Network
@@ -54,7 +54,7 @@ _OPERATIONS = {
             sp.ITE,
             sp.Mod,
         ),
-        *DISTRIBUTIONS.values(),
+        *DELAY_KERNELS.values(),
         *(kind for kind in vars(sp.functions).values() if isinstance(kind, type) and issubclass(kind, Application)),
     )
 }

@@ -11,6 +11,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model
+from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Crossing, Quasipolynomial, Spectrum, Stability
 from bifurc.results.ensemble import EnsembleTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
@@ -20,7 +21,11 @@ POOLS = {"float": np.dtype("<f8"), "complex": np.dtype("<c16"), "int": np.dtype(
 _POOL_OF_KIND = {"f": "float", "c": "complex", "i": "int", "u": "int", "b": "bool"}
 
 RECORDS = {
-    kind.__name__: kind for kind in (Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region)
+    kind.__name__: kind
+    for kind in (
+        *(Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region),
+        *(CriticalDelays, CharacteristicRoots, Stability, Spectrum, Crossing, Quasipolynomial),
+    )
 }
 """Each is stored field by field, so a field must keep its name, and a new one needs a default. Subclasses first."""
 

@@ -39,7 +39,7 @@ def trajectory_report(trajectory: "Trajectory") -> Report:
     rows = [[name, *map(short, (x[0], x[-1], x.min(), x.max()))] for name, x in trajectory.states.items()]
     table = Table("States", ["state", "first", "last", "min", "max"], rows)
     stimulus = [f"and the stimulus {added} added to {name}" for name, added in trajectory.model.stimulus.items()]
-    lines = [heading, *_settings(trajectory.model.parameters), *stimulus]
+    lines = [heading, *settings(trajectory.model.parameters), *stimulus]
     return Report(lines, [table], trajectory.incomplete, trajectory.notes)
 
 
@@ -52,10 +52,10 @@ def point_line(point: "Point") -> str:
 def _report(diagram: "Diagram", tables: list[Table]) -> Report:
     ranges = ", ".join(f"{name} from {low:.12g} to {high:.12g}" for name, (low, high) in diagram.ranges.items())
     heading = f"{diagram.model.name}: {ranges}{'' if diagram.engine == 'native' else f' ({diagram.engine} engine)'}"
-    return Report([heading, *_settings(diagram.fixed)], tables, diagram.incomplete, diagram.notes)
+    return Report([heading, *settings(diagram.fixed)], tables, diagram.incomplete, diagram.notes)
 
 
-def _settings(values: Mapping[str, float]) -> list[str]:
+def settings(values: Mapping[str, float]) -> list[str]:
     shown = [f"{name}\0=\0{value:.12g}" for name, value in islice(values.items(), SHOWN_VALUES)]
     shown += [f"and {len(values) - SHOWN_VALUES} more"] * (len(values) > SHOWN_VALUES)
     lines = wrap(f"with {', '.join(shown)}", LINE_WIDTH, break_on_hyphens=False) if shown else []

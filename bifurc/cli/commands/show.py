@@ -13,7 +13,7 @@ from bifurc.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a saved diagram, plane or trajectory")
+    parser.add_argument("file", metavar="FILE", help="a saved result")
     outputs.add_outputs(parser, "what the vertical axis shows", "for a trajectory, what the horizontal axis shows")
 
 
@@ -25,6 +25,8 @@ def run(options: Namespace) -> int:
         axes = {"x": options.plot_x or "t", "y": options.plot_y}
     elif options.plot_x:
         raise InputError("Only a trajectory has a choice of horizontal axis. Leave out --plot-x.")
+    elif type(result) is bifurc.CharacteristicRoots:
+        axes = {}
     else:
         axes = {"y": outputs.one_vertical(options)}
     outputs.deliver(result, options, axes)

@@ -7,7 +7,7 @@ from typing import Any
 from sympy.core.function import AppliedUndef
 
 from bifurc.errors import InputError
-from bifurc.model.distributed import DISTRIBUTIONS
+from bifurc.model.distributed import DELAY_KERNELS
 from bifurc.model.files.printing import Printer
 from bifurc.model.symbols import TIME, symbol
 
@@ -35,7 +35,7 @@ class OdePrinter(Printer):
 
     def function(self, name: str, term: Any) -> str:
         first = term.args[0]
-        if name in DISTRIBUTIONS:
+        if name in DELAY_KERNELS:
             raise InputError(f"The model uses {name}, which an .ode file cannot hold. Write it as .toml.")
         if name in _SPELLED_OUT:
             return _SPELLED_OUT[name].format(x=f"({self._print(first)})")

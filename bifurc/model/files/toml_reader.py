@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from bifurc.errors import InputError, suggest
-from bifurc.model.distributed import DISTRIBUTIONS
+from bifurc.model.distributed import DELAY_KERNELS
 from bifurc.model.files.arithmetic import power
 from bifurc.model.files.description import Description, ModelFile
 from bifurc.model.files.expansion import Expansion
@@ -35,7 +35,7 @@ TOML = Dialect(
         **{name: Operation(getattr(sp, name)) for name in MORE_FUNCTIONS},
         **{f"arc{name}": Operation(getattr(sp, f"a{name}")) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
         "heaviside": Operation(sp.Heaviside, 1, 2),
-        **{name: Operation(kind, 2, 2) for name, kind in DISTRIBUTIONS.items()},
+        **{name: Operation(kind, 2, 2) for name, kind in DELAY_KERNELS.items()},
         "pow": Operation(power, 2, 2),
     },
     key=str,

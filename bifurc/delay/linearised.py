@@ -1,0 +1,96 @@
+"""A delay model's equilibria, and its characteristic matrix at each."""
+
+import numpy as np
+import sympy as sp
+
+from bifurc.arrays import Array
+from bifurc.delay.characteristic import Characteristic
+from bifurc.delay.field import DelayField
+from bifurc.delay.memories import Memory, Window
+from bifurc.delay.terms import kernels_of, rewritten
+from bifurc.equilibria.kernels import deflated_newton
+from bifurc.equilibria.scales import state_scale
+from bifurc.equilibria.search import Found, find_equilibria
+from bifurc.errors import ComputationError, InputError
+from bifurc.model.model import Model
+from bifurc.model.symbols import TIME, past, symbol
+
+BLUR = 1e-14  # of its size: the error of an equilibrium. A derivative that this changes altogether is a zero.
+
+
+class Linearised:
+    """`free` names the one parameter whose value p the methods take; None leaves every parameter as it is.
+
+    Attributes:
+        kernels: the distinct kernels, each with a term that has it.
+        moves: whether the equilibria and their matrices can depend on p.
+    """
+
+    def __init__(self, model: Model, free: str | None) -> None:
+        self.model, self.free = model, free
+        terms = kernels_of(model)
+        self.kernels = {kernel: term for term, kernel in terms.items()}
+        # The field knows plain delays only, so each kernel passes through it as a delay that is its number.
+        numbers = {kernel: number for number, kernel in enumerate(self.kernels, 1)}
+        numbered = rewritten(model, {term: past(term.name, TIME - numbers[kernel]) for term, kernel in terms.items()})
+        self.moves = free is not None and any(f.has(symbol(free)) for f in numbered.equations.values())
+        idle = "_".join([*model.parameters, *model.states, "idle"])  # compiled code needs at least one argument
+        numbered.parameters = {**model.parameters, idle: 0.0}
+        self.field = DelayField(numbered, [free if free and self.moves else idle])
+        if self.field.forced:
+            raise InputError("The model is forced, so it has no equilibria. Use `diagram` or `simulate`.")
+        self.scale = np.ones(self.field.n)
+
+    def memories(self, p: float) -> list[Memory]:
+        values = self.model.parameters | ({self.free: p} if self.free else {})
+        return [kernel.at(values, term) for kernel, term in self.kernels.items()]
+
+    def z(self, x: Array, p: float) -> Array:
+        return self.field.arguments(x, np.array([p]))
+
+    def equilibria(self, p: float) -> Found:
+        z = self.z(self.field.guess, p)
+        self.scale = np.where(self.field.guess == 0, 1, np.abs(self.field.guess))
+        if np.isfinite(self.field.jet(z)[:, : 1 + self.field.n]).all():
+            solved = self.solved(self.field.guess, p)
+            typical = z if solved is None else self.z(solved, p)
+            self.scale = np.maximum(state_scale(self.field, typical[None]), np.abs(self.field.guess) / 2)
+        return find_equilibria(self.field, z[self.field.n : -1], self.scale, [])
+
+    def solved(self, guess: Array, p: float) -> Array | None:
+        z = self.z(guess, p)
+        converged = deflated_newton(self.field.jet.handle, z, self.scale, np.empty((0, self.field.n)))
+        return z[: self.field.n] if converged else None
+
+    def matrices(self, x: Array, p: float) -> Array:
+        """The derivative in the present state, then that in the past under each of `kernels`."""
+        found, numbers = self.field.linearisation(self.z(x, p))
+        if not np.isfinite(found).all():
+            state = ", ".join(f"{name} = {value:.6g}" for name, value in self.named(x).items())
+            raise ComputationError(f"The equations have no derivative at the equilibrium {state}. Smooth them there.")
+        shift = BLUR * (self.scale + np.abs(x)) * np.sqrt(np.arange(2, 2 + len(x)))
+        blur = np.abs(self.field.linearisation(self.z(x + shift, p))[0] - found)
+        if self.field.switches is None:
+            found = np.where(np.abs(found) < blur, 0, found)
+        matrices = np.zeros((1 + len(self.kernels), *found.shape[1:]))
+        np.add.at(matrices, numbers.round().astype(int), found)
+        return matrices
+
+    def characteristic(self, x: Array, p: float) -> Characteristic:
+        return Characteristic(self.matrices(x, p), [Window(0.0), *self.memories(p)])
+
+    def named(self, x: Array) -> dict[str, float]:
+        return dict(zip(self.model.states, self.field.lift(x).tolist(), strict=True))
+
+    def plain_delay(self) -> tuple[int, float, float] | None:
+        """(index among the kernels, a, b), if p changes nothing but one plain delay a + bp with b > 0."""
+        varied = [(index, kernel) for index, kernel in enumerate(self.kernels) if kernel.depends_on(self.free or "")]
+        if self.moves or self.free is None or len(varied) != 1:
+            return None
+        index, kernel = varied[0]
+        fixed = {symbol(name): sp.Float(value) for name, value in self.model.parameters.items() if name != self.free}
+        delay, p = kernel.mean.xreplace(fixed), symbol(self.free)
+        slope = sp.diff(delay, p)
+        if kernel.gamma or not sp.sympify(kernel.spread.xreplace(fixed)).is_zero or not (slope.is_number and slope > 0):
+            return None
+        return index, float(delay.subs(p, 0)), float(slope)
