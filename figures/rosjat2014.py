@@ -3,6 +3,7 @@
 import logging
 from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -10,19 +11,42 @@ import bifurc
 
 ARROW = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.9, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 7}
 RINGS = {"linestyle": "", "marker": "o", "markersize": 4, "mfc": "white", "mec": "black", "mew": 0.6, "markevery": 0.05}
+MILLISECOND = 2 * np.pi / 1000  # in the model's time
+DRAWN = bifurc.Ensemble(1000, recorded=200)  # as in the paper
+SETTLING = 60  # about ten seconds
 
 
 def figure_4() -> Figure:
-    """The cortical mean field against K_T at K_C = 1.2, with the regions I to III."""
+    """The cortical mean field against K_T at K_C = 1.2, with the regions I to III and the ensemble's points."""
     diagram = bifurc.diagram(bifurc.load("thalamocortical2"), {"K_T": (0, 20)})
     ax = _axes()
     borders = [diagram.point(kind).parameters["K_T"] for kind in ("LPC", "HB")]
     ax.axvspan(*borders, color="#F7F3CF", zorder=0)
     for numeral, (left, right) in zip(("I", "II", "III"), pairwise([0, *borders, 20]), strict=True):
         ax.text((left + right) / 2, 1.1, numeral, ha="center", va="center")
+    for stimulus, marker, label in ((True, "o", "after the stimulus"), (False, "+", "left alone")):
+        couplings = np.arange(1, 20.0) + 0.5 * stimulus
+        extremes = [_settled(diagram.model.with_values({"K_T": K_T}), stimulus) for K_T in couplings]
+        look = {"color": "#009E73", "markersize": 3.5 if stimulus else 6, "zorder": 5, "label": f"N = 1000, {label}"}
+        ax.plot(np.repeat(couplings, 2), np.ravel(extremes), marker, **look)
     diagram.plot(ax, y="x_C")
     ax.set(xlim=(0, 20), ylim=(-1.1, 1.22))
     return ax.figure
+
+
+def figure_5() -> Figure:
+    """The reduction (left) beside 200 of N = 1000 cortical oscillators (right), at K_T = 1, 16 and 5.5."""
+    figure = Figure((7.5, 6), layout="constrained")
+    rows = figure.subplots(3, 2, sharex=True, sharey=True)
+    for (left, right), letter, K_T in zip(rows, "abc", (1, 16, 5.5), strict=True):
+        model = bifurc.load("thalamocortical2").with_values({"K_T": K_T})
+        reduced, full = _response(model, 1200), _response(model, 1200, DRAWN)
+        left.plot(reduced.t / MILLISECOND, reduced.states["x_C"], color="#0072B2", linewidth=1, label="$x_C$")
+        left.plot(reduced.t / MILLISECOND, _order(reduced, "C"), color="#CC3311", label="$|Y_C|$, reduced")
+        _draw_phases(right, full, "C")
+        right.plot(reduced.t / MILLISECOND, _order(reduced, "C"), color="#CC3311", linewidth=0.9)
+        left.set_title(f"({letter}) $K_T$ = {K_T:g}", loc="left", fontsize="medium")
+    return _in_milliseconds(figure, rows[0])
 
 
 def figure_6() -> Figure:
@@ -41,6 +65,63 @@ def figure_8() -> Figure:
         ax.plot(*place, "k*")
         ax.annotate(name, place, xytext=(-6, 0), textcoords="offset points", ha="right", va="center")
     return ax.figure
+
+
+def figure_9() -> Figure:
+    """The patient's θ and α populations after the stimulus: 200 of N = 1000 oscillators each."""
+    figure = Figure((7, 4.8), layout="constrained")
+    run = _response(bifurc.load("thalamocortical3").with_values("patient"), 700, DRAWN)
+    for ax, band, name, paper in zip(
+        figure.subplots(2, sharex=True), "θα", ("C1", "C2"), ("6 Hz, about 400 ms", "9.4 Hz, about 250 ms"), strict=True
+    ):
+        _draw_phases(ax, run, name)
+        hertz, end = locking(run, name)
+        ax.set_title(f"{band}: {hertz:.1f} Hz, $|Y|$ above 0.5 until {end:.0f} ms", loc="left", fontsize="medium")
+        ax.set_title(f"paper: {paper}", loc="right", fontsize="small", color="#666666")
+    return _in_milliseconds(figure, figure.axes[:1])
+
+
+def locking(run: bifurc.Trajectory, name: str) -> tuple[float, float]:
+    """The mean field's frequency in Hz from the end of the stimulus while |Y| > 0.5, and the last such time in ms."""
+    locked = np.flatnonzero((_order(run, name) > 0.5) & (run.t >= 50 * MILLISECOND))
+    angle = np.unwrap(np.arctan2(run.states[f"y_{name}"], run.states[f"x_{name}"]))
+    return np.polyfit(run.t[locked], angle[locked], 1)[0], run.t[locked[-1]] / MILLISECOND
+
+
+def _response(model: bifurc.Model, end: float, ensemble: bifurc.Ensemble | None = None) -> bifurc.Trajectory:
+    return bifurc.simulate(model, (-100 * MILLISECOND, end * MILLISECOND), step=MILLISECOND, ensemble=ensemble)
+
+
+def _order(run: bifurc.Trajectory, name: str) -> np.ndarray:
+    return np.hypot(run.states[f"x_{name}"], run.states[f"y_{name}"])
+
+
+def _settled(model: bifurc.Model, stimulus: bool) -> tuple[float, float]:
+    """The extremes of x_C over the last few periods."""
+    run = bifurc.simulate(model, SETTLING, ensemble=DRAWN.size, stimulus=stimulus)
+    last = run.states["x_C"][run.t > SETTLING - 3]
+    return last.min(), last.max()
+
+
+def _draw_phases(ax: Axes, run: bifurc.Trajectory, name: str) -> None:
+    ax.plot(
+        run.t / MILLISECOND, np.cos(run.phases[f"Y_{name}"]), color="#0072B2", linewidth=0.3, alpha=0.2, rasterized=True
+    )
+    ax.plot([], [], color="#0072B2", linewidth=0.5, label=r"$\cos\varphi_k$")
+    ax.plot(run.t / MILLISECOND, _order(run, name), color="black", linewidth=2, label="order parameter")
+
+
+def _in_milliseconds(figure: Figure, labelled: list[Axes]) -> Figure:
+    """The stimulus lies between the dashed lines."""
+    for ax in figure.axes:
+        for edge in (0, 50):
+            ax.axvline(edge, color="black", linestyle="--", linewidth=0.7)
+        ax.set(xlabel="time (ms)", ylim=(-1.08, 1.08))
+        ax.margins(x=0)
+        ax.label_outer()
+    handles = [handle for ax in labelled for handle in ax.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside upper center", ncols=4, frameon=False)
+    return figure
 
 
 def _both_engines(name: str, ranges: dict[str, tuple[float, float]]) -> Axes:

@@ -13,7 +13,7 @@ MARGIN = 1.2  # a new step is this much shorter than it may be, since each chang
 SETTLED = 128  # steps over which the pace must stay low before the step grows
 SHRINK = 8.0  # at most, at once: the pace found with far too long a step means little
 SAME = 1e-7  # steps whose lengths differ by this share are taken as equal
-INSIDE = 1e-4  # of a step: the fields are probed this far from its ends, where a pulse may begin
+INSIDE = 1e-14  # of the time: the fields are probed this far inside a step's ends, where a pulse may peak or end
 MOST_STEPS = 1e10  # between two samples
 BLUR = 1e-15  # times that differ by this share are one time
 
@@ -172,9 +172,10 @@ def _midpoint(handle: tuple[int, int], plan: Plan, crowd: Crowd, h: float) -> An
     """
     inputs, rates, t = plan.inputs, plan.rates, plan.clock[0].t
     count, size = len(plan.moments), plan.states.shape[1]
-    _load(plan, 1, t + INSIDE * h)
+    margin = min(INSIDE * (abs(t) + h), h / 2)
+    _load(plan, 1, t + margin)
     call(handle, rates[2], inputs)
-    inputs[size] = t + (1 - INSIDE) * h
+    inputs[size] = t + h - margin
     call(handle, rates[3], inputs)
     inputs[size] = t + h / 2
     call(handle, rates[0], inputs)
