@@ -24,6 +24,7 @@ from bifurc.delay.terms import kernels_of
 from bifurc.delay.tracking import tracked
 from bifurc.equilibria.search import MOST_EQUILIBRIA
 from bifurc.errors import ComputationError, InputError
+from bifurc.model.compiled import interpreting
 from bifurc.model.model import Model, number
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Quasipolynomial, Spectrum, Stability
 
@@ -53,7 +54,7 @@ def characteristic_roots(
         count: the most roots for one equilibrium: by default 10, or 1,000 with `right_of`. A pair is never split.
     """
     free_ranges(model, [], 0)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), interpreting():
         study = _Study(model, None, right_of, count)
         study.system.memories(0.0)
         return CharacteristicRoots(model, *study.ordered([study.spectrum(x, 0.0) for x in study.search(0.0)]))
@@ -80,7 +81,7 @@ def critical_delays(
         delays = [other for other in model.parameters if any(kernel.depends_on(other) for kernel in kernels)]
         advice = f"Vary {' or '.join(delays)}, or use" if delays else "Write x(t - tau) for a past state, or use"
         raise InputError(f"{name} is not part of any delay in the model. {advice} `diagram` for other parameters.")
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), interpreting():
         study = _Study(model, name, right_of, count)
         for p in [*np.linspace(*ends, CHECKED_VALUES).tolist(), model.parameters[name]]:
             study.system.memories(p)

@@ -15,7 +15,7 @@ ESCAPE = 1e8  # times its scale
 
 
 class Path:
-    """x(p) through the equilibrium x at p, from `low` to `high`. It ends early at a fold, the domain's edge or infinity.
+    """x(p) through the equilibrium x at p, from `low` to `high`. It ends at a fold, the domain's edge or infinity.
 
     Attributes:
         cut: whether it ran out of steps.

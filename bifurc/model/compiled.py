@@ -1,7 +1,9 @@
 """Compile SymEngine expressions to a native function that Python and kernels can call."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, NoReturn
 
@@ -18,6 +20,17 @@ ZERO = se.Integer(0)
 """Entries that are this very object cost nothing to compile."""
 
 MANY = 1000  # entries; beyond this, compiling takes longer than the optimised code would save
+_INTERPRETING = ContextVar("interpreting", default=False)
+
+
+@contextmanager
+def interpreting() -> Iterator[None]:
+    """What is compiled within is ready at once, but is slower to call, and only from one thread at a time."""
+    token = _INTERPRETING.set(True)
+    try:
+        yield
+    finally:
+        _INTERPRETING.reset(token)
 
 
 class Compiled:
@@ -38,9 +51,10 @@ class Compiled:
         if self._size < MANY or 2 * len(self._places) > self._size:
             self._places = np.arange(self._size)
         entries = [se.sympify(flat[index]) for index in self._places]
-        if llvm:
+        if _INTERPRETING.get() or llvm:
             level = 3 if len(entries) < MANY else 0
-            self._owner = se.Lambdify(list(inputs), entries, backend="llvm", cse=True, opt_level=level)
+            options = {"backend": "lambda"} if _INTERPRETING.get() else {"backend": "llvm", "opt_level": level}
+            self._owner = se.Lambdify(list(inputs), entries, cse=True, **options)
             function, closure = self._owner.as_ctypes()
             self._packed = (ctypes.cast(function, ctypes.c_void_p).value, closure.value)
         else:

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 import bifurc
 from bifurc import Model, characteristic_roots, critical_delays, gamma_delay, uniform_delay
 from bifurc.cli import main
+from bifurc.model.translation import NONSMOOTH_FUNCTIONS, SMOOTH_FUNCTIONS
 
 x, y, t, tau, w = sp.symbols("x y t tau w")
 X, Y = sp.Function("x"), sp.Function("y")
@@ -286,3 +287,15 @@ def test_the_plots_show_the_roots_and_the_count(limbic):
     assert steps.get_xydata() == pytest.approx(np.array([(0, 0), (TAU0, 2), (1, 2)]))
     drawn = next(line for line in limbic.plot(right, y="roots").lines if line.get_gid() == "roots")
     assert drawn.get_xydata() @ [1, 1j] == pytest.approx(limbic.roots)
+
+
+@pytest.mark.parametrize("name", sorted(SMOOTH_FUNCTIONS | NONSMOOTH_FUNCTIONS))
+def test_every_function_of_a_model_has_its_slope_in_the_roots(name):
+    # The analysis interprets the equations, where continuation compiles them.
+    at = 1.3 if name == "acosh" else 0.3
+    u = sp.Symbol("u", real=True)
+    others = {"Max": (u, 0), "Min": (u, 1), "Mod": (u, 0.25), "Piecewise": ((u**2, (u > 0) & (u < 1)), (0, True))}
+    f = getattr(sp, name)(*others.get(name, (u,)))
+    slope = float((f.subs(u, at + 1e-6) - f.subs(u, at - 1e-6)) / 2e-6)
+    rate = f.subs(u, X(t - tau)) - f.subs(u, at) - 40 * (x - at)
+    assert characteristic_roots(Model({x: rate}, {tau: 0}, initial={x: at})).roots == pytest.approx([slope - 40])
