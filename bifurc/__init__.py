@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
     from bifurc.analysis.simulate import simulate
+    from bifurc.analysis.verify import verify
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
     from bifurc.model.distributed import gamma_delay, uniform_delay
     from bifurc.model.frequencies import Gaussian, Lorentzian, Uniform
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from bifurc.results.orbit_table import load_orbit
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
+    from bifurc.results.verification import Verification
 
 __all__ = [
     "BifurcError",
@@ -48,6 +50,7 @@ __all__ = [
     "Region",
     "Trajectory",
     "Uniform",
+    "Verification",
     "WatanabeStrogatz",
     "characteristic_equation",
     "characteristic_roots",
@@ -61,6 +64,7 @@ __all__ = [
     "plane",
     "simulate",
     "uniform_delay",
+    "verify",
 ]
 
 # SymPy and Numba take most of a second to import, so each name loads its module on first use.
@@ -86,6 +90,7 @@ _HOMES = {
     "Region": "results.values",
     "Trajectory": "results.values",
     "Uniform": "model.frequencies",
+    "Verification": "results.verification",
     "WatanabeStrogatz": "populations.watanabe_strogatz",
     "characteristic_equation": "analysis.delays",
     "characteristic_roots": "analysis.delays",
@@ -99,6 +104,7 @@ _HOMES = {
     "plane": "analysis.plane",
     "simulate": "analysis.simulate",
     "uniform_delay": "model.distributed",
+    "verify": "analysis.verify",
 }
 
 

@@ -28,7 +28,7 @@ def run(analysis: str, count: int, options: Namespace) -> int:
     outputs.check_files(options, options.model)
     axes = {"y": outputs.one_vertical(options)}
     if options.plot:
-        _check_vertical(model, list(vary), axes["y"])
+        check_vertical(model, list(vary), axes["y"])
     start = starts.read_starts(options.start, model) or None
     function: Callable[..., Any] = getattr(bifurc, analysis)
     try:
@@ -52,7 +52,7 @@ def run(analysis: str, count: int, options: Namespace) -> int:
     return 0
 
 
-def _check_vertical(model: Any, free: list[str], y: str | None) -> None:
+def check_vertical(model: Any, free: list[str], y: str | None) -> None:
     from bifurc.plot.diagram import vertical
     from bifurc.plot.plane import across_and_up
 

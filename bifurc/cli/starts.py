@@ -34,6 +34,7 @@ def _read(text: str, model: "bifurc.Model") -> list[Any]:
     if "=" in text and not path_of(file).exists():
         return [dict(read_assignment(part, f"--start {text}") for part in text.split(","))]
     result = bifurc.load_orbit(file, model) if file.lower().endswith(TABLES) else bifurc.load_result(file)
+    result = result.result if isinstance(result, bifurc.Verification) else result
     if isinstance(result, bifurc.Orbit):
         if choice:
             raise InputError(f"{file} is a trajectory, and has no points to choose from. Leave out :{choice}.")

@@ -15,6 +15,7 @@ from bifurc.errors import BifurcError, InputError
 from bifurc.model.model import Model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays
 from bifurc.results.values import Branch, Diagram, Orbit, Point
+from bifurc.results.verification import Verification
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 """A spreadsheet would run a cell that begins so, or drop its first character."""
@@ -65,6 +66,8 @@ def _cell(value: Any) -> Any:
 
 
 def _columns(result: Diagram | Branch | Orbit) -> Columns:
+    if isinstance(result, Verification):
+        return result.columns()
     if isinstance(result, CharacteristicRoots):
         return _delay_columns(result)
     if isinstance(result, Orbit):

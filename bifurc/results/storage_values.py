@@ -15,6 +15,7 @@ from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Crossing,
 from bifurc.results.ensemble import EnsembleTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
+from bifurc.results.verification import Check, Observation, Untested, Verification
 
 TAG = "$"
 POOLS = {"float": np.dtype("<f8"), "complex": np.dtype("<c16"), "int": np.dtype("<i8"), "bool": np.dtype("?")}
@@ -25,6 +26,7 @@ RECORDS = {
     for kind in (
         *(Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region),
         *(CriticalDelays, CharacteristicRoots, Stability, Spectrum, Crossing, Quasipolynomial),
+        *(Verification, Check, Untested, Observation),
     )
 }
 """Each is stored field by field, so a field must keep its name, and a new one needs a default. Subclasses first."""

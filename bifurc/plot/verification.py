@@ -1,0 +1,59 @@
+"""A result with the simulated points over it."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from bifurc.plot import style
+from bifurc.plot.diagram import vertical
+from bifurc.plot.plane import across_and_up
+from bifurc.results.values import Diagram, Plane
+from bifurc.results.verification import Check, Observation, Verification
+
+GREEN, RED = "#009E73", "#CC3311"
+LOOKS: dict[str, dict[str, Any]] = {
+    "orbit settles": {"marker": "o", "markersize": 4.5, "color": GREEN, "markeredgecolor": "white"},
+    "orbit leaves": {"marker": "o", "markersize": 4.5, "color": GREEN, "markerfacecolor": "white"},
+    "simulated": {"marker": "o", "markersize": 4, "color": GREEN, "markeredgecolor": "white"},
+    "failed check": {"marker": "X", "markersize": 8, "color": RED, "markeredgecolor": "white"},
+}
+ROW = 0.9  # of the height: where the verdicts on critical delays go
+
+
+def draw_verification(verification: Verification, ax: Axes | None, y: str | None, legend: bool) -> Axes:
+    result, ax = verification.result, style.axes_or_new(ax)
+    if not isinstance(result, Diagram) and y == "roots":
+        return result.plot(ax, y=y)  # type: ignore[no-any-return]
+    places: dict[str, list[tuple[float, float]]] = {look: [] for look in LOOKS}
+    for check in verification.checks:
+        for seen in check.observations:
+            places[_look(result, check, seen)] += _places(result, y, seen)
+    where = ax.transData if isinstance(result, Diagram) else ax.get_xaxis_transform()
+    marks = [
+        ax.plot([], [], linestyle="", markeredgewidth=0.8, zorder=5, label=look, gid=look, **LOOKS[look])[0]
+        for look in LOOKS
+        if places[look]
+    ]
+    result.plot(ax, y=y, **({"legend": legend} if isinstance(result, Diagram) else {}))
+    for line in marks:  # filled in last, so that they are in the legend and leave the limits to the result
+        line.set(data=tuple(zip(*places[line.get_label()], strict=True)), transform=where)
+    source = "solver" if verification.ensemble is None else f"ensemble of {verification.ensemble:,}"
+    ax.set_title(f"{source}: {verification.summary}", loc="left", fontsize="small")
+    return ax
+
+
+def _look(result: Any, check: Check, seen: Observation) -> str:
+    if not check.passed:
+        return "failed check"
+    return "simulated" if isinstance(result, Plane) else "orbit settles" if seen.attracts else "orbit leaves"
+
+
+def _places(result: Any, y: str | None, seen: Observation) -> list[tuple[float, float]]:
+    if isinstance(result, Plane):
+        across, up = across_and_up(result.model, result.free, y)
+        return [(seen.parameters[across], seen.parameters[up])]
+    (value,) = seen.parameters.values()
+    if not isinstance(result, Diagram):
+        return [(value, ROW)]
+    state = vertical(result.model, y)
+    return [(value, extremes[state]) for extremes in (seen.min, seen.max) if state in extremes]
