@@ -7,9 +7,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Trace
-from bifurc.continuation.box import AT_EDGE
+from bifurc.continuation.box import AT_EDGE, OVERSHOOT
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
@@ -20,13 +21,13 @@ from bifurc.results.values import Branch, Orbit
 LINK = 0.08  # a branch that ends beside a special point is drawn on to it, if that is within this scaled distance
 
 
-def branches(frame: Frame, traces: list[Trace], points: list[Node]) -> tuple[Branch, ...]:
+def branches(frame: Frame, traces: list[Trace], points: list[Node], doubts: Doubts) -> tuple[Branch, ...]:
     """The parts of the traces that lie in the range."""
     anchors = [(node.kind, system_of(node).solution(node)) for node in points]
-    return tuple(branch for trace in traces for branch in _parts(frame, trace, anchors))
+    return tuple(branch for trace in traces for branch in _parts(frame, trace, anchors, doubts))
 
 
-def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> Iterator[Branch]:
+def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]], doubts: Doubts) -> Iterator[Branch]:
     nodes = [node for node in trace.nodes if node.kind != UNRESOLVED]
     runs = [list(run) for inside, run in groupby(nodes, key=lambda node: node.inside) if inside]
     if trace.ends[0] == "closed" and len(runs) > 1 and nodes[0].inside and nodes[-1].inside:
@@ -40,8 +41,14 @@ def _parts(frame: Frame, trace: Trace, anchors: list[tuple[str, Solution]]) -> I
             for side, end in zip((0, -1), trace.ends, strict=True)
         ]
         for side, end in zip((0, -1), ends, strict=True):
-            if end in POINT_NAMES and run[side].kind != end and (link := _link(frame, steps[side], end, anchors)):
+            if end not in POINT_NAMES or end in ("HOM", "HET", "SNIC") or run[side].kind == end:
+                continue
+            if link := _link(frame, steps[side], end, anchors):
                 steps.insert(len(steps) if side else 0, link)
+            elif frame.box.depth(run[side].u) > OVERSHOOT:
+                doubts.add_to(
+                    "A branch ends at a point that is not listed, near", f"{end} at {doubts.place(frame, run[side].u)}"
+                )
         yield _branch(frame, trace.kind, steps, (ends[0], ends[1]))
 
 

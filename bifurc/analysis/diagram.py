@@ -93,7 +93,7 @@ def _result(survey: Survey, ranges: dict[str, tuple[float, float]]) -> Diagram:
         frame.field.model,
         ranges,
         listed_points(frame, survey.points, [limit.point for limit in survey.limits], survey.doubts),
-        assembly.branches(frame, survey.atlas.traces, survey.points),
+        assembly.branches(frame, survey.atlas.traces, survey.points, survey.doubts),
         survey.doubts.sentences(),
         tuple(frame.field.notes),
     )

@@ -39,7 +39,9 @@ class Doubts:
         name = {"equilibrium": "branch of equilibria", "cycle": "branch of cycles"}.get(trace.kind)
         name = name or f"{POINT_NAMES[trace.kind]} curve"
         for node, end in zip((trace.nodes[0], trace.nodes[-1]), trace.ends, strict=True):
-            cut = end in ("stalled", "budget", "period") or (end == "switch" and trace.kind != "equilibrium")
+            cut = end in ("stalled", "budget", "period") or (
+                end in ("switch", "unbounded") and trace.kind != "equilibrium"
+            )
             if cut and node.inside:
                 self.add_to(f"A {name} ends early because {END_REASONS[end]}, at", self._at(node))
         unknown = [node for node in trace.nodes if node.inside and not node.kind and node.reading.unstable is None]

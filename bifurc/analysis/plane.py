@@ -65,7 +65,7 @@ def _result(chart: Chart, ranges: dict[str, tuple[float, float]], found: tuple[R
         chart.frame.field.model,
         ranges,
         listed_points(chart.frame, chart.points, [], chart.doubts),
-        assembly.branches(chart.frame, chart.atlas.traces, chart.points),
+        assembly.branches(chart.frame, chart.atlas.traces, chart.points, chart.doubts),
         chart.doubts.sentences(),
         (*chart.frame.field.notes, *slivers(chart)),
         regions=found,

@@ -1,7 +1,7 @@
 """Check what the user asked to vary."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from bifurc.model.model import Model, interval
 
 ENGINES = ("native", "pydstool")
 
-Vary = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol
+Vary: TypeAlias = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol
 """Parameters with their (low, high). A name alone, or with None, takes the model's default range."""
 
 

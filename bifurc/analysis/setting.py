@@ -41,7 +41,13 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
     scale = state_scale(field, np.array(solved)) if solved else rough
     scale = np.where(field.relative == 0, 1.0, np.maximum(scale, np.abs(field.guess) / 2))
     return Frame(
-        field, parameters[0], np.arange(len(low)), Box(low, high, reach), scale, Meter(), [z[: field.n] for z in solved]
+        field,
+        parameters[0],
+        np.arange(len(low)),
+        Box(low, high, reach, field.additive),
+        scale,
+        Meter(),
+        [z[: field.n] for z in solved],
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +18,7 @@ from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.family import Cycles
 from bifurc.cycles.limits import Limit, limit_of
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh
-from bifurc.cycles.search import attracting_cycles, forced_responses
+from bifurc.cycles.search import attracting_cycles, cycles_from, forced_responses
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
@@ -27,6 +27,7 @@ from bifurc.results.kinds import POINT_NAMES
 DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
+PAST_FOLD = 1e-3  # in widths
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
 Progress = Callable[[str], None]
@@ -76,6 +77,7 @@ class Survey:
         self._drain()
         if self._may_cycle():
             self._simulate(values + self._gaps(values), hints)
+            self._pass_folds()
         self._drain(0.0)
         if self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
@@ -88,6 +90,14 @@ class Survey:
             steady = self._steady(value, hints)
             self._seeds += attracting_cycles(self.frame, value, steady, hints, index)
             self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
+            self._drain()
+
+    def _pass_folds(self) -> None:
+        """Where a fold has taken a stable equilibrium away, the orbit goes to whatever else attracts."""
+        folds = [node for node in self.points if node.kind == "LP" and node.inside]
+        for fold in [node for node in folds if node.reading.spectrum[1:].real.max(initial=-1) < 0][:MOST_GAPS]:
+            for value in fold.u[-1] + PAST_FOLD * self.frame.box.width[0] * np.array([1, -1]):
+                self._seeds += cycles_from(self.frame, value, [fold.u[:-1]]) if self.atlas.work > 0 else ()
             self._drain()
 
     def look_again(self, value: float, hints: list[Array]) -> None:
@@ -220,10 +230,8 @@ class Survey:
         assert arc is not None
         states: list[Array] = []
         if trace.kind == "equilibrium":
-            if end == "switch" and node.inside:
-                what = "Equilibria meet a kink or a jump, and what happens there is not classified, at"
-                self.doubts.add_to(what, self.doubts.place(self.frame, node.u))
-            self._seeds += filter(None, [self.equilibria.across_switch(node)] if end == "switch" else [])
+            if end == "switch":
+                self._cross_switch(node)
         elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
             self.limits.append(limit)
             states = limit.equilibria if end != "SNIC" else []
@@ -232,3 +240,13 @@ class Survey:
             states = [cycle_of(node).mean] if end == "HB" else []
             self._seeds += filter(None, [starts.shortened(node, 2)] if end == "PD" else [])
         self._seeds.extendleft(filter(None, (self.equilibria.start(x, node.u[-1]) for x in states)))
+
+    def _cross_switch(self, node: Node) -> None:
+        """A branch that turns back at a kink has a fold there, although no eigenvalue is zero."""
+        beyond = self.equilibria.across_switch(node)
+        self._seeds += [beyond] if beyond else []
+        if beyond and beyond.tangent[-1] * node.tangent[-1] < 0:
+            self._record(replace(node, kind="LP", error=abs(beyond.u[-1] - node.u[-1])), 0)
+        elif node.inside and not (beyond and beyond.reading.unstable == node.reading.unstable):
+            what = "Equilibria change at a kink or a jump in a way that is not classified, at"
+            self.doubts.add_to(what, self.doubts.place(self.frame, node.u))

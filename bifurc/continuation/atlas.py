@@ -10,8 +10,7 @@ from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Meter, Node, length
 from bifurc.continuation.walk import FIRST_STEP, walk
 
-SAME_SOLUTION = 1e-5  # fingerprints of one solution on two meshes agree better than this
-AWAY = 100 * SAME_SOLUTION  # a curve can only close once it has been this far from its start
+AWAY = 100  # times the system's sameness: a curve can only close once it has been this far from its start
 NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
 MOST_STEPS = 3000  # in one direction of one curve
 LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
@@ -103,7 +102,7 @@ class Atlas:
                 return
             arc, events, end = step.arc, step.events, step.end
             last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
-            away = away or length(arc.before.fingerprint - start.fingerprint) > AWAY
+            away = away or length(arc.before.fingerprint - start.fingerprint) > AWAY * start.system.sameness
             if away and count > 2 and (closing := _on_arcs(start, [arc])):
                 events = [event for event in events if arc.position(event) < arc.position(closing)]
                 last, end = [closing], "closed"
@@ -159,7 +158,7 @@ def same_point(first: Node, second: Node) -> bool:
     first, second = first.best or first, second.best or second
     if first.kind != second.kind or first.fingerprint.shape != second.fingerprint.shape:
         return False
-    return length(first.fingerprint - second.fingerprint) < max(first.system.resolution / 10, SAME_SOLUTION)
+    return length(first.fingerprint - second.fingerprint) < first.system.resolution / 10
 
 
 def _on_arcs(node: Node, arcs: list[Arc]) -> Node | None:
@@ -171,8 +170,8 @@ def _on_arcs(node: Node, arcs: list[Arc]) -> Node | None:
     squares = (chords * chords).sum(axis=1)
     shares = np.clip((offsets * chords).sum(axis=1) / np.maximum(squares, 1e-300), 0, 1)
     distances = np.sqrt(((offsets - shares[:, None] * chords) ** 2).sum(axis=1))
-    near = np.flatnonzero(distances < NEAR_CHORD * np.sqrt(squares) + SAME_SOLUTION)
+    near = np.flatnonzero(distances < NEAR_CHORD * np.sqrt(squares) + node.system.sameness)
     for index in near[np.argsort(distances[near])]:
-        if found := arcs[index].passes(node, SAME_SOLUTION):
+        if found := arcs[index].passes(node, node.system.sameness):
             return found
     return None

@@ -9,7 +9,7 @@ from bifurc.arrays import Array
 
 EDGE = 1e-9  # this near an end of the range, in widths, counts as on it
 AT_EDGE = 1e-6  # a singularity this near the edge is put down to the edge, where a rate is often zero
-NARROWEST = 1e-3  # as a share of the parameter itself
+NARROWEST = 0.05  # as a share of the parameter itself
 OVERSHOOT = 1e-3  # every curve may leave the range by this many widths, so that a point on the edge is seen
 
 
@@ -20,11 +20,13 @@ class Box:
     Attributes:
         reach: how many widths a curve is followed beyond the range, in case it comes back. The reach stops at zero,
             where a parameter that the user kept to one sign usually loses its meaning.
+        signed: whether the parameters mean something at either sign, so that the reach goes past zero.
     """
 
     low: Array
     high: Array
     reach: float = 0.0
+    signed: bool = False
 
     def __len__(self) -> int:
         return len(self.low)
@@ -35,14 +37,18 @@ class Box:
 
     @cached_property
     def unit(self) -> Array:
-        """The scale of each parameter: its range, unless that is so narrow that rounding would show."""
+        """The scale of each parameter: its range, unless that is so narrow that the discretisation's error would show."""
         return np.maximum(self.width, NARROWEST * np.abs(self.low))
 
     @cached_property
     def outer(self) -> "Box":
         """The box in which curves are followed."""
-        low = np.maximum(self.low - self.reach * self.width, np.where(self.low >= 0, self.low / 10, -np.inf))
-        high = np.minimum(self.high + self.reach * self.width, np.where(self.high <= 0, self.high / 10, np.inf))
+        low = np.maximum(
+            self.low - self.reach * self.width, np.where((self.low >= 0) & (not self.signed), self.low / 10, -np.inf)
+        )
+        high = np.minimum(
+            self.high + self.reach * self.width, np.where((self.high <= 0) & (not self.signed), self.high / 10, np.inf)
+        )
         return Box(
             np.minimum(low, self.low - OVERSHOOT * self.width), np.maximum(high, self.high + OVERSHOOT * self.width)
         )

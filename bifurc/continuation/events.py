@@ -37,7 +37,8 @@ def special_points(arc: Arc) -> list[Node]:
         if abs(measure(node)) > VANISHED * max(abs(measure(arc.before)), abs(measure(arc.after))):
             continue
         kind = arc.system.classify(test, node)
-        if kind and not any(other.kind == kind and abs(arc.position(other) - s) < near for other in found):
+        twins = (other for other in found if other.kind == kind and abs(arc.position(other) - s) < near)
+        if kind and (test.near is not None or not any(twins)):
             found.append(_refine(arc, test, replace(node, kind=kind)))
     return found
 

@@ -49,10 +49,14 @@ class Reading:
 
 @dataclass(frozen=True)
 class Test:
-    """A monitor whose zero is to be found. `singular` says that the corrector may fail at the zero itself."""
+    """A monitor whose zero is to be found. `singular` says that the corrector may fail at the zero itself.
+
+    With `near`, it is not a monitor that is followed but the member of the spectrum nearest to that value.
+    """
 
     monitor: int
     singular: bool = False
+    near: complex | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +108,7 @@ class System(ABC):
         tolerance: the corrector stops at a Newton update of this length.
         resolution: steps do not shrink below this for the sake of the monitors alone, and a singular point is
             approached no nearer.
+        sameness: the fingerprints of one solution on two meshes agree better than this.
     """
 
     kind: str
@@ -112,6 +117,7 @@ class System(ABC):
     terminal: frozenset[str] = frozenset()
     tolerance = 1e-9
     resolution = 2e-4
+    sameness = 1e-5
 
     @abstractmethod
     def weights(self, u: Array) -> Array:
@@ -151,6 +157,10 @@ class System(ABC):
     def admits(self, before: Node, after: Node) -> bool:
         """False if the step passes a place at which the curve must end, so that it is approached instead."""
         return True
+
+    def obstacle(self, node: Node) -> str:
+        """Why no step can be taken from this node."""
+        return "stalled"
 
     def margin(self, u: Array) -> float:
         """Negative outside the domain of the equations."""

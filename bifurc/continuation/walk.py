@@ -19,7 +19,7 @@ AIM = 0.6  # the next step aims at this share of each limit
 GROWTH = 2.0
 PARAMETER_STEP = 0.025  # in widths of the range: a feature that nothing announces must be wider than this to be seen
 OUTSIDE = 3.0  # steps outside the range may be this much longer
-OVERSTEP = 1.2  # a step reaches just past the zero that a monitor is heading for, so that no second one hides in it
+OVERSTEP = 1.05  # a step reaches just past the zero that a monitor is heading for, so that no second one hides in it
 NUDGE = 1.31  # a step that lands on a zero is made this much longer
 
 
@@ -68,7 +68,7 @@ def _longest(node: Node) -> float:
 
 def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Node], float] | str:
     """Take the longest step up to `step` that passes every check. Return why, if there is none."""
-    system, nudged, reason = node.system, False, "stalled"
+    system, nudged, reason = node.system, False, ""
     while step >= SMALLEST_STEP * system.tolerance:
         guess = node.u + step * node.tangent
         after = correct(system, guess if bend is None else guess + step * step / 2 * bend, node.tangent)
@@ -97,7 +97,7 @@ def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Nod
             step /= 3
             continue
         return arc, sorted(events + edges(arc), key=arc.position), strain
-    return reason
+    return reason or system.obstacle(node)
 
 
 def _to_next_zero(arc: Arc) -> float:

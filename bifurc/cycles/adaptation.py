@@ -20,6 +20,7 @@ MOST_FOR_GROWTH = 250  # intervals that may be spent on growth alone
 RESOLVED = 1.2  # |λ| times a substep, for modes that matter to the multipliers
 STIFF = 6.0  # beyond this Gauss collocation no longer damps a decaying mode as it should
 MOST_SUBSTEPS = 8
+ROUNDING = 1e-15  # a state this far below its size is zero
 GRADING = 0.6  # the density falls by no more than this from one interval to the next
 _MIDDLE = np.array([0.5])
 
@@ -35,7 +36,7 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     widths = np.diff(cycle.times)
     density = np.maximum(error_density(cycle), FEWEST_INTERVALS / 2)
     exponents = _exponents(cycle)
-    growth = np.maximum(exponents.real.max(axis=1), 0) / GROWTH_PER_INTERVAL
+    growth = np.maximum(exponents.real.max(axis=1), _fading(cycle)) / GROWTH_PER_INTERVAL
     density = np.maximum(density, growth * min(1, MOST_FOR_GROWTH / (growth @ widths + 1e-300)))
     for _ in range(2):
         density = np.maximum(
@@ -47,6 +48,14 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     middles = (within(mesh.times, _MIDDLE) - cycle.times[0]) % 1 + cycle.times[0]
     exponents = exponents[np.searchsorted(cycle.times[1:-1], middles)] * np.diff(mesh.times)[:, None]
     return replace(mesh, winding=cycle.mesh.winding, substeps=_substeps(exponents))
+
+
+def _fading(cycle: Cycle) -> Array:
+    """In each interval, the fastest relative change of a positive state. When a population comes back from near
+    extinction depends on how far it fell, so the fall must be followed however small it leaves the state."""
+    positive = (cycle.x.min(axis=0) > -ROUNDING * cycle.sizes) & (cycle.frame.field.relative > 0)
+    logs = np.log(np.maximum(cycle.closed[:: gauss.DEGREE, positive], ROUNDING * cycle.sizes[positive]))
+    return 2 * np.abs(np.diff(logs, axis=0)).max(axis=1, initial=0) / np.diff(cycle.times)
 
 
 def _exponents(cycle: Cycle) -> Array:

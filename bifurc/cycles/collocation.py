@@ -28,7 +28,7 @@ NEAR = 0.12  # a collapse farther than this is out of one step's reach
 CRITICAL = 0.1  # a multiplier this near to 1 is taken to be the one that was 1 at the branch's birth
 SQUEEZE = 0.4  # no interval shrinks by more than this share in one step
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
-ESCAPE = 1e4  # a cycle this many times the states' scale has run off to infinity
+ESCAPE = 1e6  # a cycle this many times the size of the branch's first has run off to infinity
 GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
 FAINT = 3e-4  # smaller multipliers may move as they like
 LARGEST_MOVE = 0.9  # of asinh log|μ| in one step
@@ -56,6 +56,7 @@ class Periodic(Described):
         self._coarseness: tuple[Array | None, Array] = None, np.empty(0)
         self._latest: tuple[Array, Array] | None = None
         self._collapses: tuple[Node | None, dict[str, tuple[float, float]]] = None, {}
+        self._first_sizes = frame.scale
         self._recent: tuple[Cycle, ...] = ()
 
     def cycle(self, u: Array) -> Cycle:
@@ -131,6 +132,7 @@ class Periodic(Described):
         """This system, whose solution u is, on another mesh."""
         moved = copy(self)
         moved._latest = None
+        moved._first_sizes = self.cycle(u).sizes if self._meshed_at is None else self._first_sizes
         moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
         return moved
 
@@ -145,11 +147,11 @@ class Periodic(Described):
     def remeshed(self, node: Node) -> Node | None:
         guess = self._moved(node, adapted_mesh(self.cycle(node.u), self.count))
         moved = guess and settle(guess.system, guess.u, guess.tangent, 6)
-        if moved is None or len(periodic(moved).mesh.pins) == len(self.mesh.pins):
+        if moved is None or not (self.mesh.pins or periodic(moved).mesh.pins):
             return moved
-        # With other pins the states move differently, and only the period and the parameters show the way ahead.
-        old, new = ((each.tangent * each.weights)[-len(self.box) - 1 :] for each in (node, moved))
-        return moved.reversed() if old @ new < -0.9 * length(old) * length(new) and length(new) > 1e-3 else moved
+        # With other pins the nodes move differently, so the way ahead must be told from the orbit as a whole.
+        old, new = (each.system.fingerprint(each.u + 1e-6 * each.tangent) - each.fingerprint for each in (node, moved))
+        return moved.reversed() if old @ new < 0 else moved
 
     def coarseness(self, u: Array) -> Array:
         """Each interval's length, as a multiple of what the tolerance allows."""
@@ -233,7 +235,7 @@ class Periodic(Described):
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if (cycle.sizes / self.frame.scale).max() > ESCAPE:
+        if (cycle.sizes / self._first_sizes).max() > ESCAPE:
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"

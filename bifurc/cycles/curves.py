@@ -115,6 +115,7 @@ class CycleBranchPoints(MultiplierCurve):
 
     kind, target, resonance = "BPC", 1.0, "R1"
     side = 1.0
+    sameness = 10 * BESIDE_BRANCH  # the curve may be met on either surface
 
     def condition(self, u: Array) -> float:
         return floquet.touches(self.multipliers(u), 1.0) - self.side * BESIDE_BRANCH

@@ -15,9 +15,10 @@ from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.search import newton
 from bifurc.results.values import Point
 
-SETTLED = 1e-7  # dp/d(log T) in widths, below which the parameter has reached a homoclinic value
+SETTLED = 1e-7  # dp/d(log T), as a share of the parameter or its range, below which the parameter has reached a homoclinic value
 CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has to be drawn
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
+SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
 NEAR_SADDLE = 0.03  # as a share of the cycle's size
 MOST_SADDLES = 12
 NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
@@ -40,10 +41,10 @@ def limit_of(before: Node, after: Node) -> Limit | None:
     """The limit that the branch has come close to at `after`, if there is one."""
     if before.tangent[-2] <= 0 or after.tangent[-2] <= 0:
         return None
-    drift = max(abs(node.tangent[-1] / node.tangent[-2]) for node in (before, after)) * after.weights[-1]
-    if drift > NEAR_FOLD:
-        return None
-    return (_connection(after) if drift < SETTLED else None) or _circle(after)
+    size = max(after.system.box.width[0], abs(after.u[-1]))
+    drift = max(abs(node.tangent[-1] / node.tangent[-2]) for node in (before, after)) / size
+    limit = _connection(after, LINGERING if drift < SETTLED else LONG_LINGERING) if drift < SLOW else None
+    return limit or (_circle(after) if drift < NEAR_FOLD else None)
 
 
 def lingers(before: Node, after: Node) -> bool:
@@ -75,10 +76,11 @@ def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
     return z[: field.n], field.spectrum(z)
 
 
-def _connection(node: Node) -> Limit | None:
+def _connection(node: Node, lingering: float) -> Limit | None:
     cycle = cycle_of(node)
     near = NEAR_SADDLE * length(np.ptp(cycle.x, axis=0) / cycle.sizes)
-    points, saddles = _slowest_first(cycle)[0], []
+    points = _slowest_first(cycle)[0]
+    saddles: list[tuple[Array, Array]] = []
     for _ in range(MOST_SADDLES):
         if not len(points):
             break
@@ -93,7 +95,7 @@ def _connection(node: Node) -> Limit | None:
         points = points[np.linalg.norm((points - points[0]) / cycle.sizes, axis=1) > 3 * near]
     saddles = [(x, values) for x, values in saddles if values[0].real > 0 > values[-1].real]
     rate = min((np.abs(values.real).min() for _, values in saddles), default=0)
-    if rate * cycle.period < LINGERING:
+    if rate * cycle.period < lingering * max(1, len(saddles) * (lingering > LINGERING)):
         return None
     frame = cycle.frame
     error = abs(node.tangent[-1] / node.tangent[-2]) + SETTLED / 100 * frame.box.width[0]

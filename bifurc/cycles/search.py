@@ -24,14 +24,20 @@ KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled stat
 def attracting_cycles(
     frame: Frame, parameter: float, equilibria: list[Array], hints: list[Array], seed: int
 ) -> Iterator[Node]:
-    """Simulate from the hints, from beside each unstable equilibrium and from scattered states.
-
-    Only stable cycles are taken. A chaotic orbit passes near countless unstable ones, and which of them it met
-    would be an accident.
-    """
+    """Simulate from the hints, from beside each unstable equilibrium and from scattered states."""
     field, values = frame.field, frame.parameters(np.array([parameter]))
     starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed)]
-    starts += [start for x in equilibria for start in _departures(frame, values, x)]
+    return cycles_from(
+        frame, parameter, starts + [start for x in equilibria for start in _departures(frame, values, x)]
+    )
+
+
+def cycles_from(frame: Frame, parameter: float, starts: list[Array]) -> Iterator[Node]:
+    """The stable cycles that these states lead to.
+
+    A chaotic orbit passes near countless unstable ones too, but which of them it met would be an accident.
+    """
+    field, values = frame.field, frame.parameters(np.array([parameter]))
     known: list[Loop] = []
     failures = 0
     for start in starts:

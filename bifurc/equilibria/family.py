@@ -7,7 +7,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle, solve_bordered
 from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
-from bifurc.continuation.system import Node, Reading, Test, crossed, length
+from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.normal_forms import first_lyapunov
 from bifurc.equilibria.steady import Steady
@@ -59,14 +59,23 @@ class Equilibria(Steady, Family):
                 )
                 real = abs(first[index].imag) < spectrum.MULTIPLE * abs(first[index])
                 tests.append(Test(monitor, singular=double and real))
-        return tests
+        return tests + [Test(OWN, near=value) for value in spectrum.exchanged(first, second)]
+
+    def measure(self, test: Test, before: Node) -> Measure:
+        if test.near is None:
+            return super().measure(test, before)
+        return lambda node: self._followed(test, node).real
+
+    def _followed(self, test: Test, node: Node) -> complex:
+        values = node.reading.spectrum
+        return complex(values[test.monitor - OWN if test.near is None else np.argmin(np.abs(values - test.near))])
 
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor < OWN:
             return "BP" if test.monitor == BRANCH else "LP"
         if test.singular:
             return "BP"
-        return "HB" if spectrum.on_axis(node.reading.spectrum[test.monitor - OWN]) else None
+        return "HB" if spectrum.on_axis(self._followed(test, node)) else None
 
     def null_space(self, node: Node) -> Array:
         """At a branch point, the null vectors across the tangent, as orthonormal rows in scaled unknowns."""

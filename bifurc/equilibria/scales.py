@@ -37,11 +37,11 @@ def _reach(field: VectorField, z: Array) -> Array:
     sizes = np.abs(base) + np.median(np.abs(base))
 
     def felt(shift: Array) -> bool:
-        moved = (eigenvalues(field.jet(z + side * shift)[:, 1 : 1 + n]) for side in (1, -1))
-        return any(
-            not np.all(np.abs(np.abs(values) - np.abs(base)) + np.abs(values.real - base.real) <= FELT * sizes)
-            for values in moved
-        )
+        for side in (1, -1):
+            gaps = np.abs(eigenvalues(field.jet(z + side * shift)[:, 1 : 1 + n])[:, None] - base) / sizes
+            if not max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) <= FELT:
+                return True
+        return False
 
     if not np.all(sizes > 0):
         return np.full(n, np.inf)

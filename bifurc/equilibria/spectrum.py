@@ -27,6 +27,17 @@ def movement(before: Array, after: Array) -> float:
     return max((change / max(size, typical) for change, size in pairs), default=0.0) / LARGEST_MOVE
 
 
+def exchanged(before: Array, after: Array) -> list[complex]:
+    """Complex eigenvalues that cross the axis in opposite directions, which sorted real parts would not show."""
+    old, new = ([value for value in values.tolist() if value.imag > 0] for values in (before, after))
+    if len(old) < 2 or not new or old[0].real < 0:
+        return []
+    doubt = noise(before)
+    matches = [(value, min(new, key=lambda other: abs(other - value))) for value in old]
+    crossing = [a for a, b in matches if a.real * b.real < 0 and min(abs(a.real), abs(b.real)) > doubt]
+    return [complex(0, a.imag) for a in crossing] if len({a.real > 0 for a in crossing}) == 2 else []
+
+
 def on_axis(value: complex) -> bool:
     """Whether an eigenvalue is one of a Hopf pair."""
     return abs(value.real) < ON_AXIS * abs(value.imag)

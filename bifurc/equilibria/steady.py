@@ -11,6 +11,7 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.model.field import ON_SWITCH
 
+AT_SWITCH = 1e-6
 ESCAPE = 1e6  # a state this many times its scale has run off to infinity
 
 
@@ -48,6 +49,10 @@ class Steady(Described):
             return True
         first, second = self.switch_distances(before.u), self.switch_distances(after.u)
         return not np.any((first * second < 0) & (np.minimum(np.abs(first), np.abs(second)) > ON_SWITCH))
+
+    def obstacle(self, node: Node) -> str:
+        at_switch = self.field.switches is not None and np.abs(self.switch_distances(node.u)).min() < AT_SWITCH
+        return "switch" if at_switch else "stalled"
 
     def switch_distances(self, u: Array) -> Array:
         """The signed, scaled distance from each surface at which the equations have a kink or a jump."""

@@ -100,6 +100,12 @@ class VectorField:
             self._forms[order] = self._native(*directional(self._rates, self._inputs[: self.n], order))
         return self._forms[order](np.hstack([np.broadcast_to(z, (len(directions), len(z))), directions]))
 
+    @property
+    def additive(self) -> bool:
+        """Whether the free parameters are inputs that are simply added, like an applied current."""
+        slopes = [slope for row in gradients(self._rates, self._inputs[self.n : -1]) for slope in row]
+        return all(slope.is_Number for slope in slopes) and not self.delayed and not self.forced
+
     @cached_property
     def jumps(self) -> bool:
         """Whether the equations use a function that can be discontinuous."""

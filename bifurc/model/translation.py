@@ -183,7 +183,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 def _piecewise(*cases: tuple[Any, Any]) -> Any:
     """Drop the cases that constants decide."""
-    live = []
+    live: list[tuple[Any, Any]] = []
     for value, test in cases:
         if se.sympify(test) == se.true:
             return se.Piecewise(*live, (value, True)) if live else se.sympify(value)
