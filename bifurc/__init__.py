@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from bifurc.model.model import Model
     from bifurc.model.network import Network
     from bifurc.model.population import Population
+    from bifurc.model.theta_network import ThetaNetwork
+    from bifurc.model.theta_population import Poisson, ThetaPopulation
     from bifurc.populations.ensemble import Ensemble
     from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
     from bifurc.results.delays import CharacteristicRoots, CriticalDelays
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
     from bifurc.results.verification import Verification
+    from bifurc.spiking.trials import Trials
 
 __all__ = [
     "BifurcError",
@@ -46,9 +49,13 @@ __all__ = [
     "Orbit",
     "Plane",
     "Point",
+    "Poisson",
     "Population",
     "Region",
+    "ThetaNetwork",
+    "ThetaPopulation",
     "Trajectory",
+    "Trials",
     "Uniform",
     "Verification",
     "WatanabeStrogatz",
@@ -86,9 +93,13 @@ _HOMES = {
     "Orbit": "results.values",
     "Plane": "results.values",
     "Point": "results.values",
+    "Poisson": "model.theta_population",
     "Population": "model.population",
     "Region": "results.values",
+    "ThetaNetwork": "model.theta_network",
+    "ThetaPopulation": "model.theta_population",
     "Trajectory": "results.values",
+    "Trials": "spiking.trials",
     "Uniform": "model.frequencies",
     "Verification": "results.verification",
     "WatanabeStrogatz": "populations.watanabe_strogatz",

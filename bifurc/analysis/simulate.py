@@ -10,11 +10,13 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model, interval, number
+from bifurc.model.theta_network import ThetaNetwork
 from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.results.values import Orbit, Point, Trajectory
 from bifurc.simulation.ordinary import simulate_ordinary
 from bifurc.simulation.protocol import under_protocol
 from bifurc.simulation.request import MOST_VALUES, Request
+from bifurc.spiking.trials import Trials
 
 TOLERANCES = (1e-13, 1e-2)  # below, rounding decides the step; above, the error estimate means nothing
 WHOLE = 1e-9  # a span within this many steps of a whole number of them was meant to be one
@@ -30,6 +32,7 @@ def simulate(
     rtol: float = 1e-10,
     atol: float | None = None,
     ensemble: int | Ensemble | None = None,
+    trials: int | Trials | None = None,
     stimulus: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Trajectory:
@@ -48,6 +51,8 @@ def simulate(
         rtol, atol: the error allowed in one step is atol + rtol |x|. By default atol follows each state's size.
         ensemble: for a `Network`, simulate this many oscillators in each population, and not the reduction. An
             `Ensemble` also sets their sampling and accuracy, for which rtol and atol have no meaning.
+        trials: for a `ThetaNetwork`, how many noisy runs of all its cells; by default, one. A `Trials` also sets
+            their seed and accuracy, for which rtol and atol have no meaning.
         stimulus: whether to apply the model's stimulus.
         progress: called now and then with a short sentence.
     """
@@ -65,6 +70,10 @@ def simulate(
     if not isinstance(stimulus, bool):
         raise InputError(f"stimulus must be True or False, not {stimulus!r}. model.with_stimulus sets another one.")
     model = (model if stimulus else model.with_stimulus({})).with_values(start_values(start))
+    if trials is not None or isinstance(model, ThetaNetwork):
+        from bifurc.spiking.trajectory import simulate_trials
+
+        return simulate_trials(model, trials, ensemble, request)
     if ensemble is not None:
         from bifurc.populations.trajectory import simulate_ensemble  # its kernels take a while to load
 

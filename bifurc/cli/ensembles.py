@@ -12,7 +12,7 @@ def add_ensemble(parser: ArgumentParser, purpose: str) -> None:
     group = parser.add_argument_group("ensemble")
     group.add_argument("--ensemble", metavar="N", help=purpose)
     group.add_argument("--sampling", choices=("quantiles", "random"), help="of the oscillators; default: quantiles")
-    group.add_argument("--seed", metavar="SEED", type=int, help="for random sampling and phase noise; default: 0")
+    group.add_argument("--seed", metavar="SEED", type=int, help="for random sampling and for noise; default: 0")
     group.add_argument("--turn", metavar="ANGLE", help="the most radians turned in one time step; default: 0.1")
 
 

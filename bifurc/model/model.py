@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bifurc.errors import InputError, suggest
+from bifurc.model.angles import check_angles
 from bifurc.model.symbols import TIME, name_of, real_equations, real_expression, state_pair, terms_of
 
 MOST_STATES = 1000
@@ -50,6 +51,8 @@ class Model:
         domain: inequalities that the states must satisfy, such as `x >= 0`. Branches end at their edge.
         period: the period of the forcing, where it cannot be read from sines and cosines of t.
         rotation: the complex states, each as `x + sympy.I*y`, whose common rotation leaves the equations unchanged.
+        angles: the states in which the equations have the period 2π. That is checked, and a simulation's `wrapped`
+            brings them within half a turn of 0.
         duration: how long a simulation runs unless told.
         stimulus: for a parameter, an expression in t and the parameters that `simulate` adds to it, such as a pulse.
             Continuation does not.
@@ -72,6 +75,7 @@ class Model:
         domain: Iterable[Any] = (),
         period: Any = None,
         rotation: Iterable[Any] = (),
+        angles: Iterable[Any] = (),
         duration: float | None = None,
         stimulus: Mapping[Any, Any] | None = None,
         history: Mapping[Any, Any] | None = None,
@@ -91,6 +95,8 @@ class Model:
         self.domain: tuple[sp.Basic, ...] = tuple(real_expression(bound, "The domain") for bound in domain)
         self.period: sp.Expr | None = None if period is None else real_expression(period, "The period")
         self.rotation: tuple[tuple[str, str], ...] = tuple(state_pair(state) for state in rotation)
+        listed = angles if isinstance(angles, Iterable) and not isinstance(angles, str) else [angles]
+        self.angles: tuple[str, ...] = tuple(dict.fromkeys(map(name_of, listed)))
         self.duration = None if duration is None else number(duration, "The duration")
         self.stimulus = _expressions(stimulus or {}, "The stimulus in")
         self.history = _expressions(history or {}, "The history of")
@@ -158,7 +164,7 @@ class Model:
             raise InputError("The name 't' is time. Give the state or parameter another name.")
         if both := sorted(self.equations.keys() & self.parameters.keys()):
             raise InputError(f"{both[0]!r} is both a state and a parameter. Remove one of them.")
-        for name in [*self.initial, *self.history, *(name for pair in self.rotation for name in pair)]:
+        for name in [*self.initial, *self.history, *self.angles, *(name for pair in self.rotation for name in pair)]:
             _require(name, self.equations, "state")
         for name in [*self.ranges, *(name for values in self.sets.values() for name in values)]:
             _require(name, [*self.parameters, *self.equations], "parameter or state")
@@ -179,6 +185,7 @@ class Model:
             self._check_names(self.period, set(self.parameters), "The period")
         if self.duration is not None and self.duration <= 0:
             raise InputError(f"The duration must be positive, not {self.duration:g}.")
+        check_angles(self)
 
     def _check_names(self, expression: sp.Basic, known: set[str], where: str) -> None:
         terms = terms_of([expression])

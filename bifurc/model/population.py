@@ -34,12 +34,12 @@ class Population:
                 "Identical oscillators are Lorentzian(omega, 0)."
             )
         x, y = map(symbol, state_pair(self.mean_field))
-        centre, width = (_expression(part, "A frequency") for part in (given.centre, given.width))
+        centre, width = (one_expression(part, "A frequency") for part in (given.centre, given.width))
         vars(self).update(
             mean_field=x + sp.I * y,
             frequencies=type(given)(centre, width),
-            field=_expression(self.field, "The field"),
-            noise=_expression(self.noise, "The noise"),
+            field=one_expression(self.field, "The field"),
+            noise=one_expression(self.noise, "The noise"),
         )
 
     @property
@@ -79,7 +79,7 @@ def riccati(x: Any, y: Any, frequency: Any, damping: Any, field: tuple[Any, Any]
     )
 
 
-def _expression(value: Any, where: str) -> sp.Expr:
+def one_expression(value: Any, where: str) -> sp.Expr:
     expression = real_expression(value, where)
     if not isinstance(expression, sp.Expr) or expression.is_Matrix:
         raise InputError(f"{where} must be one expression, not {value}.")

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from bifurc.arrays import Array
 from bifurc.errors import InputError, suggest
 from bifurc.model.symbols import name_of
 from bifurc.plot import marks, style
@@ -26,13 +28,21 @@ def columns(states: Sequence[str], x: str, y: str | Sequence[str] | None) -> tup
     return across, ups
 
 
+def _cut(orbit: Orbit, *names: str) -> list[Array]:
+    """The columns, with a gap wherever a wrapped angle leaves at one edge and comes back at the other."""
+    values = {"t": orbit.t, **orbit.states}
+    angles = [values[name] for name in names if isinstance(orbit, Trajectory) and name in orbit.model.angles]
+    jumps = [np.abs(np.diff(angle)) > np.pi for angle in angles if np.abs(angle).max() <= np.pi]
+    gaps = 1 + np.flatnonzero(np.any(jumps, axis=0))
+    return [np.insert(np.asarray(values[name], dtype=float), gaps, np.nan) for name in names]
+
+
 def draw_orbit(orbit: Orbit, ax: Axes | None, x: str, y: str | Sequence[str] | None) -> Axes:
     across, ups = columns(list(orbit.states), x, y)
-    values = {"t": orbit.t, **orbit.states}
     ax = style.axes_or_new(ax)
     colours = cycle(style.PALETTE[(used := len(ax.lines) % len(style.PALETTE)) :] + style.PALETTE[:used])
     lines = {
-        typeset(name): ax.plot(values[across], values[name], color=colour, linewidth=1, label=typeset(name))[0]
+        typeset(name): ax.plot(*_cut(orbit, across, name), color=colour, linewidth=1, label=typeset(name))[0]
         for name, colour in zip(ups, colours, strict=False)
     }
     ax.set_xlabel(typeset(across))

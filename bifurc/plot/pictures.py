@@ -12,7 +12,9 @@ from bifurc.atomic import replacing
 from bifurc.errors import InputError
 from bifurc.plot import style
 from bifurc.plot.orbit import columns
+from bifurc.plot.spiking import draw_panels
 from bifurc.results.delays import CriticalDelays
+from bifurc.results.spiking import SpikingTrajectory
 from bifurc.results.values import Orbit
 
 PRINT_DPI, SCREEN_DPI = 200, 100
@@ -23,7 +25,9 @@ _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 def picture(result: Any, **choices: Any) -> Figure:
     """`choices` go to `result.plot`. Time series get a panel each, since states differ in scale."""
     figure = Figure(style.FIGURE_SIZE, layout="constrained")
-    if isinstance(result, Orbit):
+    if isinstance(result, SpikingTrajectory) and choices.get("x", "t") == "t":
+        draw_panels(result, figure, choices.get("y"))
+    elif isinstance(result, Orbit):
         across, ups = columns(list(result.states), choices.get("x", "t"), choices.get("y"))
         figure.set_figheight(max(style.FIGURE_SIZE[1], PANEL_HEIGHT * len(ups)))
         for ax, up in zip(figure.subplots(len(ups), sharex=True, squeeze=False).flat, ups, strict=True):

@@ -41,8 +41,8 @@ class Fields:
         self._driven = dict(zip(network.states, (applied(network, part) for part in parts), strict=True))
         teeth = [sawteeth(network).get(state, sp.S.Zero) for state in network.ordinary]
         names = [*network.states, TIME.name, *self._parameters]
-        self.rates = _compiled(names, [*map(guarded, self._driven.values()), *teeth])
-        self.laws = _compiled([TIME.name, *self._parameters], laws)
+        self.rates = compiled_table(names, [*map(guarded, self._driven.values()), *teeth])
+        self.laws = compiled_table([TIME.name, *self._parameters], laws)
         states = set(map(symbol, network.states))
         terms = (term for term in terms_of(self._driven.values()) if not isinstance(term, _FEATURELESS))
         timed = [used for term in terms if TIME in (used := term.free_symbols) and not used & states]
@@ -61,7 +61,7 @@ class Fields:
         return stops(System(Model(self._driven, values)), start, end)[1:-1].copy()
 
 
-def _compiled(names: list[str], expressions: Any) -> Compiled:
+def compiled_table(names: list[str], expressions: Any) -> Compiled:
     inputs = [se.Symbol(f"_z{index}") for index in range(len(names))]
     translate = Translation(dict(zip(map(symbol, names), inputs, strict=True)))
     native = np.frompyfunc(lambda term: translate.thaw(translate(term, "The network")), 1, 1)

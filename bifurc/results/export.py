@@ -14,6 +14,7 @@ from bifurc.atomic import replacing
 from bifurc.errors import BifurcError, InputError
 from bifurc.model.model import Model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays
+from bifurc.results.spiking import SpikingTrajectory
 from bifurc.results.values import Branch, Diagram, Orbit, Point
 from bifurc.results.verification import Verification
 
@@ -72,7 +73,8 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
         return _delay_columns(result)
     if isinstance(result, Orbit):
         columns = {"t": result.t, **result.states}
-        return _lists(columns | _outputs(getattr(result, "model", None), columns))
+        recorded = {"MEG": result.meg} if isinstance(result, SpikingTrajectory) else {}
+        return _lists(columns | _outputs(getattr(result, "model", None), columns) | recorded)
     if not isinstance(result, Diagram | Branch):
         raise InputError(f"Only a diagram, plane, branch or orbit makes a table, not a {type(result).__name__}.")
     branches, points = (result.branches, result.points) if isinstance(result, Diagram) else ((result,), ())

@@ -15,6 +15,8 @@ from bifurc.model.model import Model
 from bifurc.model.network import Network
 from bifurc.model.population import Population
 from bifurc.model.symbols import symbol
+from bifurc.model.theta_network import ThetaNetwork
+from bifurc.results.storage_theta import pack_theta, unpack_theta
 
 MOST_NODES = 10_000_000  # in one expression, written out; a short list of terms can describe a vast one
 MOST_PRECISION = 10_000  # bits
@@ -69,8 +71,9 @@ def pack_model(model: Model) -> dict[str, Any]:
     tables = {key: terms.table(getattr(model, key)) for key in _EXPRESSION_TABLES}
     system = _network(model, terms) if isinstance(model, Network) else {"equations": terms.table(model.equations)}
     return {
-        **{key: getattr(model, key) for key in (*_PLAIN_FIELDS, "rotation", "any_case")},
+        **{key: getattr(model, key) for key in (*_PLAIN_FIELDS, "rotation", "angles", "any_case")},
         **system,
+        **({"theta": pack_theta(model, terms.add)} if isinstance(model, ThetaNetwork) else {}),
         **tables,
         "domain": [terms.add(bound) for bound in model.domain],
         "period": None if model.period is None else terms.add(model.period),
@@ -87,12 +90,17 @@ def unpack_model(record: Mapping[str, Any]) -> Model:
     }
     if "populations" in record:
         tables["populations"] = [_population(entry, terms) for entry in record["populations"]]
-    model = (Network if "populations" in record else Model)(
+    kind: Any = Network if "populations" in record else Model
+    if "theta" in record:
+        del tables["equations"]
+        kind, tables = ThetaNetwork, tables | unpack_theta(record["theta"], terms)
+    model: Model = kind(
         **{key: record[key] for key in _PLAIN_FIELDS},
         **tables,
         domain=[terms[index] for index in record["domain"]],
         period=None if record["period"] is None else terms[record["period"]],
         rotation=[symbol(x) + sp.I * symbol(y) for x, y in record["rotation"]],
+        angles=record.get("angles", ()),
     )
     model.any_case = bool(record["any_case"])
     return model

@@ -13,6 +13,7 @@ from bifurc.errors import InputError
 from bifurc.model.model import Model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Crossing, Quasipolynomial, Spectrum, Stability
 from bifurc.results.ensemble import EnsembleTrajectory
+from bifurc.results.spiking import Spikes, SpikingTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
 from bifurc.results.verification import Check, Observation, Untested, Verification
@@ -24,6 +25,7 @@ _POOL_OF_KIND = {"f": "float", "c": "complex", "i": "int", "u": "int", "b": "boo
 RECORDS = {
     kind.__name__: kind
     for kind in (
+        *(SpikingTrajectory, Spikes),
         *(Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region),
         *(CriticalDelays, CharacteristicRoots, Stability, Spectrum, Crossing, Quasipolynomial),
         *(Verification, Check, Untested, Observation),

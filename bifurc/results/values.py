@@ -1,10 +1,14 @@
 """The results of an analysis, as plain values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
 
 from bifurc.arrays import Array, Mask
+from bifurc.errors import InputError
+from bifurc.model.angles import check_angles
 from bifurc.model.model import Model
 from bifurc.results import records, selection, tables
 from bifurc.results.base import Result, Tabular
@@ -43,6 +47,15 @@ class Trajectory(Orbit, Result):
     escaped: bool = False
     incomplete: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def wrapped(self) -> Self:
+        """The same run with each of the model's `angles` in (−π, π]."""
+        if not self.model.angles:
+            raise InputError("The model declares no angles, so there is nothing to wrap. Name them in `angles`.")
+        check_angles(self.model)  # sin(n x) repeats for some values of n only, and they may have changed
+        turns = {name: np.ceil(self.states[name] / (2 * np.pi) - 0.5) for name in self.model.angles}
+        wrapped = {name: self.states[name] - 2 * np.pi * count for name, count in turns.items()}
+        return replace(self, states=self.states | wrapped)
 
     def to_dict(self) -> dict[str, Any]:
         return records.trajectory_record(self)

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import bifurc
-from bifurc.cli import ensembles, inputs, outputs, starts, terminal
+from bifurc.cli import ensembles, inputs, outputs, starts, terminal, trials
 from bifurc.errors import InputError, Interrupted
 
 
@@ -20,6 +20,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--atol", metavar="TOL", help="the absolute error allowed; default: to suit each state")
     parser.add_argument("--no-stimulus", action="store_true", help="leave out the stimulus that the model carries")
     ensembles.add_ensemble(parser, "for a network: simulate N oscillators in each population, and not the reduction")
+    trials.add_trials(parser)
+    parser.add_argument("--wrap", action="store_true", help="give the model's angles between -pi and pi")
     outputs.add_outputs(parser, "a state to draw, repeatable", "a state for the horizontal axis; default: t")
 
 
@@ -29,11 +31,14 @@ def run(options: Namespace) -> int:
         time = inputs.read_interval(time if ":" in time else f"0:{time}", f"--time {time}")
     texts = {name: getattr(options, name) for name in ("step", "rtol", "atol")}
     numbers = {name: inputs.read_number(text, f"--{name}") for name, text in texts.items() if text is not None}
-    ensemble = ensembles.read_ensemble(options)
-    if ensemble and numbers.keys() - {"step"}:
-        raise InputError("--rtol and --atol do not apply to an ensemble. Set its accuracy with --turn.")
-    settings: dict[str, Any] = {**numbers, "ensemble": ensemble, "stimulus": not options.no_stimulus}
-    model = inputs.read_model(options)
+    model, runs = trials.read_trials(options, inputs.read_model(options))
+    ensemble = None if runs else ensembles.read_ensemble(options)
+    if (ensemble or runs) and numbers.keys() - {"step"}:
+        kind, flag = ("a theta network", "--dt") if runs else ("an ensemble", "--turn")
+        raise InputError(f"--rtol and --atol do not apply to {kind}. Set its accuracy with {flag}.")
+    settings: dict[str, Any] = {**numbers, "ensemble": ensemble, "trials": runs, "stimulus": not options.no_stimulus}
+    if options.wrap and not model.angles:
+        raise InputError('The model declares no angles for --wrap. Name them in its file, as in angles = ["theta"].')
     if time is None and model.duration is None:
         raise InputError("The model has no default duration. Add --time T0:T1.")
     outputs.check_files(options, options.model)
@@ -43,14 +48,15 @@ def run(options: Namespace) -> int:
     }
     if options.plot:
         from bifurc.plot.orbit import columns
+        from bifurc.results.spiking import VIEWS
 
-        columns(model.states, **axes)
+        columns([*model.states, *(VIEWS if runs and axes["x"] == "t" else ())], **axes)
     try:
         result = bifurc.simulate(model, time, **_start(options, model), progress=terminal.progress, **settings)
     except Interrupted as stop:
-        outputs.deliver(stop.result, options, axes)
+        outputs.deliver(stop.result.wrapped() if options.wrap else stop.result, options, axes)
         raise
-    outputs.deliver(result, options, axes)
+    outputs.deliver(result.wrapped() if options.wrap else result, options, axes)
     return 0
 
 

@@ -14,6 +14,7 @@ from bifurc.model.files.toml_writer import toml_text
 from bifurc.model.loading import load
 from bifurc.model.model import Model
 from bifurc.model.network import Network
+from bifurc.model.theta_network import ThetaNetwork
 
 WRITERS = {"toml": toml_text, "ode": ode_text, "latex": latex_text}
 
@@ -31,7 +32,8 @@ def converted(source: Model | ModelFile, form: str) -> str:
     except RecursionError:
         raise InputError(TOO_DEEP) from None
     model = source.model if isinstance(source, ModelFile) else source
-    lost = ["The file holds the network's reduction, and not its oscillators."] * isinstance(model, Network)
+    network = isinstance(model, Network | ThetaNetwork)
+    lost = ["The file holds the network's reduction, and not its oscillators."] * network
     for sentence in [*lost, *model.notes, *["The stimulus is left out."] * bool(model.stimulus and form != "toml")]:
         logging.getLogger("bifurc").warning("%s", sentence)
     changes = [f"{old!a} is written as {new}" for old, new in names.items() if old != new]

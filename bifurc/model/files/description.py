@@ -30,6 +30,7 @@ class Description:
     sets: dict[str, dict[str, Node]] = field(default_factory=dict)
     domain: list[Node] = field(default_factory=list)
     rotation: list[tuple[str, str]] = field(default_factory=list)
+    angles: list[str] = field(default_factory=list)
     period: Node | None = None
     duration: Node | None = None
 
@@ -68,6 +69,7 @@ class Description:
             "sets": {name: values(table) for name, table in self.sets.items()},
             "domain": [bound for tree in self.domain for bound in _inequalities(expansion, tree)],
             "rotation": [symbol(x) + sp.I * symbol(y) for x, y in self.rotation],
+            "angles": self.angles,
             "period": self.period and self._without_states(expansion, self.period),
             "duration": self.duration and _duration(expansion, self.duration),
         }

@@ -20,7 +20,7 @@ from bifurc.model.files.syntax import NAME, Node
 from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol, terms_of
 
-DIRECTIVES = ("name", "domain", "period", "rotation", "range")
+DIRECTIVES = ("name", "domain", "period", "rotation", "angle", "range")
 
 
 def read_ode(source: Source) -> ModelFile:
@@ -93,11 +93,13 @@ def _direct(described: Description, scope: Scope, directive: Passage) -> None:
     elif word == "rotation" and (pair := re.fullmatch(rf"({NAME})\s+({NAME})", rest.text)):
         real, imaginary = (scope.require(name, rest.place(), "state").name for name in pair.groups())
         described.rotation.append((real, imaginary))
+    elif word == "angle" and re.fullmatch(NAME, rest.text):
+        described.angles.append(scope.require(rest.text, rest.place(), "state").name)
     elif word == "range" and (ends := re.fullmatch(rf"({NAME})\s+(\S+)\s+(\S+)", rest.text)):
         name = scope.require(ends[1], rest.place(), "parameter", "state").name
         described.ranges[name] = formula(rest.cut(*ends.span(2))), formula(rest.cut(*ends.span(3)))
     elif word in DIRECTIVES:
-        raise rest.error("The forms are: #bifurc rotation x y, and #bifurc range name low high")
+        raise rest.error("The forms are: #bifurc rotation x y, #bifurc angle x, and #bifurc range name low high")
     else:
         directive.place().warn(f"This comment sets nothing. {suggest(word, DIRECTIVES)}")
 

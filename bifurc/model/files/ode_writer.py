@@ -82,6 +82,7 @@ class _Writer:
         yield f"{DIRECTIVE}name {title[:LONGEST_FORMULA]}"
         yield from (f"{DIRECTIVE}domain {self._text(bound)}" for bound in model.domain)
         yield from (f"{DIRECTIVE}rotation {names[x]} {names[y]}" for x, y in model.rotation)
+        yield from (f"{DIRECTIVE}angle {names[name]}" for name in model.angles)
         if model.period is not None:
             yield f"{DIRECTIVE}period {self._text(model.period)}"
         for name, ends in model.ranges.items():

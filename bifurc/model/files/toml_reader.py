@@ -21,7 +21,7 @@ from bifurc.model.files.syntax import COMPARISONS, NAME, Grammar, Node, parse
 from bifurc.model.files.toml_text import Document
 
 SECTIONS = ("parameters", "definitions", "equations", "initial", "ranges", "history", "outputs", "sets", "stimulus")
-SETTINGS = ("name", "domain", "period", "rotation", "duration")
+SETTINGS = ("name", "domain", "period", "rotation", "angles", "duration")
 MORE_FUNCTIONS = ("cot", "sec", "csc", "coth", "sech", "csch", "asinh", "acosh", "atanh", "floor", "ceiling")
 TOML = Dialect(
     Grammar(
@@ -74,6 +74,7 @@ class _Reader:
         described.sets = {name: self._set(name, values) for name, values in self._tables.get("sets", {}).items()}
         described.domain = [self._tree(bound, "domain") for bound in self._list("domain")]
         described.rotation = [self._pair(pair) for pair in self._list("rotation")]
+        described.angles = [self._angle(name) for name in self._list("angles")]
         described.period, described.duration = self._setting("period"), self._setting("duration")
         return described
 
@@ -163,6 +164,12 @@ class _Reader:
     def _list(self, key: str) -> list[Any]:
         value = self._tables.get(key, [])
         return value if isinstance(value, list) else [value]
+
+    def _angle(self, name: Any) -> str:
+        place = self._document.value_place("angles")
+        if not isinstance(name, str):
+            raise place.error('The angles are a list of states, such as ["theta"].')
+        return self.scope.require(name, place, "state").name
 
     def _pair(self, pair: Any) -> tuple[str, str]:
         place = self._document.value_place("rotation")

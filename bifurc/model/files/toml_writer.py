@@ -30,6 +30,7 @@ def toml_text(listing: Listing) -> tuple[str, dict[str, str]]:
         "domain": model.domain and _list(map(formula, model.domain)),
         "period": model.period is not None and formula(model.period),
         "rotation": model.rotation and _list(_list(_quoted(names[name]) for name in pair) for pair in model.rotation),
+        "angles": model.angles and _list(_quoted(names[name]) for name in model.angles),
         "duration": model.duration and number_text(model.duration),
     }
     definitions = [

@@ -1,0 +1,1 @@
+"""Simulate every cell of a network of theta neurons."""
