@@ -1,4 +1,4 @@
-"""AUTO-07p's attempt at each problem. Its steps are about the longest with which it meets `ACCURACY`."""
+"""AUTO-07p's attempt at each problem. On the cycle branches, longer steps than these miss `ACCURACY`."""
 
 from dataclasses import replace
 from pathlib import Path
