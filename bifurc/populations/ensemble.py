@@ -74,8 +74,9 @@ class Ensemble:
         return distribution.quantiles(shares), 2 * np.pi * turns
 
     def watched(self) -> Array:
-        """The indices of the recorded oscillators, which span the frequencies."""
-        return ((np.arange(self.recorded) + 0.5) * self.size / max(self.recorded, 1)).astype(np.int64)
+        """The indices of the recorded oscillators, one from each stratum. Every nth one would have bunched phases."""
+        strata = np.arange(self.recorded + 1) * self.size // max(self.recorded, 1)
+        return np.random.default_rng(self.seed).integers(strata[:-1], strata[1:], dtype=np.int64)
 
 
 def ensemble_of(given: Any) -> Ensemble:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Observation:
-    """The extremes of each state where a simulated orbit settled, or if not `attracts`, of the solution that it left."""
+    """Each state's extremes where a simulated orbit settled, or if not `attracts`, on the solution that it left."""
 
     parameters: dict[str, float]
     min: dict[str, float]

@@ -19,6 +19,7 @@ SETTLED, FLAT = 0.15, 0.02  # growth of that distance in the second half of a ru
 NARROWER = 0.1  # of the offset, for a second look: a neighbouring change may lie inside the first
 FOLD_PATIENCE, PATIENCE = 5.0, 4.0  # periods: over √offset to pass a fold's ghost, and over offset for slow growth
 FOLDS = ("LP", "LPC", "SNIC")
+LOOPS = ("HOM", "HET")
 EXCHANGES = ("HB", "BP")
 
 
@@ -49,7 +50,7 @@ def cross(flow: Flow, crossing: Crossing, claim: str) -> Check:
     """A point fails only if the sides are alike at two distances from it, and its solution should be an attractor."""
     others = crossing.target.others(crossing.kind)
     if crossing.attracting is False:
-        if crossing.kind in ("HOM", "HET") or others is None or not (others > 0).all() or flow.backwards is None:
+        if crossing.kind in LOOPS or others is None or not (others > 0).all() or flow.backwards is None:
             raise Untestable("it lies on a solution with an unstable direction, which hides it from simulation")
         flow, crossing = flow.backwards, replace(crossing, attracting=True, target=_reversed(crossing.target))
     test: Callable[..., tuple[bool, str, list[Observation]]] = _exchange if crossing.kind in EXCHANGES else _departure
@@ -121,12 +122,10 @@ def _departure(flow: Flow, crossing: Crossing, share: float) -> tuple[bool, str,
     solution the two sides are alike, and so they are where there is no solution at all.
     """
     subject, target, sides = flow.subject, crossing.target, [values for _, values in crossing.sides(share)]
-    offset, fold = share * flow.resolution.offset, crossing.kind in FOLDS
+    offset, fold, loop = share * flow.resolution.offset, crossing.kind in FOLDS, crossing.kind in LOOPS
     clock = target.period or max(_clock(flow, target, sides, offset), subject.delay(target.parameters))
-    patience = clock * (
-        FOLD_PATIENCE / math.sqrt(offset) if fold or crossing.kind in ("HOM", "HET") else PATIENCE / offset
-    )
-    kick = subject.kick(target.x[0], offset / 10 if crossing.kind == "BPC" else flow.resolution.kick, seed=1)
+    patience = clock * (FOLD_PATIENCE / math.sqrt(offset) if fold or loop else PATIENCE / offset)
+    kick = subject.kick(target.x[0], flow.resolution.kick if fold or loop else offset / 10, seed=1)
     was_flat = False
     for factor in flow.budget.attempts():
         duration = factor * min(patience / 3, 32 * clock)

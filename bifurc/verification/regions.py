@@ -86,12 +86,12 @@ def _attractor(flow: Flow, start: Target, known: list[Target]) -> Target | None:
     The last of `start.t` is the time scale.
     """
     subject, parameters = flow.subject, start.parameters
-    if not _inside(subject, parameters, start.x):
+    if not subject.holds(parameters, start.x):
         return None
     for factor in flow.budget.attempts():
         times = np.linspace(2 / 3, 1, SAMPLES + 1) * PERIODS * factor * start.t[-1]
         x = flow.run(start, parameters, times)
-        if not np.isfinite(x).all() or not _inside(subject, parameters, x):
+        if not np.isfinite(x).all() or not subject.holds(parameters, x):
             return None
         if any(other.distances(subject, x[:: SAMPLES // 20]).max() < SAME for other in known):
             return None
@@ -101,12 +101,6 @@ def _attractor(flow: Flow, start: Target, known: list[Target]) -> Target | None:
         if factor >= LONGEST:
             break
     return None
-
-
-def _inside(subject: Subject, parameters: dict[str, float], x: Array) -> bool:
-    if not subject.model.domain:
-        return True
-    return bool((subject.system(parameters).room(np.column_stack([x, np.zeros(len(x))])) > -(STILL**2)).all())
 
 
 def _rest(subject: Subject, parameters: dict[str, float], x: Array) -> Target | None:

@@ -33,7 +33,7 @@ def retrace(flow: Flow, target: Target, low: Array, high: Array) -> Retraced:
     subject, match = flow.subject, flow.resolution.match
     amplitudes = (high - low) / subject.scale
     unit = 1.0 if flow.noisy else np.maximum(amplitudes, max(SMALL_STATE * amplitudes.max(), 1e-4))
-    for pieces in PIECES[:1] if flow.noisy else PIECES:
+    for pieces in PIECES[:2] if flow.noisy else PIECES:
         nodes = np.unique(np.linspace(0, len(target.t) - 1, pieces + 1).astype(int))
         runs = [_piece(flow, target, first, last, pieces) for first, last in pairwise(nodes)]
         gaps = [
@@ -42,7 +42,7 @@ def retrace(flow: Flow, target: Target, low: Array, high: Array) -> Retraced:
         ]
         x, gaps = np.concatenate(runs), np.nan_to_num(gaps, nan=np.inf).tolist()
         extremes = np.abs([x.min(axis=0) - low, x.max(axis=0) - high]) / subject.scale / unit * ~subject.angles
-        miss = float(max(sum(gaps), np.nan_to_num(extremes, nan=np.inf).max()))
+        miss = float(max(max(gaps) if flow.noisy else sum(gaps), np.nan_to_num(extremes, nan=np.inf).max()))
         if miss <= match:
             return Retraced(True, miss, pieces, x.min(axis=0), x.max(axis=0))
     worst = int(np.argmax(gaps))

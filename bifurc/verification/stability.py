@@ -20,6 +20,8 @@ MOST_PERIODS = 24  # but no more periods than this, since a steady trend can dec
 TREND, STEADY = 1.5, 0.2  # a change by this factor decides, if the three rates behind it agree to this share
 FAR = 5  # times `match`, and at least FAR_FLOOR: an orbit this far from the target has left it
 FAR_FLOOR = 0.05
+FLUCTUATIONS = 3  # times `match`: two runs of a chaotic ensemble drift apart, but on an attractor by less than this
+SHOVE = 4  # times `match`: a disturbance that stands out from those fluctuations
 INSTANT = 1e-6  # of the period, for the direction of motion by a difference
 FRACTIONS = np.sort(1 - (np.arange(LOOKS) * (math.sqrt(5) - 1) / 2) % 1)  # uneven, so no oscillation hides in them
 
@@ -72,8 +74,10 @@ def fate(flow: Flow, target: Target, *, second: bool = False, period: float | No
         end, at_once = float(times[-1, -1]), bool(away[0] or levels[0] * size > far / 10)
         if levels[-1] < 1 / contrast and not away[-1] and (target.period is None or grown.max() < contrast):
             return Fate(True, float(levels[-1]), end, at_once, x[-1])
-        if grown.max() > contrast or away.any():
+        if grown.max() > (FLUCTUATIONS * flow.resolution.match / size if flow.noisy else contrast) or away.any():
             return Fate(False, float(max(grown.max(), away.any() * far / size)), end, at_once, x[-1])
+        if flow.noisy and (returned := _return_from_afar(flow, target, times, 1 + second)):
+            return returned
         rates = np.diff(np.log(levels))
         if not flow.noisy and abs(rates.sum()) > math.log(TREND) and np.ptp(rates) < STEADY * abs(rates.mean()):
             return Fate(bool(rates.sum() < 0), math.exp(rates.sum()), end, at_once, x[-1])
@@ -92,6 +96,21 @@ def confirmed_fate(flow: Flow, target: Target, stable: bool, period: float | Non
     if stable and second.at_once and target.period is not None and len(rates) and rates.max() < 0:
         raise Untestable("part of the cycle magnifies even the smallest disturbance beyond the linear range")
     return first
+
+
+def _return_from_afar(flow: Flow, target: Target, times: Array, seed: int) -> Fate | None:
+    """Where single oscillators are chaotic, a small disturbance is lost among the fluctuations. A large one is not."""
+    size = SHOVE * flow.resolution.match
+    kick = flow.subject.kick(target.x[0], size, seed)
+    for way in (kick, -kick):
+        if flow.subject.holds(target.parameters, (target.x[0] + way)[None]):
+            gaps, x = _gaps(flow, target, times, way)
+            near = target.distances(flow.subject, x[:, -1]).max() < size
+            left = float(np.median(gaps[-1])) / size
+            if near and left < 1 / SHOVE / 2 and gaps[-1].max() < size / 2:
+                return Fate(True, left, float(times[-1, -1]), False, x[-1])
+            break
+    return None
 
 
 def _first_duration(flow: Flow, target: Target, period: float | None) -> tuple[float, float | None]:

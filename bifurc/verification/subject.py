@@ -22,6 +22,7 @@ ZERO_SCALE = 1e-13  # beside the largest scale, a smaller one is rounding noise 
 PROBE = 0.05  # of the scale: the scatter of the states at which the equations are sampled
 SAME_RATES = 1e-10
 KEPT_SYSTEMS = 16
+DOMAIN_SLACK = 1e-6  # an extinct species is inside
 
 Parameters = Mapping[str, float]
 
@@ -96,6 +97,11 @@ class Subject:
             return None
         found = least_squares(rates, zero, slopes, method="lm", xtol=1e-15, ftol=1e-15, gtol=1e-15, max_nfev=60)
         return state(found.x) if np.abs(found.fun).max() <= AT_REST * np.abs(slopes(found.x)).max() else None
+
+    def holds(self, parameters: Parameters, x: Array) -> bool:
+        """Whether all these rows of states are in the model's domain."""
+        z = np.column_stack([x, np.zeros(len(x))])
+        return not self.model.domain or bool((self.system(parameters).room(z) > -DOMAIN_SLACK).all())
 
     def eigenvalues(self, parameters: Parameters, x: Array) -> Array:
         """With the delays at 0. They only ever say for how long to simulate, never what the verdict is."""
