@@ -2,7 +2,9 @@
 
 import json
 import math
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 import sympy as sp
@@ -299,3 +301,13 @@ def test_every_function_of_a_model_has_its_slope_in_the_roots(name):
     slope = float((f.subs(u, at + 1e-6) - f.subs(u, at - 1e-6)) / 2e-6)
     rate = f.subs(u, X(t - tau)) - f.subs(u, at) - 40 * (x - at)
     assert characteristic_roots(Model({x: rate}, {tau: 0}, initial={x: at})).roots == pytest.approx([slope - 40])
+
+
+def test_the_manuals_example_finds_hutchinsons_critical_delay():
+    matplotlib.use("agg")
+    from matplotlib import pyplot
+
+    names, page = {}, (Path(__file__).parents[2] / "docs/delays.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], names)
+    pyplot.close("all")
+    assert (names["delays"].tau0, names["delays"].omega0) == pytest.approx((math.pi / 2, 1), rel=1e-14)

@@ -63,9 +63,8 @@ def test_a_model_has_its_files_name_a_default_range_and_a_simulation_that_stays_
     model = bifurc.load(name)
     assert model.name == name
     assert model.ranges.keys() & model.parameters.keys()
-    if not model.delayed:
-        run = bifurc.simulate(model, rtol=1e-6)
-        assert (run.incomplete, run.notes) == ((), ())
+    run = bifurc.simulate(model, rtol=1e-6)
+    assert (run.incomplete, run.notes) == ((), ())
 
 
 @pytest.mark.parametrize("name", EXPECTED)
