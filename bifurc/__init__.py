@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from bifurc.analysis.delays import characteristic_equation, characteristic_roots, critical_delays
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
+    from bifurc.analysis.prc import interaction, prc, pulse_prc
     from bifurc.analysis.simulate import simulate
     from bifurc.analysis.verify import verify
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
@@ -65,10 +66,13 @@ __all__ = [
     "critical_delays",
     "diagram",
     "gamma_delay",
+    "interaction",
     "load",
     "load_orbit",
     "load_result",
     "plane",
+    "prc",
+    "pulse_prc",
     "simulate",
     "uniform_delay",
     "verify",
@@ -109,10 +113,13 @@ _HOMES = {
     "critical_delays": "analysis.delays",
     "diagram": "analysis.diagram",
     "gamma_delay": "model.distributed",
+    "interaction": "analysis.prc",
     "load": "model.loading",
     "load_orbit": "results.orbit_table",
     "load_result": "results.storage",
     "plane": "analysis.plane",
+    "prc": "analysis.prc",
+    "pulse_prc": "analysis.prc",
     "simulate": "analysis.simulate",
     "uniform_delay": "model.distributed",
     "verify": "analysis.verify",

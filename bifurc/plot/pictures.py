@@ -14,6 +14,7 @@ from bifurc.plot import style
 from bifurc.plot.orbit import columns
 from bifurc.plot.spiking import draw_panels
 from bifurc.results.delays import CriticalDelays
+from bifurc.results.panelled import Panelled
 from bifurc.results.spiking import SpikingTrajectory
 from bifurc.results.values import Orbit
 
@@ -35,6 +36,11 @@ def picture(result: Any, **choices: Any) -> Figure:
         for ax in figure.axes[1:]:
             ax.set_title("", loc="right")
         figure.align_ylabels()
+    elif isinstance(result, Panelled):
+        panels = result._panels(choices.get("y"))
+        figure.set_figheight(max(style.FIGURE_SIZE[1], 1.3 * PANEL_HEIGHT * len(panels)))
+        for ax, panel in zip(figure.subplots(len(panels), sharex=True, squeeze=False).flat, panels, strict=True):
+            result.plot(ax, **panel).label_outer()
     elif isinstance(result, CriticalDelays) and choices.get("y") is None:
         for ax, view in zip(figure.subplots(1, 2), ("unstable", "roots"), strict=True):
             result.plot(ax, y=view)

@@ -14,6 +14,7 @@ from bifurc.atomic import replacing
 from bifurc.errors import BifurcError, InputError
 from bifurc.model.model import Model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays
+from bifurc.results.panelled import Panelled
 from bifurc.results.spiking import SpikingTrajectory
 from bifurc.results.values import Branch, Diagram, Orbit, Point
 from bifurc.results.verification import Verification
@@ -67,6 +68,8 @@ def _cell(value: Any) -> Any:
 
 
 def _columns(result: Diagram | Branch | Orbit) -> Columns:
+    if isinstance(result, Panelled):
+        return _named({key: values.tolist() for key, values in result._table().items()})
     if isinstance(result, Verification):
         return result.columns()
     if isinstance(result, CharacteristicRoots):

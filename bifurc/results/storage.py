@@ -15,6 +15,7 @@ from bifurc.atomic import path_of, replacing
 from bifurc.errors import InputError
 from bifurc.model.files.source import missing_file
 from bifurc.results.delays import CharacteristicRoots
+from bifurc.results.panelled import Panelled
 from bifurc.results.storage_expressions import UnknownPart
 from bifurc.results.storage_values import POOLS, Packer, unpack
 from bifurc.results.values import Diagram, Trajectory
@@ -34,7 +35,7 @@ _NONSENSE = (AttributeError, LookupError, TypeError, ValueError)
 
 def save_result(result: Any, path: str | os.PathLike[str]) -> None:
     """Write a diagram, plane or trajectory with its orbits and its model. The old file stays until all is written."""
-    if not isinstance(result, Diagram | Trajectory | CharacteristicRoots | Verification):
+    if not isinstance(result, Diagram | Trajectory | CharacteristicRoots | Verification | Panelled):
         raise InputError(
             f"Only a diagram, a plane, a trajectory or a delay analysis can be saved, not a {type(result).__name__}."
         )
@@ -62,7 +63,7 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         raise InputError(f"{path} holds {part}, which only a newer bifurc knows. Upgrade bifurc to read it.") from None
     except (*_DAMAGE, *_NONSENSE, MemoryError) as error:
         raise _unreadable(path, start, error) from None
-    if not isinstance(result, Diagram | Trajectory | CharacteristicRoots | Verification):
+    if not isinstance(result, Diagram | Trajectory | CharacteristicRoots | Verification | Panelled):
         raise InputError(f"{path} is damaged: it holds no result.")
     return result
 

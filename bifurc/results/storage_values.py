@@ -11,8 +11,12 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model
+from bifurc.results.connectivity import Connectivity, Fit
+from bifurc.results.coupling import CoupledInterval, Coupling
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Crossing, Quasipolynomial, Spectrum, Stability
 from bifurc.results.ensemble import EnsembleTrajectory
+from bifurc.results.locking import Locking
+from bifurc.results.responses import Interaction, LockedState, PhaseResponse, PulseResponse
 from bifurc.results.spiking import Spikes, SpikingTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
@@ -28,6 +32,8 @@ RECORDS = {
         *(SpikingTrajectory, Spikes),
         *(Plane, Diagram, EnsembleTrajectory, Trajectory, Orbit, Branch, Point, Region),
         *(CriticalDelays, CharacteristicRoots, Stability, Spectrum, Crossing, Quasipolynomial),
+        *(PhaseResponse, PulseResponse, Interaction, LockedState),
+        *(Locking, Coupling, CoupledInterval, Connectivity, Fit),
         *(Verification, Check, Untested, Observation),
     )
 }

@@ -18,6 +18,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from bifurc.results.panelled import Panelled
+
     outputs.check_files(options, options.file)
     result = bifurc.load_result(path_of(options.file))
     axes: dict[str, Any]
@@ -25,6 +27,8 @@ def run(options: Namespace) -> int:
         axes = {"x": options.plot_x or "t", "y": options.plot_y}
     elif options.plot_x:
         raise InputError("Only a trajectory has a choice of horizontal axis. Leave out --plot-x.")
+    elif isinstance(result, Panelled):
+        axes = {"y": options.plot_y}
     elif type(result) is bifurc.CharacteristicRoots:
         axes = {}
     else:

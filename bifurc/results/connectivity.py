@@ -1,0 +1,85 @@
+"""Fits of z' = (A + uB) z under several structures, as a plain value."""
+
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.results.numbers import short
+from bifurc.results.panelled import Panelled
+from bifurc.results.records import plain, record_of
+from bifurc.results.report import Report, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Attributes:
+    log_evidence: natural, and up to a constant that all the structures share.
+    probability: of this structure among those given, if they were equally likely beforehand.
+    a, b: the most probable matrices, indexed [target, source]; 0 where the structure has no link.
+    a_error, b_error: the posterior standard deviation of each entry.
+    """
+
+    name: str
+    log_evidence: float
+    probability: float
+    a: Array = field(repr=False)
+    b: Array = field(repr=False)
+    a_error: Array = field(repr=False)
+    b_error: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Connectivity(Panelled):
+    """Attributes:
+    fits: one for each structure, the best first.
+    prior: the prior standard deviation that was used.
+    """
+
+    channels: tuple[str, ...]
+    fits: tuple[Fit, ...]
+    prior: float
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the greatest evidence."""
+        return self.fits[0]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how far each structure's log evidence falls short of the best, and return the axes."""
+        from bifurc.plot.locking import draw_evidence
+
+        return draw_evidence(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        return record_of(self, ("channels", "prior")) | {"fits": plain([asdict(fit) for fit in self.fits])}
+
+    def _table(self) -> dict[tuple[str, str], Array]:
+        keys = ("name", "log_evidence", "probability")
+        return {(key, ""): np.array([getattr(fit, key) for fit in self.fits]) for key in keys}
+
+    def _report(self) -> Report:
+        best = self.best
+        ranking = [
+            [fit.name, f"{fit.log_evidence - best.log_evidence:.1f}", f"{fit.probability:.3f}"] for fit in self.fits
+        ]
+        links = [
+            [self.channels[source], self.channels[target]]
+            + [
+                f"{short(values[target, source], digits=4)} ± {error:.2g}" if (error := errors[target, source]) else ""
+                for values, errors in ((best.a, best.a_error), (best.b, best.b_error))
+            ]
+            for source, target in np.argwhere((best.a_error + best.b_error).T > 0)
+        ]
+        tables = [
+            Table("Structures", ["name", "log evidence, less the best", "probability"], ranking),
+            Table(f"Links of {best.name}", ["from", "to", "A", "B"], links),
+        ]
+        heading = "The linear model z' = (A + uB) z, which is not SPM's neural-mass DCM"
+        return Report([heading], tables, self.incomplete, self.notes)

@@ -1,0 +1,205 @@
+"""Phase response curves and interaction functions, as plain values. A phase is a share of the period."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.errors import InputError
+from bifurc.model.model import Model, interval
+from bifurc.results.numbers import short
+from bifurc.results.panelled import Panelled
+from bifurc.results.records import plain, record_of
+from bifurc.results.report import Report, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SHOWN_ROWS = 25
+SHOWN_PANELS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseResponse(Panelled):
+    """The adjoint Z along a cycle. A small kick δx advances the rhythm by the time Z·δx, and Z·f = 1.
+
+    Attributes:
+        phase: from 0 to 1.
+        response, states: Z and the cycle at each phase, by state.
+        onset: in words, where the phase is 0.
+        multipliers: the cycle's nontrivial Floquet multipliers (complex).
+        error: an estimate of the error in Z, as a share of each component's peak.
+    """
+
+    model: Model
+    period: float
+    phase: Array = field(repr=False)
+    response: dict[str, Array] = field(repr=False)
+    states: dict[str, Array] = field(repr=False)
+    onset: str
+    multipliers: Array = field(repr=False)
+    error: float
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def stable(self) -> bool:
+        """Whether the cycle attracts."""
+        return bool(np.all(np.abs(self.multipliers) < 1))
+
+    def plot(self, ax: "Axes | None" = None, *, y: str | None = None) -> "Axes":
+        """Draw the response of the state `y`, by default the first, and return the axes."""
+        from bifurc.plot.responses import draw_adjoint
+
+        return draw_adjoint(self, ax, y)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("period", "stable", "multipliers", "onset", "error", "phase", "response", "states")
+        return record_of(self, keys, self.model)
+
+    def _panels(self, y: Sequence[Any] | None = None) -> list[dict[str, Any]]:
+        return [{"y": name} for name in y or list(self.response)[:SHOWN_PANELS]]
+
+    def _table(self) -> dict[tuple[str, str], Array]:
+        states = {("", name): values for name, values in self.states.items()}
+        return {("phase", ""): self.phase, **states, **{("Z_", name): z for name, z in self.response.items()}}
+
+    def _report(self) -> Report:
+        heading = [
+            f"{self.model.name}: {'stable' if self.stable else 'unstable'} cycle of period {short(self.period, 0, 8)}",
+            f"The phase runs from 0, where {self.onset}, to 1. A small kick advances the rhythm by the time Z × kick.",
+        ]
+        rows = [
+            [name, *(text for row in (z.argmin(), z.argmax()) for text in (short(z[row]), f"{self.phase[row]:.3f}"))]
+            for name, z in self.response.items()
+        ]
+        table = Table("Phase response Z", ["state", "min", "at phase", "max", "at phase"], rows)
+        return Report(heading, [table], self.incomplete, self.notes)
+
+
+@dataclass(frozen=True, eq=False)
+class PulseResponse(Panelled):
+    """What each of a series of stimuli did to a rhythm, simulated or recorded. A delay is positive.
+
+    Attributes:
+        phase: φ = d/T0, where d is the time from the last onset to the stimulus.
+        shift: Δφ = (T − T0)/T0, where T is the period that holds the stimulus. NaN if no onset followed.
+        lasting: the delay that remains once the orbit is back on the cycle, between −1/2 and 1/2. NaN if it does not
+            come back, and for a recording.
+        period: T0 for each stimulus.
+        model, pulse, duration, onset: what was simulated; None for a recording.
+    """
+
+    phase: Array = field(repr=False)
+    shift: Array = field(repr=False)
+    lasting: Array = field(repr=False)
+    period: Array = field(repr=False)
+    model: Model | None = None
+    pulse: dict[str, float] | None = None
+    duration: float | None = None
+    onset: str | None = None
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def line(self, low: float, high: float) -> tuple[float, float]:
+        """The slope and the intercept of the least-squares line through the shifts at phases from `low` to `high`."""
+        low, high = interval((low, high), "phase")
+        inside = (self.phase >= low - 1e-12) & (self.phase <= high + 1e-12) & np.isfinite(self.shift)
+        if len(np.unique(self.phase[inside])) < 2:
+            raise InputError(f"Fewer than two phases between {low:g} and {high:g} have a shift. Widen the range.")
+        slope, intercept = np.polyfit(self.phase[inside], self.shift[inside], 1)
+        return float(slope), float(intercept)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the shifts against the phase, and return the axes."""
+        from bifurc.plot.responses import draw_shifts
+
+        return draw_shifts(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("pulse", "duration", "onset", "period", "phase", "shift", "lasting")
+        return record_of(self, keys, self.model) | ({"period": float(self.period[0])} if self.model else {})
+
+    def _table(self) -> dict[tuple[str, str], Array]:
+        return {(name, ""): getattr(self, name) for name in ("phase", "shift", "lasting", "period")}
+
+    def _report(self) -> Report:
+        heading = [f"{len(self.phase)} stimuli, at a mean period of {short(float(self.period.mean()))}"]
+        if self.model is not None and self.pulse is not None:
+            sizes = ", ".join(f"{size:g} in {name}" for name, size in self.pulse.items())
+            pulse = f"a pulse of {sizes} for {self.duration:g}" if self.duration else f"a jump of {sizes}"
+            heading = [f"{self.model.name}: {pulse}", f"The period is {self.period[0]:.8g}, from where {self.onset}."]
+        stride = -(-len(self.phase) // SHOWN_ROWS)
+        order = np.argsort(self.phase)[::stride]
+        rows = [[short(values[row], digits=5) for values in (self.phase, self.shift, self.lasting)] for row in order]
+        title = "Delays, in periods" + f" (1 row in {stride})" * (stride > 1)
+        return Report(heading, [Table(title, ["phase", "shift", "lasting"], rows)], self.incomplete, self.notes)
+
+
+@dataclass(frozen=True)
+class LockedState:
+    """A phase difference that two weakly coupled cells keep.
+
+    Attributes:
+        difference: by how much the other cell leads, in periods.
+        stable: whether it attracts, for ε > 0.
+        rate: a small departure from it grows as exp(ε rate t).
+        speedup: H there. The pair's frequency is 1 + ε speedup times that of one cell.
+    """
+
+    difference: float
+    stable: bool
+    rate: float
+    speedup: float
+
+
+@dataclass(frozen=True, eq=False)
+class Interaction(Panelled):
+    """The interaction function. A cell whose partner leads by ψ runs 1 + εH(ψ) times as fast as it does alone.
+
+    Attributes:
+        difference, h: ψ from 0 to 1, and H there.
+    """
+
+    model: Model
+    period: float
+    difference: Array = field(repr=False)
+    h: Array = field(repr=False)
+    locked: tuple[LockedState, ...]
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def drift(self) -> Array:
+        """H(−ψ) − H(ψ), which is T ψ'/ε."""
+        return self.h[::-1] - self.h
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw H, the drift and the locked states, and return the axes."""
+        from bifurc.plot.responses import draw_interaction
+
+        return draw_interaction(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        locked = [asdict(state) for state in self.locked]
+        return record_of(self, ("period", "difference", "h", "drift"), self.model) | {"locked": plain(locked)}
+
+    def _table(self) -> dict[tuple[str, str], Array]:
+        return {(name, ""): getattr(self, name) for name in ("difference", "h", "drift")}
+
+    def _report(self) -> Report:
+        noise = 1e-9 * float(np.abs(self.h).max())
+        rows = [
+            [
+                short(each.difference),
+                "stable" if each.stable else "unstable",
+                short(each.rate),
+                short(each.speedup, noise),
+            ]
+            for each in self.locked
+        ]
+        table = Table("Locked states", ["phase difference", "stability", "rate", "speedup"], rows)
+        heading = f"{self.model.name}: two weakly coupled cells of period {self.period:.8g}"
+        return Report([heading], [table], self.incomplete, self.notes)

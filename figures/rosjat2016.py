@@ -1,0 +1,53 @@
+"""Rosjat 2016, Investigations of effective connectivity in small and large scale neural networks (dissertation)."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import bifurc
+from bifurc import phase
+
+LINEAR = (0.2, 0.43)  # the phases at which the pulse ends the protractor's burst
+AREAS, RATE, CUE = ("SMA", "PM", "M1"), 100, 2.0
+
+
+def figure_skeleton(samples: int = 40) -> Figure:
+    """Figure 4 of section 2.2: the response of the second segment's protractor to a pulse in the first's retractor."""
+    response = bifurc.pulse_prc(bifurc.load("skeleton"), {"I1": 3}, 10, onset=("V8", -43), samples=samples, rtol=1e-7)
+    slope, intercept = response.line(*LINEAR)
+    ax = Figure((7, 4), layout="constrained").add_subplot()
+    ends = np.array([0.1, 0.55])
+    ax.plot(ends, intercept + slope * ends, color="#0072B2", linewidth=1, label=f"fitted slope {slope:.2f}")
+    through = intercept + slope * np.mean(LINEAR)
+    ax.plot(ends, through + ends - np.mean(LINEAR), "k--", linewidth=1, label="dissertation: slope 1.0")
+    return response.plot(ax).figure
+
+
+def cued(cue: str, trials: int) -> Any:
+    """Each trial draws 200 new oscillators for each area. The signal is the real part of its mean field."""
+    model = bifurc.load("motor_network").with_values(cue).with_values({"t_cue": CUE})
+    ensembles = (bifurc.Ensemble(200, "random", seed) for seed in range(trials))
+    runs = [bifurc.simulate(model, 2.25 * CUE, step=1 / RATE, ensemble=ensemble) for ensemble in ensembles]
+    data = [[run.states[f"x_{area}"] for area in AREAS] for run in runs]
+    return phase.locking(data, RATE, [4, 5, 6], start=-CUE, baseline=(-1.4, -0.6), channels=AREAS, cycles=4)
+
+
+def figure_motor(trials: int = 100) -> Figure:
+    """Simulated PLI and rPLV in the motor network of section 4, after an external and an internal cue."""
+    figure = Figure((7, 5), layout="constrained")
+    axes = figure.subplots(2, 2, sharex=True, sharey="row")
+    for cue, target, (top, bottom) in zip(("external", "internal"), ("PM and SMA", "M1"), axes.T, strict=True):
+        found = cued(cue, trials)
+        for name, pli in zip(found.channels, found.pli, strict=True):
+            top.plot(found.t, pli.mean(axis=0), label=name)
+        for index, (pair, rplv) in enumerate(zip(found.pairs, found.rplv, strict=True)):
+            bottom.plot(found.t, rplv.mean(axis=0), color=f"C{index + 3}", label="–".join(pair))
+        top.axhline(found.chance, color="grey", linestyle=":", label="chance")
+        top.set(title=f"{cue} cue, to {target}", ylim=(0, 1.03))
+        bottom.set(xlabel="time from the cue (s)", xlim=(-1.4, 2))
+    for ax, measure in zip(axes[:, 0], ("PLI", "rPLV"), strict=True):
+        ax.set_ylabel(f"{measure}, 4 to 6 Hz")
+        ax.legend(fontsize="small", frameon=False, loc="upper left")
+    figure.suptitle(f"Simulated, not recorded: {trials} trials of motor_network")
+    return figure
