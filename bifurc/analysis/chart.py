@@ -23,6 +23,7 @@ SLICE_WORK = 2_000.0
 SLICE_SEARCHES = 4  # parameter values in each slice at which equilibria and cycles are sought
 SLICE_DEPTH = 2  # doublings followed in a slice
 SAME_POINT = 3e-5
+SHRUNK = 0.03
 FROM_BT = (0.03, 0.1, 0.01)  # distances along the Hopf curve at which a slice may show the homoclinic orbit
 ORDER = ("LP", "BP", "HB", "LPC", "BPC", "PD", "NS")
 
@@ -117,14 +118,20 @@ class Chart:
             if node.inside and (isinstance(node.system, Steady) or (node.kind in ("R1", "R2") and trace.kind != "NS")):
                 self._junctions.append((node, trace))
         for side, end in zip((0, -1), trace.ends, strict=True):
-            if trace.kind == "NS" and end == "HB":
-                last = system_of(trace.nodes[side]).solution(trace.nodes[side])
-                gaps = [
-                    (distance(self.frame, last, system_of(node).solution(node)), node.kind)
-                    for node in self.points
-                    if node.kind in ("ZH", "HH")
-                ]
-                trace.ends[side] = min(gaps, default=(0, end))[1]
+            if (
+                trace.kind not in ("LP", "HB", "BP")
+                and end in ("HB", "GH", "SNIC", "stalled", "period")
+                and not trace.nodes[side].kind
+            ):
+                trace.ends[side] = self._shrank_onto(trace.nodes[side]) or end
+
+    def _shrank_onto(self, node: Node) -> str | None:
+        """The kind of the point of a Hopf curve at which a curve of cycles ends."""
+        last = system_of(node).solution(node)
+        points = [point for point in self.points if isinstance(point.system, Steady) and point.kind != "CP"]
+        gaps = [(distance(self.frame, last, system_of(point).solution(point)), point.kind) for point in points]
+        gap, kind = min(gaps, default=(SHRUNK, ""))
+        return kind if gap < SHRUNK else None
 
     def _leave(self, node: Node, trace: Trace) -> None:
         if node.kind in ("R1", "R2"):

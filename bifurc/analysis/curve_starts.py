@@ -49,7 +49,7 @@ def from_slice(plane: Frame, node: Node) -> Node | None:
     if node.kind == "HB":
         return HopfCurve.through(plane, u[:-2], u[-2:], hopf_frequency(node.reading.spectrum))
     old = periodic(node)
-    system = CURVES[node.kind](plane, old.mesh, old.turns, old.first_period)
+    system = CURVES[node.kind](plane.in_logarithms(old.frame.logarithms), old.mesh, old.turns, old.first_period)
     if isinstance(system, CycleBranchPoints):
         u = u + old.resolution * across
         system.side = math.copysign(1, system.condition(u))
@@ -58,7 +58,12 @@ def from_slice(plane: Frame, node: Node) -> Node | None:
 
 def from_limit(plane: Frame, limit: Limit) -> Node | None:
     u, _, along = _widened(limit.node)
-    system = Connections(plane, periodic(limit.node).mesh, 0, cycle_of(limit.node).period)
+    system = Connections(
+        plane.in_logarithms(periodic(limit.node).frame.logarithms),
+        periodic(limit.node).mesh,
+        0,
+        cycle_of(limit.node).period,
+    )
     system.aim(u, limit.equilibria)
     return system.start(u, _widened(limit.node)[1], along)
 

@@ -49,10 +49,10 @@ def _beside(node: Node, direction: Array, distances: tuple[float, ...]) -> Node 
 
 def collapsed_onto(end: Node, point: Node) -> bool:
     """Whether a branch of cycles that ended by collapsing did so onto this HB or PD point."""
-    cycle, near = cycle_of(end), 5 * periodic(end).smallest
+    cycle, near = cycle_of(end).plain, 5 * periodic(end).smallest
     if point.kind == "HB":
         centre, period = point.u[:-1], 2 * np.pi / hopf_frequency(point.reading.spectrum)
     else:
-        centre, period = cycle_of(point).mean, 2 * cycle_of(point).period
+        centre, period = cycle_of(point).plain.mean, 2 * cycle_of(point).period
     gaps = [*(cycle.frame.field.difference(cycle.mean, centre) / cycle.sizes), np.log(cycle.period / period)]
     return bool(np.abs(gaps).max() < near and abs(end.u[-1] - point.u[-1]) < near / 10 * cycle.frame.box.unit[0])

@@ -60,4 +60,4 @@ def _same_value(frame: Frame, first: Point, second: Point) -> bool:
 
 def _same_state(frame: Frame, first: Point, second: Point) -> bool:
     state, other = (np.array(list(point.state.values()))[frame.field.kept] for point in (first, second))
-    return bool(np.all(np.abs(state - other) < SAME_STATE * (frame.scale + np.abs(state))))
+    return bool(np.all(np.abs(state - other) < SAME_STATE * (frame.scale + np.abs(state - frame.origin))))

@@ -7,7 +7,7 @@ from bifurc.continuation.box import Box
 from bifurc.continuation.system import Meter
 from bifurc.delay.field import field_for
 from bifurc.equilibria.frame import Frame
-from bifurc.equilibria.scales import state_scale
+from bifurc.equilibria.scales import centred, state_scale
 from bifurc.equilibria.search import is_isolated, newton, scattered
 from bifurc.errors import InputError
 from bifurc.model.field import VectorField
@@ -40,6 +40,7 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
     solved = solved or _far_and_wide(field, guesses)
     scale = state_scale(field, np.array(solved)) if solved else rough
     scale = np.where(field.relative == 0, 1.0, np.maximum(scale, np.abs(field.guess) / 2))
+    scale, origin = centred(field, np.array(solved), scale) if solved else (scale, np.zeros(field.n))
     return Frame(
         field,
         parameters[0],
@@ -48,6 +49,7 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
         scale,
         Meter(),
         [z[: field.n] for z in solved],
+        origin,
     )
 
 

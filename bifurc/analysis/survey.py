@@ -118,7 +118,9 @@ class Survey:
         if value not in self._found:
             parameters = self.frame.parameters(np.array([value]))
             hints = hints + self.frame.landmarks[: 1 + 2 * (self.frame.field.n < 40)]
-            found = find_equilibria(self.frame.field, parameters, self.frame.scale, hints, len(self._found))
+            found = find_equilibria(
+                self.frame.field, parameters, self.frame.scale, hints, len(self._found), self.frame.origin
+            )
             if found.crowded and not self.frame.field.forced:
                 self.doubts.say(
                     f"The model has more than {MOST_EQUILIBRIA} equilibria, and only so many were followed."
@@ -217,7 +219,10 @@ class Survey:
             if max(moves, default=0) < EDGE * self.frame.box.unit[0]:
                 return
         for index, other in enumerate(self.points):
-            if other.system.kind == node.system.kind and same_point(node, other):
+            if other.kind == "LPC" and node.kind == "BPC" and same_point(node, other):
+                del self.points[index]
+                break
+            if same_point(node, other):
                 self.points[index] = node if node.error < other.error / 10 else other
                 return
         self.points.append(node)

@@ -1,6 +1,6 @@
 """A collection of traced curves in which nothing is traced twice."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ from bifurc.continuation.system import Meter, Node, length
 from bifurc.continuation.walk import FIRST_STEP, walk
 
 AWAY = 100  # times the system's sameness: a curve can only close once it has been this far from its start
+HOME = 0.02  # a curve starts nearer than this to the point that it leaves
 NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
 MOST_STEPS = 3000  # in one direction of one curve
 LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
@@ -100,18 +101,18 @@ class Atlas:
             if step.arc is None:
                 trace.ends[1] = step.end or "stalled"
                 return
-            arc, events, end = step.arc, step.events, step.end
+            arc, events, end = step.arc, list(map(self._recognised, step.events)), step.end
             last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
             away = away or length(arc.before.fingerprint - start.fingerprint) > AWAY * start.system.sameness
             if away and count > 2 and (closing := _on_arcs(start, [arc])):
                 events = [event for event in events if arc.position(event) < arc.position(closing)]
                 last, end = [closing], "closed"
-            elif (index := self._joins(arc, events)) is not None:
+            elif (index := self._joins(trace, arc, events)) is not None:
                 events, last, end = events[: index + 1], [], events[index].kind
             trace.arcs.append(arc)
             trace.last_arcs[1] = arc
             trace.nodes += _separated(arc, events) + last
-            self._met += events
+            self._met += [event for event in events if event.kind not in ("boundary", "domain", UNRESOLVED)]
             outside = 0 if arc.after.inside else outside + 1
             left_range_at = left_range_at if outside else self.work
             lost = outside > STEPS_OUTSIDE and left_range_at - self.work > MOST_WORK_OUTSIDE
@@ -133,14 +134,18 @@ class Atlas:
         trace.nodes, trace.last_arcs = trace.nodes[:1], [None, None]
         return True
 
-    def _joins(self, arc: Arc, events: list[Node]) -> int | None:
-        """The event beyond which the arc runs on along a curve that was traced."""
+    def _recognised(self, event: Node) -> Node:
+        """A branch point that was met before keeps that kind, however it looks from here."""
+        met = (other.kind for other in self._met if other.kind == "BPC" != event.kind and same_point(event, other))
+        return replace(event, kind=next(met, event.kind))
+
+    def _joins(self, trace: Trace, arc: Arc, events: list[Node]) -> int | None:
+        """The event beyond which the arc runs on along a curve that was traced, or at which this one began."""
         for index, event in enumerate(events):
-            if event.kind in ("boundary", "domain", UNRESOLVED):
-                continue
-            met = (other for other in self._met if other.system.kind == event.system.kind)
-            if any(same_point(event, other) for other in met) and self.covers(arc.after):
-                return index
+            if any(same_point(event, other) for other in self._met):
+                home = event.kind == trace.ends[0] and length(event.fingerprint - trace.nodes[0].fingerprint) < HOME
+                if (home and len(trace.arcs) > 2) or self.covers(arc.after):
+                    return index
         return None
 
 
@@ -154,11 +159,8 @@ def _separated(arc: Arc, events: list[Node]) -> list[Node]:
 
 
 def same_point(first: Node, second: Node) -> bool:
-    """Whether two special points are one. Along its curve a point is less sharply placed than in its parameters."""
     first, second = first.best or first, second.best or second
-    if first.kind != second.kind or first.fingerprint.shape != second.fingerprint.shape:
-        return False
-    return length(first.fingerprint - second.fingerprint) < first.system.resolution / 10
+    return first.system.kind == second.system.kind and first.system.same_point(first, second)
 
 
 def _on_arcs(node: Node, arcs: list[Arc]) -> Node | None:

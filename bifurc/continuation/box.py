@@ -43,12 +43,10 @@ class Box:
     @cached_property
     def outer(self) -> "Box":
         """The box in which curves are followed."""
-        low = np.maximum(
-            self.low - self.reach * self.width, np.where((self.low >= 0) & (not self.signed), self.low / 10, -np.inf)
-        )
-        high = np.minimum(
-            self.high + self.reach * self.width, np.where((self.high <= 0) & (not self.signed), self.high / 10, np.inf)
-        )
+        floor = np.where((self.low >= 0) & (not self.signed), self.low / 10, -np.inf)
+        ceiling = np.where((self.high <= 0) & (not self.signed), self.high / 10, np.inf)
+        low = np.maximum(self.low - self.reach * self.width, floor)
+        high = np.minimum(self.high + self.reach * self.width, ceiling)
         return Box(
             np.minimum(low, self.low - OVERSHOOT * self.width), np.maximum(high, self.high + OVERSHOOT * self.width)
         )

@@ -158,6 +158,10 @@ class System(ABC):
         """False if the step passes a place at which the curve must end, so that it is approached instead."""
         return True
 
+    def same_point(self, first: Node, second: Node) -> bool:
+        """Whether two special points are one. Along its curve a point is less sharply placed than in its parameters."""
+        return first.kind == second.kind and length(first.fingerprint - second.fingerprint) < self.resolution / 10
+
     def obstacle(self, node: Node) -> str:
         """Why no step can be taken from this node."""
         return "stalled"

@@ -28,7 +28,8 @@ _MIDDLE = np.array([0.5])
 def error_density(cycle: Cycle) -> Array:
     """For each interval, how many intervals per unit of time the tolerance needs there."""
     rough = roughness(cycle.times, cycle.closed, cycle.sizes, cycle.frame.field.relative, cycle.mesh.corners)
-    return (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
+    density = (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
+    return np.maximum(density, error_density(cycle.plain)) if cycle.frame.logarithms else density
 
 
 def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
@@ -54,6 +55,7 @@ def _fading(cycle: Cycle) -> Array:
     """In each interval, the fastest relative change of a positive state. When a population comes back from near
     extinction depends on how far it fell, so the fall must be followed however small it leaves the state."""
     positive = (cycle.x.min(axis=0) > -ROUNDING * cycle.sizes) & (cycle.frame.field.relative > 0)
+    positive[list(cycle.frame.logarithms)] = False
     logs = np.log(np.maximum(cycle.closed[:: gauss.DEGREE, positive], ROUNDING * cycle.sizes[positive]))
     return 2 * np.abs(np.diff(logs, axis=0)).max(axis=1, initial=0) / np.diff(cycle.times)
 

@@ -29,6 +29,7 @@ CRITICAL = 0.1  # a multiplier this near to 1 is taken to be the one that was 1 
 SQUEEZE = 0.4  # no interval shrinks by more than this share in one step
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
 ESCAPE = 1e6  # a cycle this many times the size of the branch's first has run off to infinity
+SCARCE, RECOVERED, EXTINCT = 1e-5, 1e-3, 1e-8  # shares of a population's peak, and of its scale
 GRAZING = 1e-4  # the share of the period between two jumps at which they are taken to merge
 FAINT = 3e-4  # smaller multipliers may move as they like
 LARGEST_MOVE = 0.9  # of asinh log|μ| in one step
@@ -56,7 +57,7 @@ class Periodic(Described):
         self._coarseness: tuple[Array | None, Array] = None, np.empty(0)
         self._latest: tuple[Array, Array] | None = None
         self._collapses: tuple[Node | None, dict[str, tuple[float, float]]] = None, {}
-        self._first_sizes = frame.scale
+        self._first_sizes = frame.plain.scale
         self._recent: tuple[Cycle, ...] = ()
 
     def cycle(self, u: Array) -> Cycle:
@@ -132,7 +133,9 @@ class Periodic(Described):
         """This system, whose solution u is, on another mesh."""
         moved = copy(self)
         moved._latest = None
-        moved._first_sizes = self.cycle(u).sizes if self._meshed_at is None else self._first_sizes
+        moved._first_sizes = (
+            self.cycle(u).plain.sizes if self._first_sizes is self.frame.plain.scale else self._first_sizes
+        )
         moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
         return moved
 
@@ -167,7 +170,43 @@ class Periodic(Described):
         mean = coarseness.sum() / len(coarseness)
         return float(coarseness.max() / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
 
+    def recast(self, frame: Frame, stretch: Array) -> Self:
+        """This system in other coordinates, in which small changes of the nodes are `stretch` times what they were."""
+        system = copy(self)
+        system.frame, system.field = frame, frame.field
+        system._meshed_at, system._latest, system._recent = None, None, ()
+        return system
+
+    def _in_fitting_coordinates(self, node: Node) -> Node:
+        """Go over to logarithms when a population comes near extinction, and back when it no longer does."""
+        populations = self.frame.plain.field.populations
+        if not populations:
+            return node
+        cycle = self.cycle(node.u)
+        x = cycle.plain.x
+        depths = x.min(axis=0) / (x.max(axis=0) + 1e-300)
+        alive = [place for place in populations if x[:, place].max() > EXTINCT * cycle.plain.sizes[place]]
+        limits = {place: RECOVERED if place in self.frame.logarithms else SCARCE for place in alive}
+        scarce = tuple(
+            place
+            for place in alive
+            if depths[place] < limits[place] and (depths[place] > 0 or place in self.frame.logarithms)
+        )
+        if scarce == self.frame.logarithms or (frame := self.frame.in_logarithms(scarce)).logarithms != scarce:
+            return node
+        u, stretch = node.u.copy(), np.ones(len(node.u))
+        values, factors = (vector[: x.size].reshape(x.shape) for vector in (u, stretch))
+        for place in set(scarce) ^ set(self.frame.logarithms):
+            values[:, place], factors[:, place] = (
+                (np.log(x[:, place]), 1 / x[:, place]) if place in scarce else (x[:, place],) * 2
+            )
+        guess = node_at(self.recast(frame, stretch), u, node.tangent * stretch)
+        moved = guess and periodic(guess).remeshed(guess)
+        return moved if moved and not crossed(node, moved) else node
+
     def adapt(self, node: Node) -> Node:
+        if (recast := self._in_fitting_coordinates(node)) is not node:
+            return recast
         worst = self._misfit(node.u)
         stale = self._meshed_at is None or length(node.weights * (node.u - self._meshed_at)) > STALE
         if worst < TOO_COARSE and not stale and self._pins_hold(node.u):
@@ -235,7 +274,7 @@ class Periodic(Described):
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if (cycle.sizes / self._first_sizes).max() > ESCAPE:
+        if (cycle.plain.sizes / self._first_sizes).max() > ESCAPE:
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
@@ -245,11 +284,11 @@ class Periodic(Described):
         return "budget" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
 
     def margin(self, u: Array) -> float:
-        cycle = self.cycle(u)
-        if not self.field.model.domain:
+        cycle = self.cycle(u).plain
+        if not cycle.frame.field.model.domain:
             return math.inf
         # A cycle may hug an invariant edge more closely than the mesh resolves.
-        return self.field.margin(self.frame.z(cycle.x, u), cycle.sizes) + 10 * self.tolerance
+        return cycle.frame.field.margin(self.frame.z(cycle.x, u), cycle.sizes) + 10 * self.tolerance
 
     def fingerprint(self, u: Array) -> Array:
         cycle = self.cycle(u)

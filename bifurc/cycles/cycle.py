@@ -44,6 +44,22 @@ class Cycle:
         """x with the last node too."""
         return np.concatenate([self.x, self.x[:1] + self.advance if self.mesh.winding else self.x[:1]])
 
+    @property
+    def plain(self) -> "Cycle":
+        """The cycle in the states themselves, where the frame has logarithms."""
+        return self._plain if self.frame.logarithms else self
+
+    @cached_property
+    def _plain(self) -> "Cycle":
+        return Cycle(
+            self.frame.plain, self.mesh, self.turns, np.append(self._exponentiated(self.x), self.u[self.x.size :])
+        )
+
+    def _exponentiated(self, x: Array) -> Array:
+        x = x.copy()
+        x[..., self.frame.logarithms] = np.exp(x[..., self.frame.logarithms])
+        return x
+
     @cached_property
     def times(self) -> Array:
         """The mesh points, moved with the pins."""
@@ -67,7 +83,7 @@ class Cycle:
     @cached_property
     def _scales(self) -> tuple[Array, Array]:
         sizes, weights = self.frame.scale.copy(), np.empty(len(self.u))
-        node_weights(self.x, self.mesh.root_shares, sizes, self.frame.field.relative, weights)
+        node_weights(self.x, self.mesh.root_shares, sizes, self.frame.origin, self.frame.field.relative, weights)
         weights[self.x.size : -len(self.frame.box)] = PERIOD_WEIGHT
         weights[-len(self.frame.box) :] = 1 / self.frame.box.unit
         return sizes, weights
@@ -127,13 +143,17 @@ class Cycle:
 
     def _unwound(self, x: Array) -> Array:
         """The model's states, with whole turns taken off the angles."""
-        return self.frame.field.lift(x + self.frame.field.wrapped(self.mean) - self.mean)
+        x = x + self.frame.field.wrapped(self.mean) - self.mean if self.frame.field.angles else x
+        return self.frame.plain.field.lift(self._exponentiated(x))
 
     def extremes(self) -> tuple[Array, Array]:
         """The least and the greatest value of each of the model's states; ∓π for an angle that winds."""
         lifted = self._unwound(self.closed)
         low, high = -peaks(self.times, -lifted)[0], peaks(self.times, lifted)[0]
-        winds = np.array(self.frame.field.kept)[self.advance != 0]
+        kept, logarithms = np.array(self.frame.plain.field.kept), list(self.frame.logarithms)
+        if logarithms:
+            low[kept[logarithms]] = np.exp(-peaks(self.times, -self.closed)[0, logarithms])
+        winds = kept[self.advance != 0]
         low[winds], high[winds] = -math.pi, math.pi
         return low, high
 
@@ -151,7 +171,7 @@ class Cycle:
         times = np.concatenate([[0], times[(times > 1e-12) & (times < 1 - 1e-12)], [1]])
         x = self.at(times + start)
         x[-1] = x[0] + self.advance
-        states = (
-            self.frame.field.lift(x + self.frame.field.wrapped(x[0]) - x[0]) if self.mesh.winding else self._unwound(x)
-        )
-        return Orbit(times * self.period, dict(zip(self.frame.field.model.states, states.T, strict=True)))
+        if self.mesh.winding:
+            x += self.frame.field.wrapped(x[0]) - x[0] - self.frame.field.wrapped(self.mean) + self.mean
+        states = dict(zip(self.frame.plain.field.model.states, self._unwound(x).T, strict=True))
+        return Orbit(times * self.period, states)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.family import OWN, TURN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
@@ -13,6 +14,7 @@ from bifurc.cycles.limits import limit_of
 from bifurc.equilibria.spectrum import count_unstable
 
 FLIP, PAIRS = OWN, OWN + 1
+UNFOLDED = 5e-7  # in the parameter and the period
 MISSED = 0.05  # a turn of the parameter with no multiplier this near to 1 is an artefact of the mesh
 SINGULAR = 8.0  # at a branch point the linearisation is at least this much nearer to singular than beside it
 ON_CIRCLE = 1e-4  # a located Neimark-Sacker pair has |log|μ|| below this, and an argument above it
@@ -86,6 +88,13 @@ class Cycles(Periodic, Family):
         if abs(multiplier.imag) > ON_CIRCLE:
             return "NS"
         return "PD" if multiplier.real < 0 else "BPC" if test.singular else None
+
+    def same_point(self, first: Node, second: Node) -> bool:
+        """A mesh that lacks the symmetry unfolds a pitchfork a little, so from the side it looks like a fold."""
+        if "BPC" not in (first.kind, second.kind) or not {first.kind, second.kind} <= {"BPC", "LPC", UNRESOLVED}:
+            return super().same_point(first, second)
+        gaps = np.abs(first.fingerprint - second.fingerprint)
+        return bool(gaps[-2:].max() < UNFOLDED and length(gaps) < 2 * self.resolution)
 
     def _response(self, node: Node, u: Array) -> Array:
         """One step of inverse iteration: at a branch point, the response to noise is all null vector."""

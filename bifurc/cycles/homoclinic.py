@@ -37,7 +37,7 @@ class Connections(SurfaceCurve):
 
     def _saddles(self, u: Array) -> list[tuple[Array, Array]]:
         lost = (np.full(self.field.n, np.nan), np.full(self.field.n, np.nan + 0j))
-        return [saddle_near(self.cycle(u), x) or lost for x in self.saddles]
+        return [saddle_near(self.cycle(u).plain, x) or lost for x in self.saddles]
 
     def condition(self, u: Array) -> float:
         """The rates are combined smoothly, since the slowest may change places with another."""
@@ -79,8 +79,9 @@ class Connections(SurfaceCurve):
         return {kind: value for kind, value in super().collapses(node).items() if kind == "HB"}
 
     def fingerprint(self, u: Array) -> Array:
-        extremes = sum(self.frame.squashed(values[self.field.kept]) for values in self.cycle(u).extremes())
-        saddles = sum(self.frame.squashed(x) for x, _ in self._saddles(u))
+        frame = self.frame.plain
+        extremes = sum(frame.squashed(values[frame.field.kept]) for values in self.cycle(u).extremes())
+        saddles = sum(frame.squashed(x) for x, _ in self._saddles(u))
         return np.concatenate([PROFILE * extremes, saddles, self.frame.mark(u)])
 
     def solution(self, node: Node) -> Solution:

@@ -15,7 +15,7 @@ from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.search import newton
 from bifurc.results.values import Point
 
-SETTLED = 1e-7  # dp/d(log T), as a share of the parameter or its range, below which the parameter has reached a homoclinic value
+SETTLED = 1e-7  # dp/d(log T), as a share of p or its range, below which p has reached a homoclinic value
 CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has to be drawn
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
@@ -52,7 +52,7 @@ def lingers(before: Node, after: Node) -> bool:
     box = after.system.box
     if any(length(node.tangent[-2:] / box.width) > CURVE_SETTLED * node.tangent[-3] for node in (before, after)):
         return False
-    cycle = cycle_of(after)
+    cycle = cycle_of(after).plain
     slowest = _slowest_first(cycle)[0][0]
     saddle = saddle_near(cycle, slowest)
     return saddle is not None and length((saddle[0] - slowest) / cycle.sizes) < NEAR_SADDLE * length(
@@ -77,7 +77,7 @@ def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
 
 
 def _connection(node: Node, lingering: float) -> Limit | None:
-    cycle = cycle_of(node)
+    cycle = cycle_of(node).plain
     near = NEAR_SADDLE * length(np.ptp(cycle.x, axis=0) / cycle.sizes)
     points = _slowest_first(cycle)[0]
     saddles: list[tuple[Array, Array]] = []
@@ -101,13 +101,18 @@ def _connection(node: Node, lingering: float) -> Limit | None:
     error = abs(node.tangent[-1] / node.tangent[-2]) + SETTLED / 100 * frame.box.width[0]
     kind, (state, values) = "HOM" if len(saddles) == 1 else "HET", saddles[0]
     point = Point(
-        kind, frame.named_parameters(node.u), frame.named_state(state), error, orbit=cycle.orbit(), spectrum=values
+        kind,
+        frame.named_parameters(node.u),
+        frame.named_state(state),
+        error,
+        orbit=cycle_of(node).orbit(),
+        spectrum=values,
     )
     return Limit(point, [x for x, _ in saddles], node)
 
 
 def _circle(node: Node) -> Limit | None:
-    cycle = cycle_of(node)
+    cycle = cycle_of(node).plain
     system = Equilibria(cycle.frame)
     points, flows = _slowest_first(cycle)
     centre, along = np.append(points[0], node.u[-1]), np.append(flows[0], 0)
@@ -119,6 +124,6 @@ def _circle(node: Node) -> Limit | None:
             expected = node.tangent[-1] / node.tangent[-2] / 2
             if fold and abs(fold.u[-1] - node.u[-1] - expected) < LAW_HOLDS * abs(expected):
                 return Limit(
-                    replace(system.point(replace(fold, kind="SNIC")), orbit=cycle.orbit()), [fold.u[:-1]], node
+                    replace(system.point(replace(fold, kind="SNIC")), orbit=cycle_of(node).orbit()), [fold.u[:-1]], node
                 )
     return None

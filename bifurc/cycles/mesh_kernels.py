@@ -126,13 +126,13 @@ def unlikeness(times: Array, x: Array, weights: Array, rounds: int) -> float:
 
 
 @kernel
-def node_weights(x: Array, root_shares: Array, sizes: Array, relative: Array, weights: Array) -> None:
+def node_weights(x: Array, root_shares: Array, sizes: Array, origin: Array, relative: Array, weights: Array) -> None:
     """Add each state's largest magnitude to `sizes`, and give each node the weight of a mean square in those."""
     n = x.shape[1]
     for state in range(n):
         largest = 0.0
         for row in range(len(x)):
-            largest = max(largest, abs(x[row, state]))
+            largest = max(largest, abs(x[row, state] - origin[state]))
         sizes[state] += relative[state] * largest
         factor = 1 / (math.sqrt(n) * sizes[state])
         for row in range(len(x)):

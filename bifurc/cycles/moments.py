@@ -10,8 +10,9 @@ from bifurc.cycles.cycle import Cycle
 
 def moments(cycle: Cycle) -> Array:
     """Each state's mean, and its covariance with a few probes. All are linear in a small cycle's amplitude."""
+    cycle = cycle.plain
     times, weights = cycle.quadrature()
-    x, rates, scale = cycle.values(), cycle.velocities(), cycle.frame.scale
+    x, rates, scale = cycle.values() - cycle.frame.origin, cycle.velocities(), cycle.frame.scale
     if angles := list(cycle.frame.field.angles.values()):
         cosines, sines = np.cos(x[:, angles]), np.sin(x[:, angles])
         x, rates = np.hstack([x, sines]), np.hstack([rates, cosines * rates[:, angles]])

@@ -26,7 +26,7 @@ def attracting_cycles(
 ) -> Iterator[Node]:
     """Simulate from the hints, from beside each unstable equilibrium and from scattered states."""
     field, values = frame.field, frame.parameters(np.array([parameter]))
-    starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed)]
+    starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed, frame.origin)]
     return cycles_from(
         frame, parameter, starts + [start for x in equilibria for start in _departures(frame, values, x)]
     )

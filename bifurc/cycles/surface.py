@@ -11,6 +11,7 @@ from bifurc.continuation.corrector import settle
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.collocation import Periodic
 from bifurc.cycles.mesh import Mesh
+from bifurc.equilibria.frame import Frame
 
 DIFFERENCE = 3e-7  # balances the condition's rounding against its curvature
 
@@ -56,6 +57,11 @@ class SurfaceCurve(Periodic):
         moved = super().on_mesh(u, mesh)
         moved.across = self.carried(u, self.across, mesh)
         return moved
+
+    def recast(self, frame: Frame, stretch: Array) -> Self:
+        system = super().recast(frame, stretch)
+        system.across = self.across * stretch
+        return system
 
     def adapt(self, node: Node) -> Node:
         return super().adapt(self._turned(node))

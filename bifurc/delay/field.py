@@ -1,6 +1,7 @@
 """The vector field of a delay equation x' = f(x(t), x(t - τ1), ..., x(t - τm))."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -10,8 +11,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bifurc.arrays import Array
-from bifurc.delay.roots import rightmost_roots
-from bifurc.errors import InputError
+from bifurc.delay.characteristic import Characteristic
+from bifurc.delay.memories import Window
+from bifurc.delay.roots import rightmost
+from bifurc.errors import ComputationError, InputError
 from bifurc.model.compiled import Compiled
 from bifurc.model.derivatives import compile_table, directional, jets, private
 from bifurc.model.field import VectorField
@@ -98,16 +101,11 @@ class DelayField(VectorField):
 
     def spectrum(self, z: Array) -> Array:
         matrices, delays = self.linearisation(z)
-        if not (np.isfinite(matrices).all() and np.isfinite(delays).all()):
-            return np.full(self.n, np.nan + 0j)
-        count = self.n + SPARE_ROOTS
-        roots = rightmost_roots(matrices, delays, count)
-        unstable = int(np.count_nonzero(roots.real >= 0))
-        return (
-            rightmost_roots(matrices, delays, unstable + count)
-            if unstable + SPARE_ROOTS > len(roots) >= count
-            else roots
-        )
+        if np.isfinite(matrices).all() and np.isfinite(delays).all():
+            equation = Characteristic(matrices, [Window(float(delay)) for delay in delays])
+            with suppress(ComputationError):  # too many unstable roots; the stability is then reported as unknown
+                return rightmost(equation, self.n + SPARE_ROOTS, SPARE_ROOTS).values
+        return np.full(self.n, np.nan + 0j)
 
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         if order not in self._forms:

@@ -52,7 +52,8 @@ class Folds(_Singular):
     @classmethod
     def through(cls, frame: Frame, x: Array, parameters: Array) -> Node | None:
         u = np.concatenate([x, parameters])
-        return cls(frame).with_borders(u, (1, 1)).start(u)
+        system = cls(frame).with_borders(u, (1, 1))
+        return system.start(u) if system.is_unfolded(u) else None
 
     def critical_matrix(self, u: Array) -> Array:
         return self.scaled_jet(u)[:, : self.n]
@@ -73,13 +74,13 @@ class Folds(_Singular):
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor != CUSP:
             return super().classify(test, node)
-        jet, w = self.scaled_jet(node.u), self.bordered(node.u)[1][:, 0]
-        return (
-            "CP"
-            if length(w @ jet[:, self.n :])
-            > UNFOLDED * length(w) * np.abs(jet[:, self.n :]).max() + 1e-9 * np.abs(jet).max()
-            else None
-        )
+        return "CP" if self.is_unfolded(node.u) else None
+
+    def is_unfolded(self, u: Array) -> bool:
+        """Whether the parameters can remove the equilibrium. If not, the point is a branch point and no fold."""
+        jet, w = self.scaled_jet(u), self.bordered(u)[1][:, 0]
+        least = UNFOLDED * np.abs(jet[:, self.n :]).max() + 1e-9 * np.abs(jet).max()
+        return bool(length(w @ jet[:, self.n :]) > least * length(w))
 
 
 class BranchPoints(_Singular):

@@ -1,6 +1,6 @@
 """The setting in which curves are traced: a vector field, the parameters that move, and the size of each state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from bifurc.continuation.box import Box
 from bifurc.continuation.system import Meter
 from bifurc.model.field import VectorField
 
+LOGARITHM_SCALE = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -18,6 +20,9 @@ class Frame:
     active: the indices of the parameters that move. They are the last unknowns of every system.
     scale: for each state, the size below which differences count absolutely rather than relatively.
     landmarks: equilibria that were found while the scale was chosen, at some parameter values.
+    origin: what sizes are measured from: 0, but for a state that varies little about a large value.
+    logarithms: the states that stand for their logarithms. Only cycles are traced in such a frame.
+    parent: the frame of the states themselves, if some do.
     """
 
     field: VectorField
@@ -27,6 +32,9 @@ class Frame:
     scale: Array
     meter: Meter
     landmarks: list[Array]
+    origin: Array
+    logarithms: tuple[int, ...] = ()
+    parent: "Frame | None" = None
 
     @cached_property
     def columns(self) -> Array:
@@ -38,6 +46,23 @@ class Frame:
         """A typical rate of the model."""
         jacobian = self.field.jet(self.field.arguments(self.field.guess, self.values))[:, 1 : 1 + self.field.n]
         return float(np.median(np.abs(np.linalg.eigvals(np.nan_to_num(jacobian, posinf=0, neginf=0))))) or 1.0
+
+    @property
+    def plain(self) -> "Frame":
+        return self.parent or self
+
+    def in_logarithms(self, places: tuple[int, ...]) -> "Frame":
+        """The same setting with these states, of `field.populations`, in logarithms; or with none, if that fails."""
+        plain = self.plain
+        field = plain.field.in_logarithms(places) if places else None
+        if field is None:
+            return plain
+        chosen = np.isin(np.arange(field.n), places)
+        scale, origin = (
+            np.where(chosen, LOGARITHM_SCALE, plain.scale),
+            np.where(chosen, np.log(plain.scale), plain.origin),
+        )
+        return replace(plain, field=field, scale=scale, origin=origin, logarithms=places, parent=plain)
 
     def parameters(self, u: Array) -> Array:
         """All the free parameters at the unknowns u."""
@@ -57,9 +82,9 @@ class Frame:
     def squashed(self, x: Array) -> Array:
         """Coordinates that are linear for small states and logarithmic for large ones; for angles, two on a circle."""
         if not self.field.angles:
-            return np.arcsinh(x / self.scale)
+            return np.arcsinh((x - self.origin) / self.scale)
         angles = self.field.relative == 0
-        return np.append(np.where(angles, np.cos(x), np.arcsinh(x / self.scale)), np.sin(x[angles]))
+        return np.append(np.where(angles, np.cos(x), np.arcsinh((x - self.origin) / self.scale)), np.sin(x[angles]))
 
     def place(self, u: Array) -> Array:
         """The active parameters as shares of their ranges."""

@@ -52,6 +52,11 @@ class HopfCurve(SteadyCurve):
         system.right = system.right @ np.linalg.svd(system.right[self.n :])[2].T
         return system
 
+    def adapt(self, node: Node) -> Node:
+        """The best null vector changes as the frequency falls towards a Bogdanov-Takens point."""
+        slowed = 0 < node.u[self.n] < self.sigma**2 / 2
+        return Node(self.renewed(node.u), node.u, node.tangent) if slowed else super().adapt(node)
+
     def critical_matrix(self, u: Array) -> Array:
         n, matrix = self.n, np.zeros((2 * self.n, 2 * self.n))
         matrices, delays = self.field.linearisation(self.z(u))

@@ -22,7 +22,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
     """
     n = len(scale)
     jet, system = np.empty((n, 1 + len(z))), padded(n, n + 1)
-    update = np.zeros(n)
+    update, start = np.zeros(n), z.copy()
     for _ in range(ITERATIONS):
         call(handle, jet, z)
         total = 0.0
@@ -46,7 +46,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
         for j in range(n):
             size = max(size, abs(system[j, n]))
             update[j] = system[j, n] * (scale[j] + abs(z[j]))
-            if not abs(z[j]) < ESCAPED * scale[j] or not math.isfinite(update[j]):
+            if not abs(z[j] - start[j]) < ESCAPED * scale[j] or not math.isfinite(update[j]):
                 return False
         if size < CONVERGED:
             return True

@@ -9,6 +9,7 @@ PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
 PROBED_STATES = 30  # larger models are probed in all states at once
 FELT = 0.5  # a displacement is felt when it changes an eigenvalue by this share
 SHARE_OF_REACH = 0.3  # structure is usually smaller than the displacement that changes the spectrum so much
+OFF_CENTRE = 0.05
 NEGLIGIBLE = 1e-7  # an eigenvalue this far below the largest is a rounded zero
 
 
@@ -28,6 +29,24 @@ def state_scale(field: VectorField, points: Array) -> Array:
     scale = np.where(boxed > 0, np.minimum(np.maximum(scale, boxed / 100), boxed), scale)
     scale = np.where(field.relative == 0, 1.0, scale)
     return _inherit(field, points[len(points) // 2], scale, np.isfinite(reach) | (boxed > 0) | (field.relative == 0))
+
+
+def centred(field: VectorField, points: Array, scale: Array) -> tuple[Array, Array]:
+    """Return (scale, origin). A temperature in kelvin does all that it does within a sliver of its magnitude."""
+    centre = points[len(points) // 2]
+    reach = np.inf if field.n > PROBED_STATES else _reach(field, centre)
+    spread = np.ptp(points[:, : field.n], axis=0)
+    far = (np.maximum(reach, spread) < OFF_CENTRE * np.abs(centre[: field.n])) & (field.relative > 0)
+    if not np.any(far):
+        return scale, np.zeros(field.n)
+    origin, scale = (
+        np.where(far, centre[: field.n], 0),
+        np.where(far, np.maximum(SHARE_OF_REACH * reach, spread / 3), scale),
+    )
+    unfelt = ~np.isfinite(reach) & (np.abs(centre[: field.n]) > 0)
+    response = _inherit(field, centre, np.where(unfelt, 0, scale), ~unfelt)
+    far = unfelt & (response < OFF_CENTRE * np.abs(centre[: field.n]))
+    return np.where(far, np.maximum(response, spread), scale), np.where(far, centre[: field.n], origin)
 
 
 def _reach(field: VectorField, z: Array) -> Array:

@@ -45,7 +45,7 @@ def parameter_values(point: Point | Solution) -> Array:
 def distance(frame: Frame, first: Solution, second: Solution) -> float:
     """In scaled parameters and extremes of the states."""
     kept = frame.field.kept
-    sizes = frame.scale + np.maximum(np.abs(first.low), np.abs(first.high))[kept]
+    sizes = frame.scale + np.abs(first.high[kept] - frame.origin) + (first.high - first.low)[kept]
     states = (
         sum(
             np.abs(frame.field.difference(a[kept], b[kept]))

@@ -24,7 +24,7 @@ class Steady(Described):
         return self.frame.z(u[: self.n], u)
 
     def sizes(self, u: Array) -> Array:
-        return self.frame.scale + self.field.relative * np.abs(u[: self.n])
+        return self.frame.scale + self.field.relative * np.abs(u[: self.n] - self.frame.origin)
 
     def weights(self, u: Array) -> Array:
         weights = np.ones(len(u))
@@ -62,7 +62,9 @@ class Steady(Described):
         return table[:, 0] / (np.linalg.norm(slopes, axis=1) + 1e-300)
 
     def ending(self, before: Node, after: Node) -> str | None:
-        return "unbounded" if np.any(np.abs(after.u[: self.n]) > ESCAPE * self.frame.scale) else None
+        return (
+            "unbounded" if np.any(np.abs(after.u[: self.n] - self.frame.origin) > ESCAPE * self.frame.scale) else None
+        )
 
     def cost(self) -> float:
         if self.field.sparse:

@@ -49,6 +49,7 @@ class VectorField:
         self.notes += model.notes
         self._initial = np.array([model.initial.get(state, 0.0) for state in model.states])
         self._forms: dict[int, Compiled] = {}
+        self._logarithmic: dict[tuple[int, ...], VectorField | None] = {}
         self._compile([])
         if laws := self._laws():
             self._compile(laws)
@@ -99,6 +100,17 @@ class VectorField:
         if order not in self._forms:
             self._forms[order] = self._native(*directional(self._rates, self._inputs[: self.n], order))
         return self._forms[order](np.hstack([np.broadcast_to(z, (len(directions), len(z))), directions]))
+
+    @cached_property
+    def populations(self) -> dict[int, sp.Expr]:
+        """The states x with x' = x g, by their places, each with its g."""
+        return import_module("bifurc.model.logarithmic").per_capita(self)  # type: ignore[no-any-return]
+
+    def in_logarithms(self, places: tuple[int, ...]) -> "VectorField | None":
+        if places not in self._logarithmic:
+            rates = {place: self.populations[place] for place in places}
+            self._logarithmic[places] = import_module("bifurc.model.logarithmic").in_logarithms(self, rates)
+        return self._logarithmic[places]
 
     @property
     def additive(self) -> bool:

@@ -71,7 +71,7 @@ def integrate(
             error += (
                 stages[3, a] / (TOLERANCE * (0.01 * scale[a] + (abs(now[a]) if relative[a] else scale[a])))
             ) ** 2 / n
-            largest = max(largest, abs(x[filled, a]) / scale[a])
+            largest = max(largest, abs(x[filled, a] - x[0, a]) / scale[a])
         if error <= 1:
             t[filled] = t[filled - 1] + step
             filled += 1
