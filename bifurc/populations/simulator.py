@@ -63,7 +63,7 @@ class Simulator:
         self._defaults = np.array([given.get(name, 0.0) for name in self._names])
         del self._names["t"]
         self._crowd = Crowd(
-            *(np.zeros(shape) for _ in range(5)),
+            **{name: np.zeros(shape) for name in ("u", "v", "half", "full", "spread")},
             laws=np.zeros((count, 3)),
             pushes=np.zeros(count, complex),
             sums=np.zeros((count, math.ceil(size / BLOCK), SUMS)),

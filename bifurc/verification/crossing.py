@@ -102,8 +102,8 @@ def _exchange(flow: Flow, crossing: Crossing, share: float) -> tuple[bool, str, 
         if x is None:
             raise _Unclear(f"no equilibrium was found beside it, at {place(parameters)}")
         targets.append(at_rest(parameters, x))
-    fates = [fate(flow, target, period=crossing.period) for target in targets]
-    if fates[0].attracts == fates[1].attracts:
+    fates = [fate(flow, target, second=share != 1.0, period=crossing.period) for target in targets]
+    if flow.noisy and fates[0].attracts == fates[1].attracts:  # an ensemble has no look from nearer by
         fates = [fate(flow, target, second=True, period=crossing.period) for target in targets]
     pairs = list(zip(targets, fates, strict=True))
     evidence = "; ".join(f"at {place(target.parameters)} {found}" for target, found in pairs)

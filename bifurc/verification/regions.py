@@ -34,7 +34,8 @@ def region_claims(flow: Flow, plane: Plane) -> Iterator[Claim]:
 def _check(flow: Flow, plane: Plane, region: Region, claim: str) -> Check:
     """The solver finds the attractors, and `flow` then has to agree that each attracts."""
     subject, solver = flow.subject, SolverFlow(flow.subject, flow.budget) if flow.noisy else flow
-    starts, found = _starts(subject, plane, region), []
+    starts = _starts(subject, plane, region)
+    found: list[Target] = []
     for start in starts:
         try:
             attractor = _attractor(solver, start, found)

@@ -45,15 +45,17 @@ def retrace(flow: Flow, target: Target, low: Array, high: Array) -> Retraced:
         miss = float(max(max(gaps) if flow.noisy else sum(gaps), np.nan_to_num(extremes, nan=np.inf).max()))
         if miss <= match:
             return Retraced(True, miss, pieces, x.min(axis=0), x.max(axis=0))
-    worst = int(np.argmax(gaps))
-    size = match / CLEAR if flow.noisy else NUDGE * match * float(np.min(unit))
-    nudged = _piece(flow, target, nodes[worst], nodes[worst + 1], pieces, subject.kick(target.x[nodes[worst]], size, 1))
-    magnified = np.abs(subject.difference(nudged[-1], runs[worst][-1]) / unit).max()
-    if not magnified < max(gaps[worst], match) / (1 if flow.noisy else CLEAR):
+        worst = int(np.argmax(gaps))
+        size = match / CLEAR if flow.noisy else NUDGE * match * float(np.min(unit))
+        kick = subject.kick(target.x[nodes[worst]], size, seed=1)
+        nudged = _piece(flow, target, nodes[worst], nodes[worst + 1], pieces, kick)
+        magnified = np.abs(subject.difference(nudged[-1], runs[worst][-1]) / unit).max()
+        trusted = bool(magnified < max(gaps[worst], match) / (1 if flow.noisy else CLEAR))
+        if trusted and miss >= CLEAR * match and (magnified < match or pieces == PIECES[-1]):
+            return Retraced(False, miss, pieces, x.min(axis=0), x.max(axis=0))
+    if not trusted:
         raise Untestable("the cycle magnifies errors too much to be followed")
-    if miss < CLEAR * match:
-        raise Untestable(f"the simulation misses it by {miss:.1g}, which is too near the tolerance of {match:.1g}")
-    return Retraced(False, miss, pieces, x.min(axis=0), x.max(axis=0))
+    raise Untestable(f"the simulation misses it by {miss:.1g}, which is too near the tolerance of {match:.1g}")
 
 
 def _piece(flow: Flow, target: Target, first: int, last: int, pieces: int, kick: Array | float = 0.0) -> Array:

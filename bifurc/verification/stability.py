@@ -59,7 +59,7 @@ def fate(flow: Flow, target: Target, *, second: bool = False, period: float | No
 
     `period` is that of an equilibrium's oscillation, where it is known.
     """
-    size = flow.resolution.kick / (10 if second and not flow.noisy else 1)
+    size = flow.resolution.kick / (3 if second and not flow.noisy else 1)
     kick = flow.subject.kick(target.x[0], size, seed=1 + second)
     duration, period = _first_duration(flow, target, period)
     duration = max(duration, WINDOWS * flow.subject.delay(target.parameters))

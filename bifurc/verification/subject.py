@@ -1,6 +1,6 @@
 """The model that a result speaks of, and the yardstick for its states."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
 
@@ -18,7 +18,7 @@ from bifurc.model.symbols import TIME, symbol
 from bifurc.simulation.system import System
 
 AT_REST = 1e-9  # scaled rates below this share of the Jacobian's size are 0
-ZERO_SCALE = 1e-13  # beside the largest scale, a smaller one is rounding noise around 0
+ZERO_SCALE = 1e-13  # a smaller scale is rounding noise around 0
 PROBE = 0.05  # of the scale: the scatter of the states at which the equations are sampled
 SAME_RATES = 1e-10
 KEPT_SYSTEMS = 16
@@ -40,7 +40,7 @@ class Subject:
         angles: the states in which the equations have the period 2π.
     """
 
-    def __init__(self, model: Model, places: list[Parameters], seen: Array, unit: Collection[str] = ()) -> None:
+    def __init__(self, model: Model, places: Sequence[Parameters], seen: Array, unit: Collection[str] = ()) -> None:
         forcing = forcing_of(model, places[0])
         self.period, self.frozen, self.names = forcing.period, forcing.frozen, model.states
         self.model = model.with_stimulus({})
@@ -123,7 +123,7 @@ class Subject:
     def _jacobian(self, parameters: Parameters, x: Array) -> Array:
         return np.asarray(self.system(parameters).jacobian(np.r_[x, 0.0]) * self.scale / self.scale[:, None])
 
-    def _structure(self, places: list[Parameters], seen: Array) -> tuple[Array, Array]:
+    def _structure(self, places: Sequence[Parameters], seen: Array) -> tuple[Array, Array]:
         random, size = np.random.default_rng(0), len(self.names)
         count = 4 * size + 20
         x = seen[random.integers(len(seen), size=count)] + PROBE * self.scale * random.random((count, size))
@@ -134,7 +134,7 @@ class Subject:
             except InputError:
                 continue
             rates.append(here := function(z))
-            for index in np.flatnonzero(angles):
+            for index in np.flatnonzero(angles).tolist():
                 whole, part = (function(z + turn * np.eye(1, size + 1, index)) for turn in (2 * np.pi, 1.0))
                 change, room = (np.nan_to_num(np.abs(moved - here), nan=np.inf).max() for moved in (whole, part))
                 angles[index] = change < SAME_RATES * room < np.inf
@@ -155,4 +155,4 @@ def _scales(seen: Array) -> Array:
     low, middle, high = np.percentile(seen, [10, 50, 90], axis=0)
     scale = np.maximum(high - low, np.abs(middle) / 10)
     largest = scale.max() if scale.max() > ZERO_SCALE else 1.0
-    return np.where(scale > ZERO_SCALE * max(largest, 1.0), scale, largest)
+    return np.where(scale > ZERO_SCALE * min(largest, 1.0), scale, largest)
