@@ -55,7 +55,9 @@ def figure_A() -> Figure:
     diagram = bifurc.diagram(_model(), {"tau": (0, 0.175)})
     size, period = _axes(2)
     diagram.plot(size, y="delta", legend=False)
-    diagram.plot(period, y="period")
+    diagram.plot(period, y="period", legend=False)
+    for ax in (size, period):
+        ax.set(xlim=(0, 0.18), xticks=(0, 0.05, 0.1, 0.15))
     hopf = diagram.point("HB")
     size.set_title(f"{hopf.criticality}: $l_1$ = {hopf.coefficients['l1']:.4g}")
     return size.figure
@@ -71,7 +73,7 @@ def figure_B() -> Figure:
         for branch in plane.branches_of("HB"):
             ax.plot(*branch.parameters.values(), color=colour, label=rf"Hopf, $\tau$ = {tau}", gid="HB")
         for point in plane.points_of("BT"):
-            ax.plot(*point.parameters.values(), "o", color=colour, markeredgecolor="white", zorder=3, gid="BT")
+            ax.plot(*point.parameters.values(), "o", color="grey", markeredgecolor="white", zorder=3, gid="BT")
     ax.plot([], [], "o", color="grey", label="Bogdanov–Takens")
     ax.set(xlim=PLANE["a2"], ylim=PLANE["mu1"], xlabel="$a_2$", ylabel=r"$\mu_1$")
     ax.legend(frameon=False)

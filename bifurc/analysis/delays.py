@@ -128,18 +128,17 @@ class _Study:
     ) -> Stability:
         self.doubts += switches.doubts
         intervals = switches.stable()
-        lost = switches.crossings[0] if switches.crossings and not (switches.unstable or switches.neutral) else None
-        tau0, omega0 = (lost.tau, lost.omega) if lost and intervals else (None, None)
+        lost = switches.loss()
         return Stability(
             **vars(self.spectrum(x, p)),
             at=p,
             extent=(switches.low, switches.high),
             unstable=switches.unstable,
-            tau0=tau0,
-            omega0=omega0,
+            tau0=lost.tau if lost else None,
+            omega0=lost.omega if lost else None,
             crossings=tuple(switches.crossings),
             intervals=tuple(intervals),
-            verdict=verdict(switches, self.system.free or "", ends, omega0),
+            verdict=verdict(switches, self.system.free or "", ends),
             quasipolynomial=form,
         )
 

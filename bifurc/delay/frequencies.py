@@ -26,7 +26,7 @@ BESIDE_POLE = np.array([-4, -2, -1, -0.5, 0, 0.5, 1, 2, 4])  # times the width o
 
 @dataclass(frozen=True)
 class Ladder:
-    """A pair ±iω that crosses at the delays `first` + 2πk/ω; to the right if `direction` is +1."""
+    """A pair ±iω that crosses at the delays `first` + 2πk/ω; to the right if `direction` is +1. At 0 it only touches."""
 
     omega: float
     first: float
@@ -61,8 +61,9 @@ def ladders(matrices: Array, memories: list[Memory], index: int) -> list[Ladder]
         for g in here[np.argsort(np.abs(np.abs(here) - 1))[: len(zero.signs)]]:
             rises = zero.signs[0] > 0 if len(set(zero.signs)) == 1 else abs(above[np.abs(above - g).argmin()]) > 1
             phase = float(np.angle(g))
-            phase = 0.0 if abs(phase) < 10 * NOISE else phase % (2 * math.pi)
-            found.append(Ladder(zero.place, phase / zero.place, -1 if rises else 1))
+            crosses = any(zero.signs)  # where |g| only touches 1, ω has half the digits
+            phase = 0.0 if abs(phase) < (10 * NOISE) ** (1 if crosses else 0.4) else phase % (2 * math.pi)
+            found.append(Ladder(zero.place, phase / zero.place, (-1 if rises else 1) * crosses))
     return sorted(found, key=lambda ladder: ladder.first)
 
 

@@ -42,7 +42,8 @@ def generator(equation: Characteristic, degree: int) -> Array:
 def order(equation: Characteristic, degree: int) -> int:
     """The number of the generator's rows."""
     chains, windowed = 0, np.zeros(equation.n, dtype=bool)
-    for memory, used in zip(equation.memories, equation.couplings.any(axis=1), strict=True):
+    for memory, coupling in zip(equation.memories, equation.couplings, strict=True):
+        used = coupling.any(axis=0)
         if isinstance(memory, Gamma):
             chains += int(used.sum()) * (int(memory.shape) + degree * bool(memory.shape % 1))
         else:

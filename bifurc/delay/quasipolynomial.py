@@ -50,7 +50,7 @@ def _whole(entries: Array) -> tuple[DomainMatrix, int]:
 
 def _determinant(instant: Array, coupling: Array, z: int) -> Array:
     """The coefficients of det(λI - instant - z coupling) as fractions, by falling power."""
-    exact = np.frompyfunc(Fraction, 1, 1)
+    exact = np.vectorize(Fraction, otypes=[object])
     matrix, unit = _whole(exact(instant) + z * exact(coupling))
     return np.array([Fraction(int(c), unit**k) for k, c in enumerate(matrix.charpoly())])
 

@@ -42,6 +42,11 @@ class Switches:
         before = self.crossings[-1].unstable if self.crossings else self.unstable
         self.crossings.append(Crossing(place, omega, direction, before + direction * (2 if omega else 1)))
 
+    def loss(self) -> Crossing | None:
+        """Where an equilibrium that is stable at the start first becomes unstable."""
+        lost = (crossing for crossing in self.crossings if crossing.unstable)
+        return None if self.unstable or self.neutral else next(lost, None)
+
     def stable(self) -> list[tuple[float, float]]:
         ends = [self.low, *(crossing.tau for crossing in self.crossings), self.high]
         counts = [self.unstable, *(crossing.unstable for crossing in self.crossings)]
@@ -64,7 +69,7 @@ def climbed(
 ) -> Switches:
     """For the delay offset + slope p, with p between `ends`. The roots are counted once, at a short delay."""
     low, high = (offset + slope * end for end in ends)
-    first = min((ladder.first or ladder.spacing for ladder in ladders), default=0.0)
+    first = min((ladder.first or ladder.spacing for ladder in ladders), default=math.inf)
     unstable, neutral = census(at_delay(min(first / 2, 1 / (at_delay(0.0).radius(0.0) or 1.0))))
     unstable -= 2 * sum(ladder.direction for ladder in ladders if not ladder.first)
     doubts = _checked(ladders, at_delay, unstable, high)

@@ -10,12 +10,13 @@ from scipy.optimize import brentq, minimize_scalar
 from bifurc.arrays import Array
 
 TOGETHER = 1e-10  # of their size: zeros this close are one, as those of a conjugate pair are
+CLEAR = 100  # times the noise: a function that is further from 0 on both sides has come down to touch it
 LAST_DIGITS = 4 * np.finfo(float).eps
 
 
 @dataclass(frozen=True)
 class Zero:
-    """`signs` has +1 for each function that rises through 0 here, and -1 for each that falls."""
+    """`signs` has +1 for each function that rises through 0 here, -1 for each that falls, and 0 for one that touches."""
 
     place: float
     signs: tuple[int, ...]
@@ -37,9 +38,15 @@ def zeros(family: Callable[[float], Array], grid: Array, table: Array, noise: fl
         brackets = [(*places[i : i + 2], np.sign(heights[i + 1])) for i in np.flatnonzero(np.diff(np.sign(heights)))]
         for i in _dips(heights):
             low, high, sign = places[max(i - 1, 0)], places[min(i + 1, len(places) - 1)], np.sign(heights[i])
-            options = {"xatol": 1e-7 * (high - low)}
+            options = {"xatol": 1e-9 * (high - low)}
             bottom = minimize_scalar(function, bounds=(low, high), args=(sign,), method="bounded", options=options)
             brackets += [(low, bottom.x, -sign), (bottom.x, high, sign)] * bool(bottom.fun < -noise)
+            if (
+                abs(bottom.fun) <= noise
+                and 0 < i < len(places) - 1
+                and min(abs(heights[[i - 1, i + 1]])) > CLEAR * noise
+            ):
+                found.append((float(bottom.x), 0))
         for low, high, sign in brackets:
             found.append((brentq(function, low, high, xtol=LAST_DIGITS * (high - low), rtol=LAST_DIGITS), int(sign)))
     joined: list[Zero] = []

@@ -22,8 +22,9 @@ def draw_roots(result: CharacteristicRoots, ax: Axes | None) -> Axes:
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     entries: dict[str, Artist] = {}
     for number, (each, colour, shape) in enumerate(zip(result.equilibria, cycle(style.PALETTE), cycle(SHAPES)), 1):
-        look = {"marker": shape, "markersize": 4.5 if len(each.roots) < 100 else 2, "color": colour, "linestyle": ""}
-        entries[f"equilibrium {number}"] = ax.plot(each.roots.real, each.roots.imag, gid="roots", **look)[0]
+        size = 4.5 if len(each.roots) < 100 else 2
+        (dots,) = ax.plot(each.roots.real, each.roots.imag, shape, markersize=size, color=colour, gid="roots")
+        entries[f"equilibrium {number}"] = dots
     roots = np.concatenate([each.roots for each in result.equilibria])
     sizes = np.abs(roots[roots != 0])
     if len(sizes) and np.abs(roots.real).max() > SPREAD * sizes.min():

@@ -53,7 +53,7 @@ def _roots(title: str, roots: Array, most: int) -> Table:
 
 
 def _crossings(title: str, each: "Stability", name: str) -> Table:
-    words = {1: "to the right", -1: "to the left"}
+    words = {1: "to the right", -1: "to the left", 0: "touches"}
     rows = [
         [_full(c.tau), _full(c.omega), words[c.direction], str(c.unstable)] for c in each.crossings[:SHOWN_CROSSINGS]
     ]

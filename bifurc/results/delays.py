@@ -19,7 +19,7 @@ class Crossing:
     """At the value `tau` of the varied parameter, the roots ±i`omega` cross the imaginary axis; one root if ω = 0.
 
     Attributes:
-        direction: +1 if they cross to the right as the parameter grows, and -1 if to the left.
+        direction: +1 if they cross to the right as the parameter grows, -1 if to the left, and 0 if they only touch.
         unstable: the number of roots with a positive real part after the crossing.
     """
 

@@ -18,7 +18,7 @@ NOTICEABLE = 100.0  # times the tolerance
 
 @kernel
 def _piece(frames: Array, time: float) -> int:
-    return max(np.searchsorted(frames[:, 0], time, side="right") - 1, 0)
+    return max(int(np.searchsorted(frames[:, 0], time, side="right")) - 1, 0)
 
 
 @kernel

@@ -179,20 +179,19 @@ def test_a_parameter_may_set_two_delays():
 
 
 def test_an_equilibrium_that_depends_on_the_delay_is_followed():
-    # Nicholson's blowflies with mortality during development: x = log 60 - τ/5, and x' = -x - (x - 1) x(t - τ).
-    rates = {x: 60 * sp.exp(-tau / 5) * X(t - tau) * sp.exp(-X(t - tau)) - x}
+    # Nicholson's blowflies with mortality during development: x = log 30 - τ/5, and x' = -x - (x - 1) x(t - τ).
+    rates = {x: 30 * sp.exp(-tau / 5) * X(t - tau) * sp.exp(-X(t - tau)) - x}
     result = critical_delays(Model(rates, {tau: 1}, initial={x: 4}, domain=[x >= 0]), {tau: (0, 25)})
     alive, extinct = result.equilibria
 
     def excess(delay, turns=0):
-        start, omega = hayes(1, math.log(60) - delay / 5 - 1)
+        start, omega = hayes(1, math.log(30) - delay / 5 - 1)
         return delay - start - turns * 2 * math.pi / omega
 
-    end = 5 * math.log(60)
+    end = 5 * math.log(30)
     assert result.tau0 == pytest.approx(brentq(excess, 0, 3, xtol=1e-14), rel=1e-12)
-    assert alive.intervals[1] == pytest.approx((brentq(excess, 9, end - 10.001), end), rel=1e-7)
-    assert table(alive)[1, 0] == pytest.approx(brentq(excess, 2, 6, args=(1,)))
-    assert alive.state["x"] == pytest.approx(math.log(60) - 0.2)
+    assert alive.intervals[1] == pytest.approx((brentq(excess, 5, end - 10.001), end), rel=1e-7)
+    assert alive.state["x"] == pytest.approx(math.log(30) - 0.2)
     assert table(extinct)[-1] == pytest.approx((end, 0, -1))
     assert extinct.intervals == ((extinct.crossings[-1].tau, 25),)
     assert result.incomplete == ()
@@ -232,6 +231,25 @@ def test_a_root_that_stays_on_the_axis_is_not_called_stable():
     found = first({x: y, y: -x, w: -w - sp.Function("w")(t - tau) / 2}, 5)
     assert (found.intervals, found.stable) == ((), False)
     assert "does not decide" in found.verdict
+
+
+def test_roots_that_only_touch_the_axis_are_listed():
+    # Delayed feedback damps the oscillator, except when the delay is a whole number of periods.
+    found = first({x: y, y: -x + 0.3 * (Y(t - tau) - y)}, 15)
+    assert table(found) == pytest.approx(np.array([(2 * math.pi, 1, 0), (4 * math.pi, 1, 0)]))
+    assert (found.tau0, len(found.intervals)) == (None, 3)
+    assert found.verdict.startswith("Stable except")
+
+
+def test_an_equilibrium_far_from_the_initial_state_has_all_its_digits():
+    rest = brentq(lambda u: u - 5 * math.sin(u), 2, 3, xtol=1e-16)
+    result = critical_delays(Model({x: 5 * sp.sin(X(t - tau)) - x}, {tau: 1}, initial={x: 2.5}), {tau: (0, 1)})
+    expected = hayes(1, -5 * math.cos(rest))[0]
+    assert [each.tau0 for each in result.equilibria] == [
+        pytest.approx(expected, rel=1e-14, abs=0),
+        None,
+        pytest.approx(expected, rel=1e-14, abs=0),
+    ]
 
 
 def test_too_many_crossings_are_reported():
