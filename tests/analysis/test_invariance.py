@@ -81,3 +81,7 @@ def test_an_affine_change_of_coordinates_moves_no_point(case, random):
 @given(randoms)
 def test_widening_the_range_moves_no_point(case, random):
     check(case, margins=(random.uniform(0, 1), 10 ** random.uniform(0, 2)))
+
+
+def test_states_that_swing_by_a_thousandth_of_their_size_keep_their_points():
+    check(TANK, offset=np.array([1000, 3000]))

@@ -34,3 +34,10 @@ def test_cycles_end_on_a_fold_that_lies_on_them():
     assert (end.parameters["mu"], *end.state.values()) == pytest.approx((1, 0, 1), abs=1e-8)
     np.testing.assert_allclose(np.hypot(1, 2 * np.pi / cycles.period), cycles.parameters["mu"], atol=1e-7)
     assert diagram.incomplete == ()
+
+
+def test_a_narrow_range_keeps_the_homoclinic_orbit_of_a_wide_one():
+    text = "V' = (I - 2*(V + 60) - 8*n*(V + 84) - 2*(1 + tanh((V + 1.2)/18))*(V - 120))/20;"
+    model = model_of(text + "n' = 0.23*((1 + tanh((V - 12)/17.4))/2 - n)*cosh((V - 12)/34.8)", I=0)
+    wide, narrow = (bifurc.diagram(model, {"I": bounds}) for bounds in [(-20, 120), (34.79324, 37.14584)])
+    assert narrow.point("HOM").parameters == pytest.approx(wide.point("HOM").parameters, abs=1e-5)

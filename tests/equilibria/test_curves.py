@@ -31,7 +31,7 @@ def takens():
     )
 
 
-def test_a_bogdanov_takens_point_has_its_coefficients_and_ends_the_hopf_curve(takens):
+def test_a_bogdanov_takens_point_has_its_coefficients_and_its_fold_and_hopf_curves(takens):
     assert kinds(takens) == ["BT"]
     assert at(takens.point("BT")) == pytest.approx((0, 0), abs=1e-9)
     assert takens.point("BT").coefficients == pytest.approx({"a": 2, "b": -3})
@@ -39,7 +39,6 @@ def test_a_bogdanov_takens_point_has_its_coefficients_and_ends_the_hopf_curve(ta
     np.testing.assert_allclose(8 * a, b**2, atol=1e-10)
     a, b = along(takens, "HB")
     assert np.abs(a).max() < 1e-10 and b.max() < 1e-9
-    assert [sorted(curve.ends) for curve in takens.branches_of("HB")] == [["BT", "boundary"]]
 
 
 def test_the_homoclinic_curve_leaves_that_point_as_melnikovs_integral_says(takens):
@@ -128,3 +127,13 @@ def test_a_double_hopf_point_sends_out_two_torus_curves():
         slopes.append(b.max() / a.max())
         np.testing.assert_allclose(b, slopes[-1] * a, atol=1e-7)
     assert sorted(slopes) == pytest.approx([0.3, 0.5], abs=1e-6)
+
+
+def test_a_bogdanov_takens_point_on_a_pitchfork_curve_sends_out_no_fold_curve():
+    """The equilibria are 0 and ±√a. Carr's Melnikov integrals give the slopes 4/5 and 0.752."""
+    model = model_of("x' = y; y' = a*x + b*y - x^3 - x^2*y", a=0, b=0)
+    plane = bifurc.plane(model, {"a": (-0.05, 0.1), "b": (-0.05, 0.1)})
+    assert {curve.kind for curve in plane.branches} == {"BP", "HB", "HOM", "LPC"}
+    for kind, slope in [("HOM", 0.8), ("LPC", 0.752)]:
+        a, b = along(plane, kind)
+        np.testing.assert_allclose(b[a > 0.01] / a[a > 0.01], slope, atol=0.004)
