@@ -1,17 +1,19 @@
-"""Draw the figures of published papers.
+"""Draw the figures of published papers, and tabulate their numbers beside ours.
 
 Example: bifurc reproduce rosjat2014:4 --out pictures
 """
 
+import inspect
 import pkgutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from bifurc.atomic import path_of
-from bifurc.cli import outputs, terminal
+from bifurc.atomic import path_of, replacing
+from bifurc.cli import outputs, stated, terminal
 from bifurc.errors import BifurcError, ComputationError, InputError, suggest
 
 PAPERS = "bifurc.figures"
@@ -22,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("figures", metavar="PAPER[:FIGURE]", nargs="*", help="default: every figure of every paper")
     parser.add_argument("--out", metavar="DIR", type=path_of, default=Path(), help="default: the current folder")
     parser.add_argument("--format", choices=("png", "pdf", "svg", "eps"), default="png", help="default: png")
+    parser.add_argument("--full", action="store_true", help="compute maps at their published size, which takes minutes")
     parser.add_argument("--list", action="store_true", help="list the figures, and draw nothing")
 
 
@@ -30,23 +33,39 @@ def run(options: Namespace) -> int:
     if options.list:
         terminal.show("\n".join(f"{key}  {(draw.__doc__ or '').partition(chr(10))[0]}" for key, draw in chosen.items()))
         return 0
+    outputs.check_folder(options.out)
+    files = {
+        f"{key.replace(':', '_figure')}.{options.format}": partial(_draw, draw, options.full)
+        for key, draw in chosen.items()
+    }
+    for paper in dict.fromkeys(key.partition(":")[0] for key in chosen):
+        if numbers := getattr(import_module(f"{PAPERS}.{paper}"), "numbers", None):
+            files[f"{paper}_numbers.md"] = partial(_tabulate, paper, numbers)
+    failed = []
+    for name, write in files.items():
+        terminal.progress(f"Computing {name}")
+        try:
+            write(options.out / name)
+        except BifurcError as error:
+            terminal.tell(f"{name}: {error}")
+            failed.append(name)
+        else:
+            terminal.show(str(options.out / name))
+    if failed:
+        raise ComputationError(f"Could not make {', '.join(failed)}.")
+    return 0
+
+
+def _draw(draw: Callable[..., Any], full: bool, path: Path) -> None:
     from bifurc.plot.pictures import write_picture
 
-    outputs.check_folder(options.out)
-    failed = []
-    for key, draw in chosen.items():
-        terminal.progress(f"Computing {key}")
-        path = options.out / f"{key.replace(':', '_figure')}.{options.format}"
-        try:
-            write_picture(draw(), path)
-        except BifurcError as error:
-            terminal.tell(f"{key}: {error}")
-            failed.append(key)
-        else:
-            terminal.show(str(path))
-    if failed:
-        raise ComputationError(f"Could not draw {', '.join(failed)}.")
-    return 0
+    write_picture(draw(full=full) if "full" in inspect.signature(draw).parameters else draw(), path)
+
+
+def _tabulate(paper: str, numbers: Callable[[], Any], path: Path) -> None:
+    text = stated.table(paper, list(numbers()))
+    with replacing(path) as file:
+        file.write(text.encode())
 
 
 def _papers() -> list[str]:
