@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from bifurc.analysis.plane import plane
     from bifurc.analysis.prc import interaction, prc, pulse_prc
     from bifurc.analysis.simulate import simulate
+    from bifurc.analysis.sweep import sweep
     from bifurc.analysis.verify import verify
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
     from bifurc.model.distributed import gamma_delay, uniform_delay
@@ -74,6 +75,7 @@ __all__ = [
     "prc",
     "pulse_prc",
     "simulate",
+    "sweep",
     "uniform_delay",
     "verify",
 ]
@@ -121,6 +123,7 @@ _HOMES = {
     "prc": "analysis.prc",
     "pulse_prc": "analysis.prc",
     "simulate": "analysis.simulate",
+    "sweep": "analysis.sweep",
     "uniform_delay": "model.distributed",
     "verify": "analysis.verify",
 }

@@ -1,0 +1,170 @@
+"""Take measures on a grid of parameter values."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bifurc.atomic import path_of
+from bifurc.errors import InputError, Interrupted
+from bifurc.model.model import Model, interval, number
+from bifurc.model.theta_network import ThetaNetwork
+from bifurc.populations.ensemble import Ensemble, ensemble_of, whole
+from bifurc.populations.simulator import Simulator
+from bifurc.spiking.trials import Trials, trials_of
+from bifurc.sweeps import dispatch, measures
+from bifurc.sweeps.cell import Setup
+from bifurc.sweeps.checkpoint import Checkpoint, Unavailable, cached_path
+from bifurc.sweeps.dataset import dataset
+from bifurc.sweeps.grid import grid_of
+from bifurc.sweeps.job import Job
+from bifurc.sweeps.ledger import Ledger
+from bifurc.sweeps.progress import meter
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+DURATION = 200.0  # for a model that states none
+MOST_WORKERS = 1024
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[Any, Any],
+    measure: Any = None,
+    *,
+    time: float | tuple[float, float] | None = None,
+    transient: float | None = None,
+    step: float | None = None,
+    threshold: float = 0.5,
+    ensemble: int | Ensemble | None = None,
+    trials: int | Trials | None = None,
+    stimulus: bool = True,
+    workers: int | None = None,
+    scheduler: Any = None,
+    checkpoint: str | os.PathLike[str] | bool = True,
+    progress: Callable[[str], None] | bool = True,
+) -> "Dataset":
+    """Take measures in every cell of a grid. Each cell starts afresh from the model's initial state, with one seed.
+
+    A cell without a value is NaN, and the coordinate `reason` says why. The numbers do not depend on the workers.
+
+    Args:
+        vary: for each parameter or initial state, a tuple (low, high, count), or a list or array of its values.
+        measure: one or a list of: a name, such as "period"; a name and its subject, as "amplitude:x"; a function of a
+            `Trajectory`, or of the model if its argument is called `model`; a mapping from names to such functions.
+            By default "peak_order" for a network, "rightmost_root" for a delay equation, and otherwise "amplitude".
+        time, ensemble, trials, stimulus: as for `simulate`. A model without a duration runs for 200.
+        transient: how much of the start of each run the measures leave out. By default half of it for those of a
+            settled state, and nothing for those of a population's response or for a function.
+        step: the longest time between samples.
+        threshold: the order parameter above which "desync_time" counts a population as synchronised.
+        workers: how many local processes. By default, one for each core, if the sweep takes more than a few seconds.
+        scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, in place of local processes.
+        checkpoint: the file in which finished cells are kept, and from which the same sweep resumes. True takes one
+            in the user's cache, and deletes it at the end. False keeps nothing.
+        progress: whether to show a bar on a terminal or in a notebook, or a function to call with a short sentence.
+
+    Raises:
+        Interrupted: Ctrl-C was pressed. Its `result` has the cells that were finished.
+    """
+    job = job_of(model, vary, measure, time, transient, step, threshold, ensemble, trials, stimulus)
+    path = checkpoint if isinstance(checkpoint, bool) else path_of(checkpoint)
+    result, kept = carry_out(job, workers, scheduler, path, progress)
+    if kept and checkpoint is True:
+        discard(kept)
+    return result
+
+
+def job_of(
+    model: Model,
+    vary: Mapping[Any, Any],
+    measure: Any,
+    time: Any,
+    transient: float | None,
+    step: float | None,
+    threshold: float,
+    ensemble: int | Ensemble | None,
+    trials: int | Trials | None,
+    stimulus: bool,
+) -> Job:
+    """Check all that decides the numbers."""
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    if not isinstance(stimulus, bool):
+        raise InputError(f"stimulus must be True or False, not {stimulus!r}. model.with_stimulus sets another one.")
+    model, grid = model if stimulus else model.with_stimulus({}), grid_of(model, vary)
+    span = (model.duration or DURATION) if time is None else time
+    start, end = interval(span if np.iterable(span) else (0, span), "time")
+    if transient is not None and not 0 <= (transient := number(transient, "The transient")) < end - start:
+        raise InputError(f"The transient must be at least 0, and shorter than the run's {end - start:g}.")
+    if step is not None and (step := number(step, "The step")) <= 0:
+        raise InputError(f"The step must be positive, not {step:g}.")
+    if not 0 < (threshold := number(threshold, "The threshold")) < 1:
+        raise InputError(f"The threshold is an order parameter, between 0 and 1, not {threshold:g}.")
+    chosen = tuple(measures.listed(measures.default_measure(model) if measure is None else measure))
+    setup = Setup(model, tuple(grid.axes), start, end, transient, step, threshold, *_crowd(model, ensemble, trials))
+    names = {each.partition(":")[0].strip() for each in chosen if isinstance(each, str)}
+    job = Job(replace(setup, phases=bool(names & measures.NEED_PHASES)), grid, chosen)
+    if any(column.simulated for column in job.columns) and time is None and model.duration is None:
+        return replace(job, notes=(f"The model states no duration, so each run lasted {DURATION:g}.",))
+    return job
+
+
+def _crowd(model: Model, ensemble: Any, trials: Any) -> tuple[Ensemble | None, Trials | None]:
+    if ensemble is not None:
+        ensemble = Simulator(model, ensemble_of(ensemble)).ensemble  # refuses now what every cell would
+    else:
+        _ = model.equations  # a network that has no reduction says so
+    if trials is not None and not isinstance(model, ThetaNetwork):
+        raise InputError(f"{model.name} is not a network of theta neurons, so it has no trials.")
+    return ensemble, trials_of(trials) if isinstance(model, ThetaNetwork) else None
+
+
+def carry_out(
+    job: Job, workers: int | None, scheduler: Any, checkpoint: Path | bool, progress: Callable[[str], None] | bool
+) -> tuple["Dataset", Path | None]:
+    """Also return the file in which the cells were kept."""
+    if workers is not None and scheduler is not None:
+        raise InputError("A scheduler has workers of its own. Give either it or the number of workers.")
+    if workers is not None and (workers := whole(workers, "The number of workers", 1)) > MOST_WORKERS:
+        raise InputError(f"That is {workers:,} local processes, and the limit is {MOST_WORKERS:,}. Use a scheduler.")
+    ledger = Ledger(job)
+    with ExitStack() as stack:
+        if store := _opened(job, checkpoint):
+            stack.callback(store.close)
+            for chunk in store.chunks():
+                ledger.enter(chunk)
+        if store and ledger.finished:
+            sentence = f"Resuming with {ledger.finished:,} of {ledger.size:,} cells from {store.path}."
+            logging.getLogger("bifurc").warning("%s", sentence)
+        advance = stack.enter_context(meter(progress, ledger.size, ledger.finished))
+        try:
+            for chunk in stack.enter_context(closing(dispatch.chunks(job, ledger, workers, scheduler))):
+                if store:
+                    store.keep(chunk)
+                ledger.enter(chunk)
+                advance(len(chunk.values))
+        except KeyboardInterrupt:
+            raise Interrupted(dataset(job, ledger)) from None
+    return dataset(job, ledger), store.path if store else None
+
+
+def discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _opened(job: Job, checkpoint: Path | bool) -> Checkpoint | None:
+    if isinstance(checkpoint, Path):
+        return Checkpoint(checkpoint, job)
+    try:
+        return Checkpoint(cached_path(job), job) if checkpoint else None
+    except Unavailable as error:
+        logging.getLogger("bifurc").warning("This sweep will not be able to resume. %s", error)
+        return None

@@ -1,0 +1,93 @@
+"""Finished chunks in an SQLite file, which a kill at any moment leaves whole."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_cache_dir
+
+from bifurc.errors import ComputationError, InputError
+from bifurc.sweeps.job import Chunk, Job
+
+APPLICATION = 0x62696675  # "bifu", in the file's header
+
+
+class Unavailable(InputError):
+    """The file is in use, or cannot be written."""
+
+
+def cached_path(job: Job) -> Path:
+    """A place that only this very sweep uses."""
+    name = hashlib.sha256(json.dumps(job.fingerprints).encode()).hexdigest()[:24]
+    return Path(user_cache_dir()) / "bifurc" / "sweeps" / f"{name}.partial"
+
+
+class Checkpoint:
+    """It holds the file's lock until it is closed. The system releases that if the process dies."""
+
+    def __init__(self, path: Path, job: Job) -> None:
+        self.path, self._width = path, len(job.columns)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = sqlite3.connect(path, timeout=0, isolation_level=None)
+        except (OSError, sqlite3.Error) as error:
+            raise Unavailable(f"Cannot keep finished cells in {path}: {error}. Choose another checkpoint.") from None
+        try:
+            self._claim(job.fingerprints)
+        except BaseException as error:
+            self.close()
+            if isinstance(error, sqlite3.OperationalError):
+                cause = "another sweep is using it" if "locked" in str(error) else error
+                raise Unavailable(
+                    f"Cannot keep finished cells in {path}: {cause}. Choose another checkpoint."
+                ) from None
+            if isinstance(error, sqlite3.DatabaseError):
+                raise self._foreign() from None
+            raise
+
+    def chunks(self) -> Iterator[Chunk]:
+        try:
+            for first, numbers, reasons in self._file.execute("SELECT first, numbers, reasons FROM chunks"):
+                yield Chunk(first, np.frombuffer(numbers, "<f8").reshape(-1, self._width), json.loads(reasons))
+        except (sqlite3.DatabaseError, ValueError, TypeError):
+            raise self._foreign() from None
+
+    def keep(self, chunk: Chunk) -> None:
+        row = (chunk.first, chunk.values.astype("<f8").tobytes(), json.dumps(chunk.reasons))
+        try:
+            self._file.execute("INSERT OR REPLACE INTO chunks VALUES (?, ?, ?)", row)
+        except sqlite3.Error as error:
+            raise ComputationError(
+                f"Cannot write to {self.path}: {error}. Mend that, and run the sweep again."
+            ) from None
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _claim(self, fingerprints: dict[str, str]) -> None:
+        run = self._file.execute
+        run("PRAGMA locking_mode = EXCLUSIVE")
+        run("BEGIN EXCLUSIVE")
+        if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            run(f"PRAGMA application_id = {APPLICATION}")
+            run("CREATE TABLE sweep (part TEXT PRIMARY KEY, fingerprint TEXT)")
+            run("CREATE TABLE chunks (first INTEGER PRIMARY KEY, numbers BLOB, reasons TEXT)")
+        elif run("PRAGMA application_id").fetchone()[0] != APPLICATION:
+            raise self._foreign()
+        if run("SELECT count(*) FROM chunks").fetchone()[0]:
+            kept = dict(run("SELECT part, fingerprint FROM sweep"))
+            if changed := [part for part, fingerprint in fingerprints.items() if kept.get(part) != fingerprint]:
+                raise InputError(
+                    f"{self.path} holds cells of a sweep with a different {' and '.join(changed)}, so this one cannot "
+                    "resume from it. Repeat that sweep, use another file, or delete this one."
+                )
+        self._file.executemany("INSERT OR REPLACE INTO sweep VALUES (?, ?)", fingerprints.items())
+        run("COMMIT")
+
+    def _foreign(self) -> InputError:
+        return InputError(
+            f"{self.path} is not the checkpoint of a sweep, or is damaged. Use another file, or delete it."
+        )

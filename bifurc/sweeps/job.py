@@ -1,0 +1,131 @@
+"""A sweep as plain data, and the work on a chunk of its cells, which any process can do."""
+
+import hashlib
+import json
+import math
+import pickle
+import threading
+import time
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.errors import BifurcError, ComputationError
+from bifurc.results.storage_expressions import pack_model
+from bifurc.sweeps.cell import Cell, Column, Setup, Undefined
+from bifurc.sweeps.functions import digest
+from bifurc.sweeps.grid import Grid
+from bifurc.sweeps.measures import Measure, columns_of
+
+LONGEST_REASON = 400  # characters
+_THREAD = threading.local()
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """The cells from `first` on, with a row of `values` for each.
+
+    Attributes:
+        reasons: for each cell with a NaN: its number, why, and whether that is a failure.
+        seconds: how long it took.
+    """
+
+    first: int
+    values: Array
+    reasons: list[tuple[int, str, bool]] = field(default_factory=list)
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    setup: Setup
+    grid: Grid
+    measures: tuple[Measure, ...]
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return columns_of(self.setup, self.measures)
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """What decides the numbers, besides the model, the grid and the measures."""
+        setup = self.setup
+        runs = {name: asdict(given) for name in ("ensemble", "trials") if (given := getattr(setup, name))}
+        runs.get("ensemble", {}).pop("threads", None)
+        timing = {"time": [setup.start, setup.end], "transient": setup.transient, "step": setup.step}
+        return runs | (timing | {"threshold": setup.threshold} if any(each.simulated for each in self.columns) else {})
+
+    @cached_property
+    def fingerprints(self) -> dict[str, str]:
+        """Two jobs give the same numbers if these agree. The keys complete "a different ..."."""
+        model = self.setup.model.with_values(dict.fromkeys(self.setup.varied, 0))
+        model.name = ""
+        parts = {
+            "model": pack_model(model),
+            "grid": [(name, hashlib.sha256(axis.tobytes()).hexdigest()) for name, axis in self.grid.axes.items()],
+            "measure": [each if isinstance(each, str) else (each[0], digest(*each)) for each in self.measures],
+            "time, ensemble or seed": self.settings,
+            "version of bifurc": version("bifurc"),
+        }
+        return {name: hashlib.sha256(json.dumps(part).encode()).hexdigest() for name, part in parts.items()}
+
+    @cached_property
+    def parcel(self) -> tuple[str, bytes]:
+        """What a worker needs besides the values in its cells."""
+        return version("bifurc"), cloudpickle.dumps((self.setup, self.measures))
+
+
+class Bench:
+    """Measures cells, and keeps the compiled tools between them."""
+
+    def __init__(self, setup: Setup, measures: tuple[Measure, ...]) -> None:
+        self._setup, self._columns = setup, columns_of(setup, measures)
+        self._tools: dict[Any, Any] = {}
+
+    def measure(self, first: int, rows: Array) -> Chunk:
+        began, values, reasons = time.perf_counter(), np.full((len(rows), len(self._columns)), np.nan), []
+        for index, row in enumerate(rows.tolist()):
+            cell = Cell(self._setup, dict(zip(self._setup.varied, row, strict=True)), self._tools)
+            causes: dict[str, list[str]] = {}
+            failed = False
+            for place, column in enumerate(self._columns):
+                try:
+                    with np.errstate(all="ignore"):
+                        values[index, place] = column.take(cell)
+                    if math.isnan(values[index, place]):
+                        raise Undefined("The measure gave NaN.")
+                except (Exception, SystemExit) as error:  # a user's function can raise anything
+                    cause = str(error) if isinstance(error, BifurcError) else f"{type(error).__name__}: {error}"
+                    causes.setdefault(_printable(cause), []).append(column.name)
+                    failed |= not isinstance(error, Undefined)
+            cell.forget()
+            if causes:
+                reasons.append((first + index, self._reason(causes), failed))
+        return Chunk(first, values, reasons, time.perf_counter() - began)
+
+    def _reason(self, causes: dict[str, list[str]]) -> str:
+        every = len(self._columns)
+        return " ".join(
+            text if len(names) == every else f"{', '.join(names)}: {text}" for text, names in causes.items()
+        )
+
+
+def work(parcel: tuple[str, bytes], first: int, rows: Array) -> Chunk:
+    """A worker's task. The parcel comes from the user's own sweep."""
+    if getattr(_THREAD, "parcel", None) != parcel:
+        if parcel[0] != version("bifurc"):
+            raise ComputationError(
+                f"A worker has bifurc {version('bifurc')}, not {parcel[0]}. Install the same on all."
+            )
+        _THREAD.bench, _THREAD.parcel = Bench(*pickle.loads(parcel[1])), parcel
+    return _THREAD.bench.measure(first, rows)  # type: ignore[no-any-return]
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text[:LONGEST_REASON])

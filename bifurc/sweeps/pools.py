@@ -1,0 +1,127 @@
+"""Where chunks are computed: in local processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from concurrent.futures import Future
+from typing import Any, Protocol
+
+from bifurc.arrays import Array
+from bifurc.errors import BifurcError, ComputationError, InputError
+from bifurc.sweeps.job import Chunk, Job, work
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+WATCH = 0.5  # seconds between a worker's looks at whether the sweep is alive
+CONNECT = 10  # seconds
+
+
+class Pool(Protocol):
+    def slots(self) -> int:
+        """How many chunks can be computed at once, now."""
+
+    def submit(self, first: int, rows: Array) -> Future[Chunk]: ...
+
+    def died(self, error: BaseException) -> bool:
+        """Whether a task's error means that its process died."""
+
+    def close(self) -> None:
+        """End what is running."""
+
+
+def cores() -> int:
+    """Those that this process may use, within a container's quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+class Processes:
+    """Loky's start afresh, take functions from a notebook or a script, and do not run the script again."""
+
+    def __init__(self, job: Job, count: int) -> None:
+        self._job, self._count = job, count
+        self._executor: Any = None
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, first: int, rows: Array) -> Future[Chunk]:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        self._executor = self._executor or ProcessPoolExecutor(
+            self._count, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+        )
+        try:
+            return self._executor.submit(work, self._job.parcel, first, rows)  # type: ignore[no-any-return]
+        except BrokenProcessPool:
+            self.close()
+            return self.submit(first, rows)
+
+    def died(self, error: BaseException) -> bool:
+        from loky import BrokenProcessPool
+
+        return isinstance(error, BrokenProcessPool)
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+        self._executor = None
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the sweep, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(WATCH)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+class Cluster:
+    """Dask's scheduler gives the tasks of a lost worker to another. A client that was handed in stays open."""
+
+    def __init__(self, job: Job, scheduler: Any) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise BifurcError("A scheduler needs Dask. Install it with `pip install 'bifurc[cluster]'`.") from None
+        if not isinstance(scheduler, str | Client) or not scheduler:
+            raise InputError(f"The scheduler must be an address or a dask.distributed Client, not {scheduler!r}.")
+        self._job, self._own = job, isinstance(scheduler, str)
+        try:
+            self._client = Client(scheduler, timeout=CONNECT, set_as_default=False) if self._own else scheduler
+        except (ValueError, TypeError):
+            raise InputError(f"{scheduler!r} is not a scheduler's address. Write it as tcp://HOST:PORT.") from None
+        except OSError:
+            raise ComputationError(f"No scheduler answers at {scheduler}. Start one with `dask scheduler`.") from None
+        self._executor = self._client.get_executor(pure=False)
+        self._counted, self._slots = -WATCH, 0
+
+    def slots(self) -> int:
+        if self._client.status != "running":
+            raise ComputationError("The scheduler is gone. Start it again, and repeat the sweep to resume it.")
+        if time.monotonic() > self._counted + WATCH:
+            try:
+                self._counted, self._slots = time.monotonic(), sum(self._client.nthreads().values())
+            except OSError:
+                self._slots = 0
+        return self._slots
+
+    def submit(self, first: int, rows: Array) -> Future[Chunk]:
+        return self._executor.submit(work, self._job.parcel, first, rows)  # type: ignore[no-any-return]
+
+    def died(self, error: BaseException) -> bool:
+        from distributed import KilledWorker
+
+        return isinstance(error, KilledWorker)
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            self._executor.shutdown(wait=False)
+        if self._own:
+            self._client.close()

@@ -1,0 +1,118 @@
+"""The one simulation of a cell that its measures share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bifurc.analysis.simulate import simulate
+from bifurc.arrays import Array
+from bifurc.errors import ComputationError
+from bifurc.model.model import Model
+from bifurc.model.network import Network
+from bifurc.model.theta_network import ThetaNetwork
+from bifurc.populations.fields import compiled_table
+from bifurc.populations.simulator import Recording, Simulator
+from bifurc.populations.trajectory import FEWEST_SAMPLES, SAMPLE_TURN
+from bifurc.results.values import Trajectory
+from bifurc.sweeps.cell import Cell, Series, Setup
+from bifurc.sweeps.flow import RTOL, Flow
+
+WHOLE = 1e-9  # a span within this many steps of a whole number of them was meant to be one
+MOST_SAMPLES = 1_000_000
+
+
+class Runner:
+    """Runs a model that has no ensemble by the quickest means that can."""
+
+    def __init__(self, setup: Setup, model: Model | None = None) -> None:
+        self._setup, self._model = setup, model or setup.model
+        plain = not self._model.delayed and not isinstance(self._model, ThetaNetwork)
+        self._flow = Flow(self._model, setup) if plain else None
+
+    def run(self, values: Mapping[str, float]) -> Series:
+        if self._flow and (quick := self._flow.run(values)):
+            return quick
+        found = _simulated(self._setup, self._model.with_values(values))
+        return Series(found.t, np.column_stack([found.states[name] for name in self._model.states]))
+
+
+class Crowds:
+    """A network's ensemble, and the times at which it is looked at."""
+
+    def __init__(self, setup: Setup) -> None:
+        assert isinstance(setup.model, Network) and setup.ensemble is not None
+        self._setup, network = setup, setup.model
+        recorded = setup.ensemble.size * setup.phases
+        self.simulator = Simulator(network, replace(setup.ensemble, threads=1, recorded=recorded))
+        paces = [abs(each.frequencies.centre) + each.frequencies.width + each.noise for each in network.populations]
+        self._paces = compiled_table(["t", *network.parameters], paces)
+
+    def pace(self, values: Mapping[str, float]) -> float:
+        given = self._setup.model.parameters
+        return float(self._paces(np.array([0.0, *(values.get(name, given[name]) for name in given)])).max())
+
+    def times(self, values: Mapping[str, float]) -> Array:
+        setup, span = self._setup, self._setup.end - self._setup.start
+        count = span / setup.step if setup.step else max(FEWEST_SAMPLES, span * self.pace(values) / SAMPLE_TURN)
+        if not count <= MOST_SAMPLES:
+            raise ComputationError(
+                f"The run needs over {MOST_SAMPLES:,} samples. Take a shorter time or a longer step."
+            )
+        return np.linspace(setup.start, setup.end, max(1, math.ceil(count - WHOLE)) + 1)
+
+
+def series(cell: Cell) -> Series:
+    if cell.setup.ensemble is None:
+        return cell.tool(Runner).run(cell.values)
+    found = cell.once(recording)
+    return Series(found.t, found.states)
+
+
+def recording(cell: Cell) -> Recording:
+    crowds = cell.tool(Crowds)
+    found = crowds.simulator.run(crowds.times(cell.values), cell.values)
+    if found.stopped:
+        raise ComputationError(found.stopped)
+    return found
+
+
+def window(cell: Cell, settled: bool) -> Series:
+    """The run without its transient."""
+    return after(cell.once(series), cell.setup.since(settled))
+
+
+def after(run: Series, time: float) -> Series:
+    """The part from `time` on, which begins with a sample at that very time."""
+    if time <= run.t[0]:
+        return run
+    first = int(np.searchsorted(run.t, time, side="right"))
+    share = (time - run.t[first - 1]) / (run.t[first] - run.t[first - 1])
+    t, x = run.t[first - 1 :].copy(), run.x[first - 1 :].copy()
+    t[0], x[0] = time, x[0] + share * (x[1] - x[0])
+    return Series(t, x)
+
+
+def trajectory(cell: Cell) -> Trajectory:
+    """What a user's function is given."""
+    setup, since = cell.setup, cell.setup.since(settled=False)
+    if isinstance(setup.model, ThetaNetwork) or (setup.ensemble and setup.ensemble.recorded):
+        return _simulated(setup, cell.model)
+    run = after(cell.once(series), since)
+    return Trajectory(run.t.copy(), dict(zip(setup.model.states, run.x.T.copy(), strict=True)), cell.model)
+
+
+def _simulated(setup: Setup, model: Model) -> Trajectory:
+    fine = setup.step and (setup.ensemble or setup.step < (setup.end - setup.start) / FEWEST_SAMPLES)
+    found = simulate(
+        model,
+        (setup.start, setup.end),
+        step=setup.step if fine else None,
+        rtol=RTOL,
+        ensemble=setup.ensemble,
+        trials=setup.trials,
+    )
+    if found.incomplete or found.escaped:
+        raise ComputationError("The orbit escapes to infinity." if found.escaped else found.incomplete[0])
+    return found
