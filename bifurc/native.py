@@ -15,7 +15,7 @@ from numba.core import event, types
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
-LANES = 4
+LANES, BATCH = 4, 8
 _IMPORT = re.compile(rb"^from bifurc\.([\w.]+) import", re.MULTILINE)
 _DECORATING = threading.Lock()
 
@@ -89,6 +89,25 @@ def add_lanes(_typing: Any, matrix: Any, target: Any, source: Any, factor: Any) 
         return context.get_dummy_value()
 
     return types.void(matrix, types.int64, types.int64, types.float64), generate
+
+
+@intrinsic
+def subtract_product(_typing: Any, a: Any, target: Any, start: Any, b: Any, left: Any, c: Any, right: Any) -> Any:
+    """In a kernel, a[target] = a[start] - b[left] c[right], with each array seen as a row of vectors of BATCH."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def vector(array: int, index: int) -> Any:
+            data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
+            return builder.gep(
+                builder.bitcast(data, ir.VectorType(ir.DoubleType(), BATCH).as_pointer()), [arguments[index]]
+            )
+
+        first, second, third = (builder.load(vector(*place), align=8) for place in ((0, 2), (3, 4), (5, 6)))
+        product = builder.fmul(second, third, flags=["contract"])
+        builder.store(builder.fsub(first, product, flags=["contract"]), vector(0, 1), align=8)
+        return context.get_dummy_value()
+
+    return types.void(a, types.int64, types.int64, b, types.int64, c, types.int64), generate
 
 
 class _FirstCompilation(event.Listener):

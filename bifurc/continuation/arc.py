@@ -37,6 +37,12 @@ class Arc:
         first, last = (node.tangent * (width / (self._normal @ node.tangent)) for node in (low, high))
         return low.u + r * r * (3 - 2 * r) * (high.u - low.u) + r * (1 - r) * ((1 - r) * first - r * last)
 
+    def beyond(self, step: float) -> Array:
+        """A parabola carried on past the end. It uses the tangents alone: the corrector leaves a cycle's phase as it
+        finds it, so an error in the chord's phase would grow from step to step."""
+        bend = (self.after.tangent - self.before.tangent) / self.span
+        return self.after.u + step * (self.after.tangent + step / 2 * bend)
+
     def at(self, s: float, low: Node | None = None, high: Node | None = None) -> Node | None:
         guess = self.guess(s, low, high)
         direction = self._normal / self.system.weights(guess) ** 2
@@ -55,7 +61,7 @@ class Arc:
             share = f / (f - f_kept)
             move = share * (s_kept - s)
             if count and abs(move) * self.span <= self.system.tolerance * SHARPER:
-                return replace(latest, error=self._parameter_error(latest, move * self.span * latest.tangent))
+                return replace(latest, error=self.parameter_error(latest, move * self.span * latest.tangent))
             if count % 4 == 3 and count > 4:
                 move = (s_kept - s) / 2
             node = self.at(s + move, kept, latest)
@@ -123,9 +129,9 @@ class Arc:
         if not abs(zero) < 2:
             return None
         node = node_at(self.system, estimates[-1], shares @ slopes)
-        return node and replace(node, error=self._parameter_error(node, (estimates[0] - estimates[1]) / 2))
+        return node and replace(node, error=self.parameter_error(node, (estimates[0] - estimates[1]) / 2))
 
-    def _parameter_error(self, node: Node, doubt: Array) -> float:
+    def parameter_error(self, node: Node, doubt: Array) -> float:
         count = len(self.system.box)
         floor = ROUNDING * (np.abs(node.u[-count:]) + self.system.box.width)
         return float(np.max(np.abs(doubt[-count:]) + floor))

@@ -18,9 +18,8 @@ class Box:
     """Bounds on the last entries of the unknowns.
 
     Attributes:
-        reach: how many widths a curve is followed beyond the range, in case it comes back. The reach stops at zero,
-            where a parameter that the user kept to one sign usually loses its meaning.
-        signed: whether the parameters mean something at either sign, so that the reach goes past zero.
+        reach: how many widths a curve is followed beyond the range, in case it comes back.
+        signed: whether the reach goes past zero, where a parameter that was kept to one sign may lose its meaning.
     """
 
     low: Array

@@ -14,6 +14,7 @@ from bifurc.continuation.system import Node, Test
 VANISHED = 0.02  # a monitor that keeps more of its size than this at its sign change has a jump or a pole there
 SAME_PLACE = 0.02  # two zeros nearer than this share of a singular point's resolution are one
 FARTHEST = 10  # how many resolutions a point may move along the curve when the discretisation is refined
+SECANT_STEPS = 4
 BISECTIONS = 50
 UNRESOLVED = "unresolved"
 
@@ -53,16 +54,43 @@ def _refine(arc: Arc, test: Test, node: Node) -> Node:
     fine = arc.system.refined(node) if node.inside else None
     if fine is None:
         return node
+    better = (None if test.singular else _by_secant(arc, test, node, fine)) or _by_bracket(arc, test, fine)
+    if better is None:
+        return replace(node, kind=UNRESOLVED)
     count = len(arc.system.box)
+    change = float(np.abs(better.u[-count:] - node.u[-count:]).max())
+    return replace(node, error=change + better.error, best=replace(better, kind=node.kind))
+
+
+def _by_secant(arc: Arc, test: Test, node: Node, fine: Node) -> Node | None:
+    """The zero has usually moved so little that two secant steps with the coarse slope find it."""
+    measure, system = arc.system.measure(test, arc.before), fine.system
+    slope = (measure(arc.after) - measure(arc.before)) / arc.span
+    current, value, move = fine, 0.0, 0.0
+    for _ in range(SECANT_STEPS):
+        moved = correct(system, current.u + move * current.tangent, current.tangent)
+        if moved is None:
+            return None
+        slope = (measure(moved) - value) / move if move else slope
+        current, value = moved, measure(moved)
+        move = -value / slope if slope else np.inf
+        if not abs(move) < min(system.resolution, arc.span):
+            return None
+        if abs(move) < system.tolerance / 10:
+            return replace(
+                current, u=current.u + move * current.tangent, error=arc.parameter_error(node, move * current.tangent)
+            )
+    return None
+
+
+def _by_bracket(arc: Arc, test: Test, fine: Node) -> Node | None:
     first = min(2 * arc.system.resolution, arc.span / 2)
     for reach in np.geomspace(first, max(arc.span, FARTHEST * arc.system.resolution), 4):
         low, high = (settle(fine.system, fine.u + side * reach * fine.tangent, fine.tangent, 4) for side in (-1, 1))
         if low and high and low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0:
-            better = _zero(Arc(low, high), test)
-            if better is not None:
-                change = float(np.abs(better.u[-count:] - node.u[-count:]).max())
-                return replace(node, error=change + better.error, best=replace(better, kind=node.kind))
-    return replace(node, kind=UNRESOLVED)
+            if better := _zero(Arc(low, high), test):
+                return better
+    return None
 
 
 def edges(arc: Arc) -> list[Node]:

@@ -18,6 +18,6 @@ def solve_small(jacobian: Array, residual: Array, normal: Array, weights: Array,
         matrix[row, size + (row == size - 1)] = -residual[row] if row < size - 1 else 1.0
         for column in range(size + 2):
             matrix[row, column] /= largest
-    eliminate(matrix, 0)
+    eliminate(matrix)
     for row in range(size):
         solutions[0, row], solutions[1, row] = matrix[row, size] / weights[row], matrix[row, size + 1] / weights[row]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct
@@ -34,16 +33,16 @@ class Step:
 
 def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
     """Follow a curve along the tangent of `start`. The caller bounds the number of steps."""
-    node, bend = start, None
+    node, last = start, None
     while True:
-        taken = _advance(node, bend, min(step, _longest(node)))
+        taken = _advance(node, last, min(step, _longest(node)))
         if isinstance(taken, str):
             yield Step(None, [], "boundary" if node.system.box.depth(node.u) < AT_EDGE else taken)
             return
         arc, events, strain = taken
-        last = [event.kind == "domain" or event.kind in arc.system.terminal for event in events]
-        if any(last):
-            yield Step(arc, events[: last.index(True) + 1], events[last.index(True)].kind)
+        final = [event.kind == "domain" or event.kind in arc.system.terminal for event in events]
+        if any(final):
+            yield Step(arc, events[: final.index(True) + 1], events[final.index(True)].kind)
             return
         end = "boundary" if _at_boundary(arc) else arc.system.ending(node, arc.after)
         yield Step(arc, events, end)
@@ -51,7 +50,7 @@ def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
             return
         step = min(arc.span * min(GROWTH, AIM / max(strain, 1e-9)), max(_to_next_zero(arc), arc.system.resolution))
         node = arc.system.adapt(arc.after)
-        bend = (arc.after.tangent - arc.before.tangent) / arc.span if node.u is arc.after.u else None
+        last = arc if node.u is arc.after.u else None
 
 
 def _at_boundary(arc: Arc) -> bool:
@@ -66,12 +65,12 @@ def _longest(node: Node) -> float:
     return min(node.system.longest_step(node), PARAMETER_STEP * (1 if node.inside else OUTSIDE) / max(speed, 1e-9))
 
 
-def _advance(node: Node, bend: Array | None, step: float) -> tuple[Arc, list[Node], float] | str:
+def _advance(node: Node, last: Arc | None, step: float) -> tuple[Arc, list[Node], float] | str:
     """Take the longest step up to `step` that passes every check. Return why, if there is none."""
     system, nudged, reason = node.system, False, ""
     while step >= SMALLEST_STEP * system.tolerance:
         guess = node.u + step * node.tangent
-        after = correct(system, guess if bend is None else guess + step * step / 2 * bend, node.tangent)
+        after = correct(system, guess if last is None else last.beyond(step), node.tangent)
         if after is None:
             step /= 2
             continue

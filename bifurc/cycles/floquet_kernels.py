@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
+from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.cycles.gauss import DEGREE, GAUSS, RADAU
-from bifurc.cycles.kernels import linearise
-from bifurc.cycles.mesh_kernels import polynomial_at
-from bifurc.model.kernels import eliminate, padded, triangularise
-from bifurc.native import call, kernel
+from bifurc.cycles.gauss import DEGREE, GAUSS, MONOMIALS, RADAU
+from bifurc.cycles.interval_kernels import choose_table, eliminate_batch, linearise, workspace
+from bifurc.model.kernels import padded, triangularise
+from bifurc.native import BATCH, call, kernel
 
 SWEEPS = 8
 HARMLESS = 7.0  # the log of a block's largest partial product, below which its small eigenvalues keep 12 digits
@@ -35,8 +35,8 @@ def transfer_matrices(
     With `known`, the factors of the intervals in one piece are there already.
     """
     n = len(scale)
-    jet, matrix = np.empty((n, 1 + len(z))), padded(DEGREE * n, (DEGREE + 1) * n)
-    inverse, column = 1 / scale, np.empty(n)
+    matrix, jacobians, tables = workspace(n, n)
+    jet, owners, lane = np.empty((n, 1 + len(z))), np.empty(BATCH, np.int64), 0
     for i in range(len(times) - 1):
         if known and substeps[i] == 1:
             continue
@@ -46,21 +46,47 @@ def transfer_matrices(
             for b in range(n):
                 factors[i, a, b] = a == b
         for piece in range(pieces):
+            choose_table(tables, lane, table)
             for c in range(DEGREE):
                 s = (piece + table[c, 0]) / pieces
                 for a in range(n):
-                    z[a] = polynomial_at(x, i, a, s)[0]
+                    z[a] = x[i * DEGREE, a]
+                for node in range(1, DEGREE + 1):
+                    weight = 0.0
+                    for power in range(DEGREE, -1, -1):
+                        weight = weight * s + MONOMIALS[power, node]
+                    for a in range(uint64(n)):
+                        z[a] += weight * (x[uint64(i * DEGREE + node), a] - x[uint64(i * DEGREE), a])
                 z[-1] = turns * (times[i] + h * s)
                 call(handle, jet, z)
-                linearise(matrix, jet, c, table, h * period / pieces, scale, inverse)
-            eliminate(matrix, (DEGREE - 1) * n)
-            for b in range(n):
-                for a in range(n):
-                    column[a] = 0.0
-                    for j in range(n):
-                        column[a] += matrix[(DEGREE - 1) * n + a, DEGREE * n + j] * factors[i, j, b]
-                for a in range(n):
-                    factors[i, a, b] = column[a]
+                for a in range(uint64(n)):
+                    step = h * period / (pieces * scale[a])
+                    for b in range(uint64(n)):
+                        jacobians[c, a, b, uint64(lane)] = step * jet[a, uint64(1) + b] * scale[b]
+            owners[lane], lane = i, (lane + 1) % BATCH
+            if lane == 0:
+                _apply_pieces(matrix, jacobians, tables, owners, factors)
+    if lane:
+        _apply_pieces(matrix, jacobians, tables, owners[:lane], factors)
+
+
+@kernel
+def _apply_pieces(matrix: Array, jacobians: Array, tables: Array, owners: Array, factors: Array) -> None:
+    """Solve a batch of pieces, and multiply each onto the factor of the interval that owns it."""
+    n = uint64(factors.shape[1])
+    last, column = uint64(DEGREE - 1) * n, np.empty(factors.shape[1])
+    linearise(matrix, jacobians, tables)
+    eliminate_batch(matrix, (DEGREE - 1) * factors.shape[1])
+    for lane in range(len(owners)):
+        i = uint64(owners[lane])
+        for b in range(n):
+            for a in range(n):
+                total = 0.0
+                for j in range(n):
+                    total += matrix[last + a, last + n + j, uint64(lane)] * factors[i, j, b]
+                column[a] = total
+            for a in range(n):
+                factors[i, a, b] = column[a]
 
 
 @kernel

@@ -8,8 +8,9 @@ from numba import uint64
 
 from bifurc.arrays import Array
 from bifurc.cycles.gauss import DEGREE, GAUSS, WEIGHTS
+from bifurc.cycles.interval_kernels import choose_table, eliminate_batch, linearise, workspace
 from bifurc.model.kernels import eliminate, padded, triangularise
-from bifurc.native import call, kernel
+from bifurc.native import BATCH, call, kernel
 
 
 @kernel
@@ -32,53 +33,48 @@ def condense(
     """
     count, n, pins = len(times) - 1, len(scale), hats.shape[1]
     size, width = DEGREE * n, local.shape[2]
-    jet, matrix = np.empty((n, 1 + len(z))), padded(size, size + width)
-    slope, inverse = np.empty(n), 1 / scale
+    matrix, jacobians, tables = workspace(n, width)
+    jet, inverse, slopes = np.empty((n, 1 + len(z))), 1 / scale, np.empty((DEGREE, n))
+    for lane in range(BATCH):
+        choose_table(tables, lane, GAUSS)
     for i in range(count):
-        h = times[i + 1] - times[i]
+        lane, h, first = uint64(i % BATCH), times[i + 1] - times[i], uint64(i * DEGREE)
         for c in range(DEGREE):
-            for a in range(n):
+            for a in range(uint64(n)):
                 value, rate = 0.0, 0.0
-                for node in range(DEGREE + 1):
-                    offset = x[i * DEGREE + node, a] - x[i * DEGREE, a]
+                for node in range(1, DEGREE + 1):
+                    offset = x[first + uint64(node), a] - x[first, a]
                     value += GAUSS[c, 1 + node] * offset
                     rate += GAUSS[c, 2 + DEGREE + node] * offset
-                z[a], slope[a] = x[i * DEGREE, a] + value, rate
+                z[a], slopes[c, a] = x[first, a] + value, rate * inverse[a]
             z[-1] = turns * (times[i] + h * GAUSS[c, 0])
             call(handle, jet, z)
-            linearise(matrix, jet, c, GAUSS, h * period, scale, inverse)
-            for a in range(n):
-                row, step = c * n + a, period * inverse[a]
+            for a in range(uint64(n)):
+                row, step, column = uint64(c * n) + a, period * inverse[a], uint64(size + n + pins)
+                for b in range(uint64(n)):
+                    jacobians[c, a, b, lane] = step * h * jet[a, uint64(1) + b] * scale[b]
                 for pin in range(pins):
                     stretch = hats[i + 1, pin] - hats[i, pin]
                     shift = turns * (hats[i, pin] + GAUSS[c, 0] * stretch)
-                    matrix[row, size + n + pin] = step * (stretch * jet[a, 0] + h * shift * jet[a, -1])
-                matrix[row, size + n + pins] = step * h * jet[a, 0]
+                    matrix[row, size + n + pin, lane] = step * (stretch * jet[a, 0] + h * shift * jet[a, -1])
+                matrix[row, column, lane] = step * h * jet[a, 0]
                 for k in range(len(active)):
-                    matrix[row, size + n + pins + 1 + k] = step * h * jet[a, 1 + n + active[k]]
-                matrix[row, size + width - 1] = step * h * jet[a, 0] - slope[a] * inverse[a]
-                for node in range(DEGREE + 1):
-                    flow[(i * DEGREE + node) % len(flow), a] += (
-                        WEIGHTS[c] * GAUSS[c, 1 + node] * slope[a] * inverse[a] ** 2
-                    )
-        eliminate(matrix, 0)
-        for row in range(uint64(size)):
-            for column in range(uint64(width)):
-                local[i, row, column] = matrix[row, uint64(size) + column]
-
-
-@kernel
-def linearise(matrix: Array, jet: Array, c: int, table: Array, duration: float, scale: Array, inverse: Array) -> None:
-    """Fill the rows of collocation point c: the later nodes' columns, then the first node's as a right-hand side."""
-    n = len(scale)
-    for a in range(n):
-        row = uint64(c * n + a)
+                    matrix[row, column + uint64(1 + k), lane] = step * h * jet[a, uint64(1 + n + active[k])]
+                matrix[row, uint64(size + width - 1), lane] = step * h * jet[a, 0] - slopes[c, a]
         for node in range(DEGREE + 1):
-            first, sign = (uint64((node - 1) * n), 1.0) if node else (uint64(DEGREE * n), -1.0)
-            factor = -sign * duration * table[c, 1 + node] * inverse[a]
-            for b in range(uint64(n)):
-                matrix[row, first + b] = factor * jet[a, uint64(1) + b] * scale[b]
-            matrix[row, first + uint64(a)] += sign * table[c, 2 + DEGREE + node]
+            row = uint64(i * DEGREE + node if i * DEGREE + node < len(flow) else 0)
+            for a in range(uint64(n)):
+                total = 0.0
+                for c in range(DEGREE):
+                    total += WEIGHTS[c] * GAUSS[c, 1 + node] * slopes[c, a]
+                flow[row, a] += total * inverse[a]
+        if i % BATCH == BATCH - 1 or i == count - 1:
+            linearise(matrix, jacobians, tables)
+            eliminate_batch(matrix, 0)
+            for done in range(lane + uint64(1)):
+                for row in range(uint64(size)):
+                    for column in range(uint64(width)):
+                        local[uint64(i) - lane + done, row, column] = matrix[row, uint64(size) + column, done]
 
 
 @kernel
@@ -149,7 +145,7 @@ def solve(local: Array, rows: Array, targets: Array, scale: Array, weights: Arra
             ends[row, j] = work[row, 2 * n + j] + (work[row, j] if j < n else 0.0)
         for r in range(sides):
             ends[row, n + k + r] = work[row, right + r]
-    eliminate(ends, 0)
+    eliminate(ends)
     for r in range(sides):
         _substitute(local, reduced, kept, ends, r, scale, solutions[r])
 

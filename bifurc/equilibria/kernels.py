@@ -41,7 +41,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
                 update[j] /= 2
                 z[j] -= update[j]
             continue
-        eliminate(system, 0)
+        eliminate(system)
         size = 0.0
         for j in range(n):
             size = max(size, abs(system[j, n]))

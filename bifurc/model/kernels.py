@@ -22,8 +22,8 @@ def padded(height: int, width: int) -> Array:
 
 
 @kernel
-def eliminate(matrix: Array, first: int) -> None:
-    """Turn a padded [A | B] into [ . | A⁻¹B], in the rows from `first` on, by Gauss with partial pivoting.
+def eliminate(matrix: Array) -> None:
+    """Turn a padded [A | B] into [ . | A⁻¹B], by Gauss with partial pivoting.
 
     LAPACK's call alone costs more than this at the sizes that matter. Unsigned indices spare the checks for negative.
     """
@@ -43,7 +43,7 @@ def eliminate(matrix: Array, first: int) -> None:
             if factor != 0.0:
                 for lane in range((k + 1) // LANES, width // LANES):
                     add_lanes(matrix, below * width + lane * LANES, k * width + lane * LANES, -factor)
-    for above in range(size - 2, first - 1, -1):
+    for above in range(size - 2, -1, -1):
         for k in range(above + 1, size):
             factor = matrix[uint64(above), uint64(k)]
             for lane in range(size // LANES, width // LANES):

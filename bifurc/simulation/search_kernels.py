@@ -54,7 +54,7 @@ def integrate(
                 for a in range(n):
                     for b in range(n):
                         matrix[a, b], matrix[a, n + b] = (a == b) / (GAMMA * step) - jet[a, 1 + b], a == b
-                eliminate(matrix, 0)
+                eliminate(matrix)
             elif stage > 1:
                 call(handle, stage_jet, z)
             for a in range(n):
