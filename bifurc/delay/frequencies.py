@@ -26,7 +26,7 @@ BESIDE_POLE = np.array([-4, -2, -1, -0.5, 0, 0.5, 1, 2, 4])  # times the width o
 
 @dataclass(frozen=True)
 class Ladder:
-    """A pair ±iω that crosses at the delays `first` + 2πk/ω; to the right if `direction` is +1. At 0 it only touches."""
+    """A pair ±iω that crosses at the delays `first` + 2πk/ω; `direction` is that of a `Crossing`."""
 
     omega: float
     first: float

@@ -16,7 +16,7 @@ LAST_DIGITS = 4 * np.finfo(float).eps
 
 @dataclass(frozen=True)
 class Zero:
-    """`signs` has +1 for each function that rises through 0 here, -1 for each that falls, and 0 for one that touches."""
+    """`signs` has +1 for each function that rises through 0 here, -1 if it falls, and 0 if it only touches."""
 
     place: float
     signs: tuple[int, ...]

@@ -116,7 +116,7 @@ def test_a_zero_hopf_point_lies_where_a_fold_meets_a_hopf_curve():
     assert result.point("ZH").parameters == pytest.approx({"b": 0, "tau": math.pi / 2}, abs=1e-8)
 
 
-def test_two_neurons_have_dde_biftools_hopf_and_double_hopf_points():
+def test_two_neurons_have_dde_biftools_hopf_point():
     rates = {
         x: -x / 2 - sp.tanh(X(t - tau)) + sp.tanh(Y(t - 0.2)),
         y: -y / 2 - sp.tanh(Y(t - tau)) + a * sp.tanh(X(t - 0.2)),
@@ -124,8 +124,12 @@ def test_two_neurons_have_dde_biftools_hopf_and_double_hopf_points():
     hopf = diagram(Model(rates, {a: 0.5, tau: 1.5}), {a: (0.7, 0.85)}).point("HB")
     assert (hopf.parameters["a"], hopf.frequency) == pytest.approx((0.807123224968, 0.7819651621209), rel=1e-9)
     assert hopf.coefficients["l1"] == pytest.approx(-0.3961571, rel=1e-6)
-    double = plane(Model(rates, {a: 0.2, tau: 8.6}), {a: (0.19, 0.22), tau: (8.5, 8.8)}).point("HH")
-    assert double.parameters == pytest.approx({"a": 0.20729627, "tau": 8.6340742}, rel=1e-6)
+
+
+def test_two_hopf_curves_cross_in_a_double_hopf_point():
+    model = Model({x: -a * X(t - 1) - x**3, y: -2 * Y(t - tau) - y**3}, {a: 1.5, tau: 0.7})
+    double = plane(model, {a: (1.4, 1.58), tau: (0.7, 0.79)}).point("HH")
+    assert double.parameters == pytest.approx({"a": math.pi / 2, "tau": math.pi / 4}, rel=1e-9)
 
 
 def test_a_gamma_kernel_of_whole_shape_is_continued_as_a_chain():

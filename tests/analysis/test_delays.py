@@ -299,6 +299,12 @@ def test_the_command_prints_saves_and_draws_a_model_file_with_a_kernel(tmp_path,
     assert bifurc.load(tmp_path / "again.toml").equations == bifurc.load(file).equations
 
 
+def test_a_neutral_model_file_is_refused(tmp_path, capsys):
+    (tmp_path / "neutral.toml").write_text("""[equations]\nx = "x'(t - 1)/2 - x"\n""")
+    assert main(["delay", str(tmp_path / "neutral.toml")]) == 2
+    assert "neutral" in capsys.readouterr().err.rpartition("toml")[2]
+
+
 def test_the_plots_show_the_roots_and_the_count(limbic):
     from matplotlib.figure import Figure
 

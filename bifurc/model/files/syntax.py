@@ -22,6 +22,7 @@ _ADVICE = {
     "{": "Use round brackets.",
     "%": "Write mod(x, y) for a remainder.",
     ",": "Write decimals with a point.",
+    "'": "A formula cannot use a derivative, so neutral delay equations are not supported.",
     ")": "It closes no bracket.",
 }
 
