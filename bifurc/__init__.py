@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from bifurc.analysis.delays import characteristic_equation, characteristic_roots, critical_delays
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
+    from bifurc.analysis.portrait import animate, portrait
     from bifurc.analysis.prc import interaction, prc, pulse_prc
     from bifurc.analysis.simulate import simulate
     from bifurc.analysis.sweep import sweep
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
     from bifurc.results.delays import CharacteristicRoots, CriticalDelays
     from bifurc.results.orbit_table import load_orbit
+    from bifurc.results.portrait import Portrait
     from bifurc.results.storage import load_result
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
     from bifurc.results.verification import Verification
@@ -53,6 +55,7 @@ __all__ = [
     "Point",
     "Poisson",
     "Population",
+    "Portrait",
     "Region",
     "ThetaNetwork",
     "ThetaPopulation",
@@ -61,6 +64,7 @@ __all__ = [
     "Uniform",
     "Verification",
     "WatanabeStrogatz",
+    "animate",
     "characteristic_equation",
     "characteristic_roots",
     "compare",
@@ -72,6 +76,7 @@ __all__ = [
     "load_orbit",
     "load_result",
     "plane",
+    "portrait",
     "prc",
     "pulse_prc",
     "simulate",
@@ -101,6 +106,7 @@ _HOMES = {
     "Point": "results.values",
     "Poisson": "model.theta_population",
     "Population": "model.population",
+    "Portrait": "results.portrait",
     "Region": "results.values",
     "ThetaNetwork": "model.theta_network",
     "ThetaPopulation": "model.theta_population",
@@ -109,6 +115,7 @@ _HOMES = {
     "Uniform": "model.frequencies",
     "Verification": "results.verification",
     "WatanabeStrogatz": "populations.watanabe_strogatz",
+    "animate": "analysis.portrait",
     "characteristic_equation": "analysis.delays",
     "characteristic_roots": "analysis.delays",
     "compare": "analysis.compare",
@@ -120,6 +127,7 @@ _HOMES = {
     "load_orbit": "results.orbit_table",
     "load_result": "results.storage",
     "plane": "analysis.plane",
+    "portrait": "analysis.portrait",
     "prc": "analysis.prc",
     "pulse_prc": "analysis.prc",
     "simulate": "analysis.simulate",

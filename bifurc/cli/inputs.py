@@ -56,15 +56,28 @@ def add_vary(parser: ArgumentParser, purpose: str) -> None:
     )
 
 
+def add_view(parser: ArgumentParser) -> None:
+    purpose = "the state on the portrait's horizontal axis, and then that on the vertical; default: the first two"
+    parser.add_argument("--view", action="append", default=[], metavar="NAME[=LO:HI]", help=purpose)
+
+
 def read_vary(options: Namespace) -> dict[str, tuple[float, float] | None]:
+    return _read_ranges(options.vary, "--vary", "parameter")
+
+
+def read_view(options: Namespace) -> dict[str, tuple[float, float] | None]:
+    return _read_ranges(options.view, "--view", "state")
+
+
+def _read_ranges(texts: list[str], flag: str, what: str) -> dict[str, tuple[float, float] | None]:
     ranges: dict[str, tuple[float, float] | None] = {}
-    for text in options.vary:
+    for text in texts:
         name, equals, bounds = (part.strip() for part in text.partition("="))
         if not name:
-            raise InputError(f"--vary {text} names no parameter. Write, for example, --vary a=0:10.")
+            raise InputError(f"{flag} {text} names no {what}. Write, for example, {flag} a=0:10.")
         if name in ranges:
-            raise InputError(f"--vary names {name} twice. Give each parameter once.")
-        ranges[name] = read_interval(bounds, f"--vary {text}") if equals else None
+            raise InputError(f"{flag} names {name} twice. Give each {what} once.")
+        ranges[name] = read_interval(bounds, f"{flag} {text}") if equals else None
     return ranges
 
 

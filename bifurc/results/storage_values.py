@@ -16,6 +16,7 @@ from bifurc.results.coupling import CoupledInterval, Coupling
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Crossing, Quasipolynomial, Spectrum, Stability
 from bifurc.results.ensemble import EnsembleTrajectory
 from bifurc.results.locking import Locking
+from bifurc.results.portrait import Equilibrium, Manifold, PeriodicOrbit, Portrait
 from bifurc.results.responses import Interaction, LockedState, PhaseResponse, PulseResponse
 from bifurc.results.spiking import Spikes, SpikingTrajectory
 from bifurc.results.storage_expressions import UnknownPart, pack_model, unpack_model
@@ -34,6 +35,7 @@ RECORDS = {
         *(CriticalDelays, CharacteristicRoots, Stability, Spectrum, Crossing, Quasipolynomial),
         *(PhaseResponse, PulseResponse, Interaction, LockedState),
         *(Locking, Coupling, CoupledInterval, Connectivity, Fit),
+        *(Portrait, Equilibrium, PeriodicOrbit, Manifold),
         *(Verification, Check, Untested, Observation),
     )
 }

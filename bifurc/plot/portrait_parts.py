@@ -1,0 +1,101 @@
+"""The lines and marks of a portrait, in a form that any plotting library can draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.plot import style
+from bifurc.results.portrait import Equilibrium, Portrait, cycle_name
+from bifurc.results.values import Orbit
+
+ARROW, ORBIT = "#B5B5B5", "#555555"
+ARROW_LENGTH = 0.032  # of the view
+NULLCLINES = ("#E69F00", "#CC79A7")
+MANIFOLDS = {"stable": "#009E73", "unstable": "#D55E00"}
+DASHES = {True: "solid", False: "dashed", None: "dotted"}
+MARKS = {
+    "stable node": ("square", style.INK),
+    "stable focus": ("circle", style.INK),
+    "unstable node": ("square", "white"),
+    "unstable focus": ("circle", "white"),
+    "saddle": ("x", "white"),
+    "saddle-focus": ("diamond", "white"),
+    "non-hyperbolic": ("circle", "#999999"),
+    "unclassified": ("star", "#999999"),
+}
+HEAD_AT = 0.15  # how far along a curve its arrowhead is, in views
+REACH = 3.0  # a larger multiplier is drawn at this modulus, so that the unit circle stays visible
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`direction` is 1 if time runs along the points, -1 if against them, and 0 if the curve is no orbit."""
+
+    kind: str
+    label: str
+    points: Array
+    colour: str
+    width: float
+    dash: str = "solid"
+    direction: int = 0
+
+
+def curves(portrait: Portrait) -> list[Curve]:
+    """From the back to the front."""
+    found = [
+        Curve("nullcline", f"{name}' = 0", line, colour, 1.2)
+        for (name, lines), colour in zip(portrait.nullclines.items(), NULLCLINES, strict=False)
+        for line in lines
+    ]
+    if len(portrait.graph):
+        found.append(Curve("graph", "rate", portrait.graph, NULLCLINES[0], 1.8))
+    found += [Curve("orbit", "orbit", projected(portrait, each), ORBIT, 0.7, direction=1) for each in portrait.orbits]
+    for half in portrait.manifolds:
+        name, points, way = f"{half.kind} manifold", projected(portrait, half.orbit), 1 - 2 * (half.kind == "stable")
+        found.append(Curve(name, name, points, MANIFOLDS[half.kind], 1.2, direction=way))
+    for cycle in portrait.cycles:
+        points, width = projected(portrait, cycle.orbit), 2.2 if cycle.stable else 1.6
+        found.append(Curve("cycle", cycle_name(cycle), points, style.colour("cycle"), width, DASHES[cycle.stable], 1))
+    return found
+
+
+def projected(portrait: Portrait, orbit: Orbit) -> Array:
+    """Rows (x, y), with a gap wherever an angle leaves at one edge and comes back at the other."""
+    points = np.column_stack([orbit.states[name] for name in portrait.view])
+    wraps = np.array([bounds == (-np.pi, np.pi) for bounds in portrait.view.values()])
+    turns = np.round(points / (2 * np.pi)) * wraps
+    return np.insert(points - 2 * np.pi * turns, 1 + np.flatnonzero(np.diff(turns, axis=0).any(axis=1)), np.nan, axis=0)
+
+
+def place(portrait: Portrait, equilibrium: Equilibrium) -> tuple[float, float]:
+    across, up = portrait.view
+    x = equilibrium.state[across]
+    return x, equilibrium.state.get(up, x if portrait.model.delayed else 0.0)
+
+
+def arrows(portrait: Portrait) -> Array:
+    """Rows (x, y, dx, dy) of one length on the screen, each centred on its point."""
+    sizes = _sizes(portrait)
+    lengths = np.linalg.norm(portrait.arrows[:, 2:] / sizes, axis=1, keepdims=True)
+    moving = lengths[:, 0] > 0
+    steps = ARROW_LENGTH * portrait.arrows[moving, 2:] / lengths[moving]
+    return np.hstack([portrait.arrows[moving, :2] - steps / 2, steps])
+
+
+def heads(portrait: Portrait, curve: Curve) -> Array:
+    """One row (x, y, dx, dy) that shows which way time runs, or none."""
+    steps = np.diff(curve.points, axis=0)
+    way = np.nancumsum(np.linalg.norm(steps / _sizes(portrait), axis=1))
+    rows = np.flatnonzero(way > HEAD_AT)[: abs(curve.direction)]
+    back = ((way[rows] - HEAD_AT) / np.linalg.norm(steps[rows] / _sizes(portrait), axis=1))[:, None]
+    return np.hstack([curve.points[rows + 1] - back * steps[rows], 1e-3 * curve.direction * steps[rows]])
+
+
+def within_reach(multipliers: Array) -> Array:
+    finite = multipliers[np.isfinite(multipliers)]
+    return finite / np.maximum(1, np.abs(finite) / REACH)
+
+
+def _sizes(portrait: Portrait) -> Array:
+    return np.array([high - low for low, high in portrait.view.values()])

@@ -1,0 +1,96 @@
+"""The equilibria at one place, their types, and the manifolds of the saddles."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.equilibria.frame import Frame
+from bifurc.equilibria.search import Found, find_equilibria, is_isolated, newton
+from bifurc.equilibria.spectrum import count_unstable, noise
+from bifurc.portraits import flow
+from bifurc.results.portrait import Equilibrium
+
+BESIDE = 1e-6  # in scales: a real part that changes sign within this of the equilibrium is not to be trusted
+SAME = 1e-4  # in scales: Newton's method places a multiple root only to a root of the rounding error
+DEPARTURE = 1e-4  # in scales: a manifold starts this far along its eigenvector, and so is off by the square of that
+MANIFOLD_PIECES = 8
+ARRIVED = 2e-4  # in scales
+
+
+def equilibria_at(frame: Frame, hints: list[Array]) -> Found:
+    """Unlike a diagram, which finds them as special points, a portrait wants those with a singular Jacobian too."""
+    field = frame.field
+    if field.forced:
+        return Found()
+    found = find_equilibria(field, frame.values, frame.scale, hints, 0, frame.origin)
+    for start in [] if found.degenerate else [*hints, field.guess, np.zeros(field.n)]:
+        z = field.arguments(start, frame.values)
+        solved = not field.jet(z)[:, 0].any() or newton(field, z, frame.scale)
+        if solved and not is_isolated(field, z, frame.scale) and field.margin(z, frame.scale) >= 0:
+            x = field.wrapped(z[: field.n])
+            found.states = [x, *(other for other in found.states if _distance(frame, x, other) > SAME)]
+    found.states.sort(key=tuple)
+    return found
+
+
+def classified(frame: Frame, x: Array) -> Equilibrium:
+    """A focus is told from a node by the eigenvalues nearest the imaginary axis, on either side."""
+    field, z = frame.field, frame.field.arguments(x, frame.values)
+    values, state = field.spectrum(z), frame.named_state(x)
+    if np.isnan(values).any() or field.roughness(z, frame.scale):
+        return Equilibrium("unclassified", state, None, values)
+    doubt = 100 * noise(values)
+    if not is_isolated(field, z, frame.scale) or _is_multiple(frame, x):
+        doubt = max(doubt, float(np.abs(values).min()))
+    unstable = count_unstable(values.real, doubt)
+    stable = None if unstable is None else unstable == 0
+    if np.abs(values.real).min() <= doubt:
+        return Equilibrium("non-hyperbolic", state, stable, values)
+    growing, decaying = values[values.real > 0], values[values.real < 0]
+    if field.delayed and len(growing):  # every equilibrium of a delay equation has stable directions
+        growing, decaying = growing[:1], decaying[:0]
+    spirals = any(abs(value.imag) > BESIDE * abs(value) for value in (*growing[-1:], *decaying[:1]))
+    if len(growing) and len(decaying):
+        return Equilibrium("saddle-focus" if spirals else "saddle", state, False, values)
+    return Equilibrium(f"{'stable' if stable else 'unstable'} {'focus' if spirals else 'node'}", state, stable, values)
+
+
+def _is_multiple(frame: Frame, x: Array) -> bool:
+    """Whether the Jacobian's determinant changes by its own size within the error of a multiple root."""
+    field = frame.field
+    shifts = BESIDE * np.outer([0, 1, -1], frame.scale * np.cos(np.arange(field.n)))
+    matrices = field.jet(field.arguments(x + shifts, frame.values))[..., 1 : 1 + field.n]
+    signs, logarithms = np.linalg.slogdet(matrices)
+    return bool(np.isfinite(matrices).all() and (np.ptp(signs) or np.ptp(logarithms) > 1))
+
+
+def manifolds_of(frame: Frame, x: Array, rests: list[Array]) -> Iterator[tuple[str, Array, Array]]:
+    """Both halves (kind, t, x) of each one-dimensional manifold of a saddle."""
+    field = frame.field
+    values, vectors = np.linalg.eig(field.jet(field.arguments(x, frame.values))[:, 1 : 1 + field.n])
+    for kind, direction in (("unstable", 1), ("stable", -1)):
+        (own,) = np.nonzero(direction * values.real > 0)
+        if len(own) != 1:
+            continue
+        vector = vectors[:, own[0]].real
+        for side in (1, -1):
+            start = x + side * DEPARTURE * vector / np.abs(vector / frame.scale).max()
+            if field.margin(field.arguments(start, frame.values), frame.scale) >= 0:
+                yield kind, *_until_rest(frame, start, direction, [rest for rest in rests if rest is not x])
+
+
+def _until_rest(frame: Frame, start: Array, direction: int, rests: list[Array]) -> tuple[Array, Array]:
+    found = []
+    for t, x in islice(flow.pieces(frame, start, direction), MANIFOLD_PIECES):
+        (arrived,) = np.nonzero(np.any([np.zeros(len(t)), *(_distance(frame, x, rest) < ARRIVED for rest in rests)], 0))
+        last = arrived[0] + 1 if len(arrived) else len(t)
+        found.append((t[:last], x[:last]))
+        if len(arrived):
+            break
+    return flow.joined(found)
+
+
+def _distance(frame: Frame, x: Array, y: Array) -> Array:
+    return np.abs(frame.field.difference(x, y) / frame.scale).max(axis=-1)

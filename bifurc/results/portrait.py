@@ -1,0 +1,182 @@
+"""A phase portrait, and a series of them along a diagram."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.atomic import path_of
+from bifurc.model.model import Model
+from bifurc.results import records, tables
+from bifurc.results.numbers import short
+from bifurc.results.panelled import Panelled
+from bifurc.results.report import Report, Table
+from bifurc.results.values import Diagram, Orbit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SHOWN_STATES = 4
+STABILITIES = {True: "stable", False: "unstable", None: "unknown"}
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Attributes:
+    kind: "stable node", "stable focus", "unstable node", "unstable focus", "saddle", "saddle-focus",
+        "non-hyperbolic" or "unclassified".
+    stable: None where the linearisation does not decide.
+    spectrum: the eigenvalues, or the rightmost characteristic roots, by falling real part.
+    """
+
+    kind: str
+    state: dict[str, float]
+    stable: bool | None
+    spectrum: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodicOrbit:
+    """A cycle. Its `spectrum` has the nontrivial Floquet multipliers, and `stable` is None if they do not decide."""
+
+    period: float
+    stable: bool | None
+    orbit: Orbit = field(repr=False)
+    spectrum: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Manifold:
+    """One half of the "stable" or "unstable" manifold of `portrait.equilibria[saddle]`, from the saddle outwards."""
+
+    kind: str
+    saddle: int
+    orbit: Orbit = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Portrait(Panelled):
+    """What a model does at one set of parameter values.
+
+    Attributes:
+        view: what the horizontal and the vertical axis show, each with its (low, high). A model with one state has
+            its rate or its past on the vertical axis, and every orbit here has that as a further column.
+        nullclines: for each state in view, the curves on which its rate is 0, each of shape (vertices, 2).
+        arrows: the vector field on a grid, as rows (x, y, x', y').
+        graph: for an ordinary equation in one state, rows (x, x').
+        orbits: one from each start.
+    """
+
+    model: Model
+    view: dict[str, tuple[float, float]]
+    equilibria: tuple[Equilibrium, ...]
+    cycles: tuple[PeriodicOrbit, ...]
+    manifolds: tuple[Manifold, ...]
+    orbits: tuple[Orbit, ...]
+    nullclines: dict[str, tuple[Array, ...]]
+    arrows: Array
+    graph: Array
+    incomplete: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def plot(self, ax: "Axes | None" = None, *, y: str | None = None, legend: bool = True) -> "Axes":
+        """Draw on `ax`, or on a new figure, and return the axes.
+
+        `y="spectrum"` draws the eigenvalues or characteristic roots instead, and `y="multipliers"` the cycles'.
+        """
+        from bifurc.plot.portrait import draw_portrait
+
+        return draw_portrait(self, ax, y, legend)
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {key: [*map(asdict, getattr(self, key))] for key in ("equilibria", "cycles", "manifolds", "orbits")}
+        return records.record_of(self, ("view", "nullclines", "arrows", "graph"), self.model) | records.plain(lists)
+
+    def _panels(self, y: Sequence[Any] | None = None) -> list[dict[str, Any]]:
+        return [{"y": y[-1] if y else None}]
+
+    def _table(self) -> dict[tuple[str, str], Array]:
+        """A row for each equilibrium, and for each sample of the curves."""
+        rests = [Orbit(np.zeros(1), {x: np.array([at]) for x, at in each.state.items()}) for each in self.equilibria]
+        parts = [
+            *zip((each.kind for each in self.equilibria), rests, strict=True),
+            *((cycle_name(each), each.orbit) for each in self.cycles),
+            *((f"{each.kind} manifold", each.orbit) for each in self.manifolds),
+            *(("orbit", each) for each in self.orbits),
+        ]
+        sizes = np.array([len(orbit.t) for _, orbit in parts], dtype=int)
+        return {
+            ("curve", ""): np.repeat(np.arange(len(parts)) + 1, sizes),
+            ("kind", ""): np.repeat([kind for kind, _ in parts], sizes),
+            ("t", ""): np.concatenate([[], *(orbit.t for _, orbit in parts)]),
+            **{("", x): np.concatenate([[], *(orbit.states[x] for _, orbit in parts)]) for x in self.model.states},
+        }
+
+    def _report(self) -> Report:
+        names = self.model.states[:SHOWN_STATES]
+        noise = tables.NOISE * min(high - low for low, high in self.view.values())
+        rests = [
+            [each.kind, *(short(each.state[name], noise) for name in names), complex_text(each.spectrum[0])]
+            for each in self.equilibria
+        ]
+        cycles = [
+            [
+                STABILITIES[each.stable],
+                short(each.period),
+                *(f"{short(x.min(), digits=4)} to {short(x.max(), digits=4)}" for x in swings),
+                "".join(map(complex_text, each.spectrum[:1])),
+            ]
+            for each in self.cycles
+            for swings in [[each.orbit.states[name] for name in names[:2]]]
+        ]
+        return Report(
+            [
+                f"{self.model.name}: phase portrait in {' and '.join(self.view)}",
+                *tables.settings(self.model.parameters),
+            ],
+            [
+                Table(
+                    "Equilibria", ["kind", *names, f"leading {'root' if self.model.delayed else 'eigenvalue'}"], rests
+                ),
+                Table("Cycles", ["stability", "period", *names[:2], "leading multiplier"], cycles),
+            ],
+            self.incomplete,
+            self.notes,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Portrait of {self.model.name!r}: {len(self.equilibria)} equilibria, {len(self.cycles)} cycles>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Animation:
+    """Portraits at evenly spaced values of a diagram's parameter, all with one view. A notebook plays it."""
+
+    diagram: Diagram
+    portraits: tuple[Portrait, ...]
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write a .gif, an .html page with a player, or, if FFmpeg is installed, an .mp4."""
+        from bifurc.plot.animation import write_animation
+
+        write_animation(self, path_of(path))
+
+    def _repr_html_(self) -> str:
+        from bifurc.plot.animation import player
+
+        return player(self)
+
+    def __repr__(self) -> str:
+        return f"<Animation of {self.diagram.model.name!r} in {self.diagram.free[0]}: {len(self.portraits)} frames>"
+
+
+def cycle_name(cycle: PeriodicOrbit) -> str:
+    return "cycle, stability unknown" if cycle.stable is None else f"{STABILITIES[cycle.stable]} cycle"
+
+
+def complex_text(value: complex) -> str:
+    real = short(value.real, tables.NOISE * abs(value), 4)
+    return f"{real} ± {abs(value.imag):.4g}i" if abs(value.imag) > tables.NOISE * abs(value) else real
