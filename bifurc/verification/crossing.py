@@ -128,10 +128,9 @@ def _departure(flow: Flow, crossing: Crossing, share: float) -> tuple[bool, str,
     kick = subject.kick(target.x[0], flow.resolution.kick if fold or loop else offset / 10, seed=1)
     was_flat = False
     for factor in flow.budget.attempts():
-        duration = factor * min(patience / 3, 32 * clock)
+        duration = factor * max(min(patience / 3, 32 * clock), 16 * clock)
         times = window_times(duration, target.period, windows=8)
-        runs = [flow.run(target, values, times.ravel(), kick).reshape(*times.shape, -1) for values in sides]
-        distances = [np.nan_to_num(target.distances(subject, x), nan=np.inf, posinf=np.inf).max(axis=1) for x in runs]
+        runs, distances = zip(*(_strays(flow, target, values, times, kick) for values in sides), strict=True)
         reach = np.maximum.accumulate(np.maximum(distances, flow.resolution.kick), axis=1)
         near, growth = int(np.argmin(reach[:, -1])), np.nan_to_num(reach[:, -1] / reach[:, 3] - 1, posinf=np.inf)
         ratio = float(np.nan_to_num(reach[1 - near, -1] / reach[near, -1], nan=1.0))
@@ -150,6 +149,19 @@ def _departure(flow: Flow, crossing: Crossing, share: float) -> tuple[bool, str,
     )
     settled = [(values, x[-1]) for values, x in zip(sides, runs, strict=True) if np.isfinite(x[-1]).all()]
     return bool(passed), evidence, [observed(flow, values, x, True) for values, x in settled]
+
+
+def _strays(flow: Flow, target: Target, values: dict[str, float], times: Array, kick: Array) -> tuple[Array, Array]:
+    """The states at `times`, and in each window their largest distance from the target."""
+    subject = flow.subject
+    if target.period is not None and (subject.model.delayed or len(kick) == 1):
+        lag = target.period / 4
+        x, earlier = flow.run(target, values, np.array([times, times - lag]).ravel(), kick).reshape(2, *times.shape, -1)
+        distances = target.lagged_distances(subject, x, earlier, lag)
+    else:
+        x = flow.run(target, values, times.ravel(), kick).reshape(*times.shape, -1)
+        distances = target.distances(subject, x)
+    return x, np.nan_to_num(distances, nan=np.inf, posinf=np.inf).max(axis=1)
 
 
 def _clock(flow: Flow, target: Target, sides: list[dict[str, float]], offset: float) -> float:

@@ -60,13 +60,18 @@ def _sizes(plane: Plane, here: Array) -> Array:
 
 
 def _room(plane: Plane, branch: Branch, step: int) -> Array:
-    """The distances to the other curves, and to the points at which this one may turn back."""
+    """The distances to other curves, and to the points at which this one may turn back.
+
+    What happens to a saddle or a repeller does not disturb the test of an attractor.
+    """
     here = _places(plane, branch)[step]
     sizes = _sizes(plane, here)
     lines = [
-        shapely.LineString(_places(plane, other) / sizes)
+        shapely.LineString(_places(plane, other)[part.steps] / sizes)
         for other in plane.branches
         if other is not branch and len(other) > 1
+        for part in stretches(other)
+        if part.stability != "unstable" or not branch.stable[step]
     ]
     points = [shapely.Point([point.parameters[name] for name in plane.free] / sizes) for point in plane.points]
     distances = np.asarray(

@@ -43,14 +43,13 @@ def _check(flow: Flow, diagram: Diagram, point: Point, claim: str) -> Check:
     ((name, size),) = sizes_of(point.parameters, diagram.ranges).items()
     rivals = [other for other in diagram.points if other.kind in ON_EQUILIBRIA or point.kind not in ("HB", "BP", "LP")]
     distances = np.array([abs(other.parameters[name] - point.parameters[name]) / size for other in rivals])
-    step = size * offset_within(flow, distances[distances > COINCIDENT])
     target = point_target(flow.subject, point)
+    attracting = _attracting(diagram, point, target)
+    step = size * offset_within(flow, distances[distances > COINCIDENT])
     slope = _slope(flow, diagram, target) if point.kind == "BP" else None
     period = point.period if point.kind == "HB" else None
     shift = None if slope is None else slope * step
-    return cross(
-        flow, Crossing(point.kind, target, {name: step}, _attracting(diagram, point, target), shift, period), claim
-    )
+    return cross(flow, Crossing(point.kind, target, {name: step}, attracting, shift, period), claim)
 
 
 def _attracting(diagram: Diagram, point: Point, target: Target) -> bool | None:

@@ -122,6 +122,7 @@ def _cycle(flow: Flow, parameters: dict[str, float], times: Array, x: Array) -> 
     for lag in lags[(lags < SAMPLES // 2)][:8]:
         t = times[-1 - lag :] - times[-1 - lag]
         cycle = Target(parameters, t, x[-1 - lag :], float(t[-1]))
-        if np.quantile(cycle.distances(subject, x[: -lag : SAMPLES // 60]), 0.8) < RECURRENT * gaps.max():
+        repeats = np.median(np.linalg.norm(subject.difference(x[lag:], x[:-lag]), axis=1)) < gaps.max() / 10
+        if repeats and np.quantile(cycle.distances(subject, x[: -lag : SAMPLES // 60]), 0.8) < RECURRENT * gaps.max():
             return cycle
     return None

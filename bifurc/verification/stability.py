@@ -143,5 +143,7 @@ def _gaps(flow: Flow, target: Target, times: Array, kick: Array) -> tuple[Array,
         reference = flow.run(target, parameters, times.ravel()).reshape(shape)
         motion = subject.system(parameters).rates(np.concatenate([reference, times[..., None]], axis=-1))
     gap, motion = subject.difference(x, reference), motion / subject.scale
-    along = (gap * motion).sum(axis=-1) / np.maximum((motion**2).sum(axis=-1), 1e-300)
-    return np.linalg.norm(gap - along[..., None] * motion, axis=-1), x
+    # With a delay the state is the whole past, so one shift must serve for all of a window.
+    axes = (-2, -1) if subject.model.delayed else (-1,)
+    along = (gap * motion).sum(axes, keepdims=True) / np.maximum((motion**2).sum(axes, keepdims=True), 1e-300)
+    return np.linalg.norm(gap - along * motion, axis=-1), x

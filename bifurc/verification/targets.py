@@ -54,14 +54,27 @@ class Target:
         """For each row of x, the scaled distance to the equilibrium, or to the polygon through the cycle's nodes."""
         if len(self.x) == 1:
             return np.asarray(np.linalg.norm(subject.difference(x, self.x[0]), axis=-1))
-        nodes = self.x[:: 1 + len(self.x) // MOST_NODES]
-        sides = subject.difference(np.roll(nodes, -1, axis=0), nodes)
-        lengths, found = np.maximum((sides**2).sum(axis=1), 1e-300), []
-        for row in x.reshape(-1, x.shape[-1]):
-            gaps = subject.difference(row, nodes)
-            along = np.clip((gaps * sides).sum(axis=1) / lengths, 0, 1)
-            found.append(np.linalg.norm(gaps - along[:, None] * sides, axis=1).min())
-        return np.reshape(found, x.shape[:-1])
+        return _to_polygon(subject, self.x[:, None], x[..., None, :])
+
+    def lagged_distances(self, subject: Subject, x: Array, earlier: Array, lag: float) -> Array:
+        """The same for a cycle, with the states `lag` earlier as further coordinates.
+
+        In one state, or with a delay, cycles of quite different shape can pass through the same points.
+        """
+        before = np.column_stack([np.interp((self.t - lag) % self.t[-1], self.t, column) for column in self.x.T])
+        return _to_polygon(subject, np.stack([self.x, before], axis=1), np.stack([x, earlier], axis=-2))
+
+
+def _to_polygon(subject: Subject, nodes: Array, x: Array) -> Array:
+    """Each node, and each point of x, is a table of states."""
+    nodes = nodes[:: 1 + len(nodes) // MOST_NODES]
+    sides = subject.difference(np.roll(nodes, -1, axis=0), nodes).reshape(len(nodes), -1)
+    lengths, found = np.maximum((sides**2).sum(axis=1), 1e-300), []
+    for point in x.reshape(-1, *nodes.shape[1:]):
+        gaps = subject.difference(point, nodes).reshape(len(nodes), -1)
+        along = np.clip((gaps * sides).sum(axis=1) / lengths, 0, 1)
+        found.append(np.linalg.norm(gaps - along[:, None] * sides, axis=1).min())
+    return np.reshape(found, x.shape[:-2])
 
 
 def at_rest(parameters: dict[str, float], x: Array, spectrum: Array | None = None) -> Target:

@@ -152,6 +152,14 @@ def test_a_critical_delay_moved_by_a_fifth_fails(factor):
     assert "loses stability" in failures(bifurc.verify(replace(delays(), equilibria=(moved,))))[0]
 
 
+def test_a_delayed_cycle_in_one_state_is_told_stable_from_unstable_and_its_doubling_is_placed():
+    result = bifurc.diagram(bifurc.load("mackey_glass"), {"tau": (1.1, 1.45)})
+    (simple,) = (branch for branch in result.branches_of("cycle") if branch.period.max() < 5)
+    verification = bifurc.verify(replace(result, branches=(simple,)))
+    assert (verification.passed, verification.untested) == (True, ())
+    assert {check.claim.split()[-1] for check in verification.checks} >= {"stable", "unstable"}
+
+
 @pytest.fixture(scope="module")
 def plane():
     return bifurc.plane(bifurc.load("bautin"), ["beta1", "beta2"])
