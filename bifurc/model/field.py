@@ -153,14 +153,14 @@ class VectorField:
     def angles(self) -> dict[str, int]:
         """The states in which f has the period 2π, with their places in x."""
         sines = (sp.sin, sp.cos, sp.tan, sp.Mod)
-        if not any(f.has(*sines) for f in self._forcing.equations.values()):
+        if not self.model.angles and not any(f.has(*sines) for f in self._forcing.equations.values()):
             return {}
         turning = set().union(
             *(term.free_symbols for f in self._forcing.equations.values() for term in f.atoms(*sines))
         )
         z, found = self._samples(24)[::2], {}
         for place, index in enumerate(self.kept):
-            if symbol(self.model.states[index]) in turning:
+            if symbol(self.model.states[index]) in turning or self.model.states[index] in self.model.angles:
                 now, later = self.jet(z)[..., 0], self.jet(z + 2 * np.pi * np.eye(1, z.shape[1], place))[..., 0]
                 if np.allclose(now, later, rtol=1e-9, atol=1e-9 * np.nanmedian(np.abs(now)), equal_nan=True):
                     found[self.model.states[index]] = place

@@ -8,6 +8,7 @@ from bifurc.errors import InputError, suggest
 from bifurc.model.model import Model
 from bifurc.model.network import Network
 from bifurc.model.symbols import TIME
+from bifurc.model.theta_network import ThetaNetwork
 from bifurc.sweeps.cell import Column, Setup
 from bifurc.sweeps.functions import own_column
 
@@ -22,6 +23,9 @@ MEASURES = {
     "lyapunov": "lyapunov",
     "rightmost_root": "stability",
     "critical_delay": "stability",
+    "power": "spiking",
+    "total_power": "spiking",
+    "rate": "spiking",
 }
 """The module of this package that has a function of each name. "name:subject" calls it with that subject."""
 
@@ -34,6 +38,8 @@ Measure: TypeAlias = str | tuple[str, Callable[[Any], Any]]
 def default_measure(model: Model) -> str:
     if isinstance(model, Network):
         return "peak_order"
+    if isinstance(model, ThetaNetwork):
+        return "power" if len({each.frequency for each in model.populations if each.paces}) == 1 else "frequency"
     present = dict.fromkeys(model.delayed, 0)
     if model.delayed and not any(rate.xreplace(present).has(TIME) for rate in model.equations.values()):
         return "rightmost_root"

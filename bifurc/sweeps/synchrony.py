@@ -9,7 +9,8 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.network import Network
-from bifurc.sweeps import motion, signals
+from bifurc.model.theta_network import ThetaNetwork
+from bifurc.sweeps import motion, signals, spiking
 from bifurc.sweeps.cell import Cell, Column, Setup, Undefined
 from bifurc.sweeps.kernels import summit
 from bifurc.sweeps.runs import Crowds, recording, series, window
@@ -35,7 +36,9 @@ def desync_time(setup: Setup, of: str | None) -> list[Column]:
 
 
 def frequency(setup: Setup, of: str | None) -> list[Column]:
-    """That of a network's mean fields, or else of states."""
+    """That of a network's mean fields, of a theta network's MEG, or else of states."""
+    if isinstance(setup.model, ThetaNetwork) and of in (None, "MEG"):
+        return spiking.frequency(setup)
     if not isinstance(setup.model, Network) or of in setup.model.states:
         return motion.frequency(setup, of)
     return _each(setup, of, "frequency", "dominant frequency", _frequency)
@@ -108,6 +111,8 @@ def _frequency(index: int, cell: Cell) -> float:
     t, field, order = cell.once(_mean_field, index)
     if not order.any():
         raise Undefined("The mean field stays at 0.")
+    if cell.setup.ensemble and order.max() ** 2 * cell.setup.ensemble.size < 1:
+        raise Undefined("The mean field stays below 1/√N, the size of the ensemble's fluctuations.")
     if cell.setup.ensemble and (t[-1] - t[-2]) * cell.tool(Crowds).pace(cell.values) > RESOLVED:
         raise ComputationError("The samples are too far apart for these oscillators. Take a shorter step.")
     return signals.dominant_frequency(t, field)
