@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 import bifurc
 
 SIZE, DOTS = 10_000, 160
+STRIPS = ((0, 1.1), (1.1, 2))  # of I: the cascades of doublings in the upper one would use up the search's budget
 COLOURS = ("#0072B2", "#D55E00", "#009E73")
 
 
@@ -36,10 +37,15 @@ def figure_4() -> Figure:
 
 def figure_plane() -> Figure:
     """Not in the paper: where in (k, I) the response has the forcing's period."""
-    plane = bifurc.plane(bifurc.load("forced_population"), {"k": (0, 3), "I": (0, 5)})
+    model = bifurc.load("forced_population")
     ax = Figure((7, 4), layout="constrained").add_subplot()
-    ax.plot([0.05] * 3 + [2.5] * 3, [0.2, 1, 5] * 2, "k*", clip_on=False, zorder=5, label="runs of Figure 1")
-    return plane.plot(ax, labels=False).figure
+    for intensities in STRIPS:
+        plane = bifurc.plane(model, {"k": (0, 3), "I": intensities})
+        plane.plot(ax, labels=False, regions=False, legend=intensities == STRIPS[-1])
+    ax.text(0.9, 1.6, "the response has\nthe forcing's period", ha="center", va="center")
+    ax.text(2.1, 0.35, "no periodic response\noutside the tongues", ha="center", va="center")
+    ax.set_ylim(STRIPS[0][0], STRIPS[-1][1])
+    return ax.figure
 
 
 def _responses(

@@ -8,6 +8,8 @@ An oscillator is kept as any real multiple ζ = u + iv of e^(iφ/2), so z = ζ²
 rounding. Both maps are then linear: a turn by θ is ζ (1 + i tan(θ/2)), and the Möbius map is ζ + a conj(ζ). Between
 steps ζ has already made the first turn of the next, so that two turns are one.
 
+The points are doubles, or singles where the steps are so long that their own error is far the larger.
+
 Sums are kept for fixed blocks, so that the result does not depend on how threads share the blocks out.
 """
 
@@ -25,7 +27,6 @@ BLOCK = 4096
 SUMS = 6  # of X = u²/|ζ|² and Y = uv/|ζ|²: X, Y, Y² and XY half a step ahead, then X and Y now
 DONE, RETIME, STEP, LOOK, RESCALE = 0, 1, 2, 4, 8  # an order is a sum of these
 CENTRE, WIDTH, NOISE = range(3)
-ROUNDING = 1e-16
 
 
 class Crowd(NamedTuple):
@@ -70,9 +71,9 @@ def place(crowd: Crowd, row: int, even: Array, mean: complex) -> None:
 @kernel
 def point(u: float, v: float, half: float) -> complex:
     """The z of one oscillator, now."""
-    u, v = u + half * v, v - half * u
-    inverse = 1 / (u * u + v * v)
-    return complex((u * u - v * v) * inverse, 2 * u * v * inverse)
+    p, q = np.float64(u + half * v), np.float64(v - half * u)
+    inverse = 1 / (p * p + q * q)
+    return complex((p * p - q * q) * inverse, 2 * p * q * inverse)
 
 
 @kernel
@@ -85,12 +86,7 @@ def act(crowd: Crowd, order: int, dt: float, key: int, first: int, last: int) ->
         u, v, sums = crowd.u[row, low:high], crowd.v[row, low:high], crowd.sums[row, block]
         half, full = crowd.half[row, low:high], crowd.full[row, low:high]
         if order & RETIME:
-            for k in range(high - low):
-                frequency = crowd.laws[row, CENTRE] + crowd.laws[row, WIDTH] * crowd.spread[row, low + k]
-                turn = math.tan(frequency * dt / 4) if dt else 0.0
-                cos, sin = 1 + turn * half[k], turn - half[k]  # back by the old half step, and on by the new
-                u[k], v[k] = u[k] * cos - v[k] * sin, u[k] * sin + v[k] * cos
-                half[k], full[k] = turn, 2 * turn / ((1 - turn * turn) or ROUNDING)
+            _retime(u, v, half, full, crowd.spread[row, low:high], crowd.laws[row] * dt)
             _ahead(u, v, sums)
         elif crowd.laws[row, NOISE] == 0:
             _step(u, v, full, crowd.pushes[row], sums)
@@ -107,14 +103,37 @@ def act(crowd: Crowd, order: int, dt: float, key: int, first: int, last: int) ->
 
 
 @kernel
+def _retime(u: Array, v: Array, half: Array, full: Array, spread: Array, turns: Array) -> None:
+    """Go back by the old half step, and on by the new. `turns` holds the centre and the width, each times the step.
+
+    The tangents come from Lambert's continued fraction, which unlike the library's has vector instructions. Seven
+    terms are exact to rounding for a quarter of an angle within ±π/2.
+    """
+    centre, width, steepest = turns[CENTRE] / 4, turns[WIDTH] / 4, 1 / np.float64(np.finfo(u.dtype).eps)
+    for k in range(uint64(len(u))):
+        angle = centre + width * spread[k]
+        x = (angle - np.pi * np.rint(angle * (1 / np.pi))) / 4
+        s = x * x
+        cos, sin = 135135 + s * (s * (3150 - 28 * s) - 62370), x * (135135 + s * (s * (378 - s) - 17325))
+        cos, sin = cos * cos - sin * sin, 2 * cos * sin
+        cos, sin = cos * cos - sin * sin, 2 * cos * sin
+        turn = min(max(sin / cos, -steepest), steepest)
+        full[k] = min(max(2 * cos * sin / (cos * cos - sin * sin), -steepest), steepest)
+        p, q = 1 + turn * half[k], turn - half[k]
+        p, q = u[k] * p - v[k] * q, u[k] * q + v[k] * p
+        inverse = 1 / (abs(p) + abs(q))
+        u[k], v[k], half[k] = p * inverse, q * inverse, turn
+
+
+@kernel
 def _step(u: Array, v: Array, full: Array, push: complex, sums: Array) -> None:
     """ζ/|ζ|² is stored, which costs nothing here and all but undoes the last step's change of scale."""
-    along, across, shear = 1 + push.real, 1 - push.real, push.imag
-    xs = ys = squares = products = 0.0
+    one, stretch, shear = u.dtype.type(1), u.dtype.type(push.real), u.dtype.type(push.imag)
+    xs = ys = squares = products = u.dtype.type(0)
     for k in range(uint64(len(u))):
-        p, q = along * u[k] + shear * v[k], across * v[k] + shear * u[k]
+        p, q = u[k] + stretch * u[k] + shear * v[k], v[k] - stretch * v[k] + shear * u[k]
         p, q = p - full[k] * q, q + full[k] * p
-        inverse = 1 / (p * p + q * q)
+        inverse = one / (p * p + q * q)
         scaled = p * inverse
         u[k], v[k] = scaled, q * inverse
         x, y = p * scaled, q * scaled
@@ -124,7 +143,7 @@ def _step(u: Array, v: Array, full: Array, push: complex, sums: Array) -> None:
 
 @kernel
 def _ahead(u: Array, v: Array, sums: Array) -> None:
-    xs = ys = squares = products = 0.0
+    xs = ys = squares = products = u.dtype.type(0)
     for k in range(uint64(len(u))):
         scaled = u[k] / (u[k] * u[k] + v[k] * v[k])
         x, y = u[k] * scaled, v[k] * scaled
@@ -134,7 +153,7 @@ def _ahead(u: Array, v: Array, sums: Array) -> None:
 
 @kernel
 def _look(u: Array, v: Array, half: Array, sums: Array) -> None:
-    xs = ys = 0.0
+    xs = ys = u.dtype.type(0)
     for k in range(uint64(len(u))):
         p, q = u[k] + half[k] * v[k], v[k] - half[k] * u[k]
         scaled = p / (p * p + q * q)
@@ -146,7 +165,7 @@ def _look(u: Array, v: Array, half: Array, sums: Array) -> None:
 def _rescale(u: Array, v: Array) -> None:
     """What is left of the changes of scale would overflow in the end."""
     for k in range(uint64(len(u))):
-        inverse = 1 / (abs(u[k]) + abs(v[k]))
+        inverse = u.dtype.type(1) / (abs(u[k]) + abs(v[k]))
         u[k], v[k] = u[k] * inverse, v[k] * inverse
 
 

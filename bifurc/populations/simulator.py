@@ -24,6 +24,7 @@ from bifurc.simulation.request import MOST_VALUES
 PER_THREAD = 200_000  # oscillators; with fewer, handing out a pass takes as long as making it
 BETWEEN_LOOKS = 200_000_000  # steps of one oscillator between looks at Ctrl-C and the progress: a tenth of a second
 STEP_COST = 200  # what a step costs by itself, counted in oscillators
+COARSE = 0.03  # from this turn on, a step's own error is a hundred times the rounding of a single
 RIM = 1e-6  # a mean field this near to modulus 1 means that all phases are equal
 
 
@@ -62,8 +63,10 @@ class Simulator:
         given = network.initial | network.parameters
         self._defaults = np.array([given.get(name, 0.0) for name in self._names])
         del self._names["t"]
+        precision = np.float32 if self.ensemble.dt is None and self.ensemble.turn >= COARSE else np.float64
         self._crowd = Crowd(
-            **{name: np.zeros(shape) for name in ("u", "v", "half", "full", "spread")},
+            **{name: np.zeros(shape, precision) for name in ("u", "v", "half", "full")},
+            spread=np.zeros(shape),
             laws=np.zeros((count, 3)),
             pushes=np.zeros(count, complex),
             sums=np.zeros((count, math.ceil(size / BLOCK), SUMS)),
@@ -82,7 +85,8 @@ class Simulator:
     @property
     def points(self) -> Array:
         """Each oscillator's e^(iφ) where the last run ended, with a row for each population."""
-        roots = (self._crowd.u + 1j * self._crowd.v) * (1 - 1j * self._crowd.half)
+        u, v, half = (table.astype(float) for table in (self._crowd.u, self._crowd.v, self._crowd.half))
+        roots = (u + 1j * v) * (1 - 1j * half)
         return np.asarray(roots / roots.conj())
 
     @property

@@ -9,8 +9,9 @@ from bifurc.arrays import Array
 from bifurc.native import call, kernel
 from bifurc.populations.kernels import CENTRE, DONE, LOOK, NOISE, RESCALE, RETIME, STEP, WIDTH, Crowd, act, point
 
-MARGIN = 1.2  # a new step is this much shorter than it may be, since each change costs as much as thirty steps
+MARGIN = 1.2  # a new step is this much shorter than it may be, since each change costs as much as several steps
 SETTLED = 128  # steps over which the pace must stay low before the step grows
+UNSCALED = 32  # steps over which no ζ can leave the range of a single
 SHRINK = 8.0  # at most, at once: the pace found with far too long a step means little
 SAME = 1e-7  # steps whose lengths differ by this share are taken as equal
 INSIDE = 1e-14  # of the time: the fields are probed this far inside a step's ends, where a pulse may peak or end
@@ -81,7 +82,7 @@ def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
         clock.longest = max(clock.turn / (MARGIN * pace), h / SHRINK) if pace < np.inf else h / SHRINK
     if abs(h - clock.dt) > SAME * h:
         clock.dt = h
-        return RETIME + RESCALE
+        return RETIME
     rates = plan.rates[1]
     for row in range(count):
         field = complex(rates[2 * row], rates[2 * row + 1])
@@ -95,8 +96,8 @@ def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
     if clock.steps % SETTLED == 0:
         if not clock.fixed and 2 * clock.fastest * clock.longest < clock.turn:
             clock.longest = clock.turn / (MARGIN * clock.fastest)
-        clock.fastest, order = 0.0, order + RESCALE
-    return order
+        clock.fastest = 0.0
+    return order if clock.steps % UNSCALED else order + RESCALE
 
 
 @kernel
