@@ -60,3 +60,10 @@ def test_reproduce_writes_the_figure_that_is_named(tmp_path, capsys):
     (file,) = (tmp_path / "new").iterdir()
     assert (file.name, file.read_bytes()[:4]) == ("rosjat2014_figure4.pdf", b"%PDF")
     assert capsys.readouterr().out == f"{file}\n"
+
+
+def test_figures_5_and_9_draw_200_oscillators_under_order_parameters_with_the_reference_peaks():
+    panels = [*paper.figure_5().axes[1::2], *paper.figure_9().axes]
+    orders = [line.get_ydata() for ax in panels for line in ax.lines if line.get_label() == "order parameter"]
+    assert [*map(max, orders)] == pytest.approx([0.254516, 0.965768, 0.857128, 0.833106, 0.748104], abs=0.03)
+    assert [sum(line.get_rasterized() for line in ax.lines) for ax in panels] == [200] * 5
