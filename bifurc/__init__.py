@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from bifurc.model.population import Population
     from bifurc.model.theta_network import ThetaNetwork
     from bifurc.model.theta_population import Poisson, ThetaPopulation
+    from bifurc.plot.sweep import plot_sweep
     from bifurc.populations.ensemble import Ensemble
     from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
     from bifurc.results.delays import CharacteristicRoots, CriticalDelays
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point, Region, Trajectory
     from bifurc.results.verification import Verification
     from bifurc.spiking.trials import Trials
+    from bifurc.sweeps.files import save_sweep
 
 __all__ = [
     "BifurcError",
@@ -76,9 +78,11 @@ __all__ = [
     "load_orbit",
     "load_result",
     "plane",
+    "plot_sweep",
     "portrait",
     "prc",
     "pulse_prc",
+    "save_sweep",
     "simulate",
     "sweep",
     "uniform_delay",
@@ -130,6 +134,8 @@ _HOMES = {
     "portrait": "analysis.portrait",
     "prc": "analysis.prc",
     "pulse_prc": "analysis.prc",
+    "plot_sweep": "plot.sweep",
+    "save_sweep": "sweeps.files",
     "simulate": "analysis.simulate",
     "sweep": "analysis.sweep",
     "uniform_delay": "model.distributed",

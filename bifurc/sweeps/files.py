@@ -1,0 +1,95 @@
+"""A sweep's result as NetCDF, as CSV and as JSON."""
+
+import csv
+import io
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from bifurc.atomic import path_of, replacing
+from bifurc.errors import InputError
+from bifurc.results.export import FORMULA_STARTS
+from bifurc.results.records import FORMAT, plain
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+ROWS = 100_000  # written at a time
+
+
+def save_sweep(result: "Dataset", path: str | os.PathLike[str]) -> None:
+    """Write a table with a row for each cell if the name ends in .csv, and otherwise NetCDF.
+
+    The old file stays until all is written. `xarray.load_dataset` reads the NetCDF back, with all that was recorded.
+    """
+    if not hasattr(result, "data_vars"):
+        raise InputError(f"Expected the Dataset that bifurc.sweep returns, not a {type(result).__name__}.")
+    (write_csv if path_of(path).suffix.lower() == ".csv" else write_netcdf)(result, path_of(path))
+
+
+def write_netcdf(result: "Dataset", path: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:  # the library writes only to a file that it opens itself
+        draft = Path(folder) / "sweep.nc"
+        result.to_netcdf(draft, engine="netcdf4")
+        with draft.open("rb") as source, replacing(path) as file:
+            shutil.copyfileobj(source, file)
+
+
+def write_csv(result: "Dataset", path: Path) -> None:
+    with replacing(path) as file:
+        _write_rows(result, file)
+
+
+def record(result: "Dataset") -> dict[str, Any]:
+    """The JSON. An infinite value is the text "inf" or "-inf", since null is for NaN."""
+    attributes = result.attrs
+    return {
+        "format": FORMAT,
+        **{name: plain(attributes[name]) for name in ("model", "version", "seed")},
+        "free": list(result.sizes),
+        "fixed": json.loads(attributes["parameters"]),
+        "settings": json.loads(attributes["settings"]),
+        "incomplete": list(shortfalls(result)),
+        "notes": [attributes["notes"]] if attributes["notes"] else [],
+        "grid": {name: plain(result[name].values) for name in result.sizes},
+        "measures": {name: _numbers(values.values.tolist()) for name, values in result.items()},
+        "reasons": result["reason"].values.tolist(),
+    }
+
+
+def shortfalls(result: "Dataset") -> tuple[str, ...]:
+    failed = result["reason"].values[result["failed"].values]
+    return (
+        (f"{len(failed):,} of {result['failed'].size:,} cells failed. The first: {failed[0]}",) if len(failed) else ()
+    )
+
+
+def _numbers(values: Any) -> Any:
+    if isinstance(values, list):
+        return [*map(_numbers, values)]
+    return str(values) if abs(values) == float("inf") else plain(values)
+
+
+def _write_rows(result: "Dataset", file: BinaryIO) -> None:
+    if not result.sizes:
+        result = result.expand_dims([name for name in result.coords if name not in ("reason", "failed")] or "cell")
+    last = [name for name in ("failed", "reason") if name in result.coords]
+    frame = result.to_dataframe().reset_index()
+    frame = frame[[*(name for name in frame if name not in last), *last]]
+    plain_text = all(str(text).isascii() for text in {*frame, *frame.get("reason", ())})
+    text = io.TextIOWrapper(file, "utf-8" if plain_text else "utf-8-sig", newline="")  # Excel needs the mark
+    csv.writer(text).writerow(map(_as_text, frame))
+    for first in range(0, len(frame), ROWS):
+        rows = frame[first : first + ROWS].itertuples(index=False, name=None)
+        csv.writer(text).writerows([_as_text(cell) if cell == cell else None for cell in row] for row in rows)
+    text.detach()
+
+
+def _as_text(cell: Any) -> Any:
+    """Where the separator is a semicolon, a spreadsheet starts a new cell after one."""
+    if not isinstance(cell, str):
+        return cell
+    return "'" * cell.lstrip(" ").startswith(FORMULA_STARTS) + cell.replace(";", ",")
