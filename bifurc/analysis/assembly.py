@@ -15,6 +15,7 @@ from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Solution, distance, parameter_values, system_of
+from bifurc.equilibria.spectrum import hopf_frequency
 from bifurc.results.kinds import POINT_NAMES
 from bifurc.results.values import Branch, Orbit
 
@@ -67,6 +68,8 @@ def _link(frame: Frame, last: Solution, kind: str, anchors: list[tuple[str, Solu
     near = [solution for other, solution in anchors if other == kind and distance(frame, last, solution) < LINK]
     if kind == "PD" and last.period:
         near = [other for other in near if abs(math.log(2 * (other.period or 0) / last.period)) < LINK]
+    if kind == "HB" and last.period:
+        near = [other for other in near if abs(hopf_frequency(other.spectrum) * last.period / (2 * math.pi) - 1) < LINK]
     if not near:
         return None
     point = min(near, key=lambda solution: distance(frame, last, solution))

@@ -8,10 +8,11 @@ import numpy as np
 from bifurc.analysis import curve_starts
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.setting import sample_values
-from bifurc.analysis.survey import Progress, Survey
+from bifurc.analysis.survey import UNSTABLE, Progress, Survey
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace
 from bifurc.continuation.system import Node, length
+from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.limits import Limit
 from bifurc.cycles.starts import from_hopf
 from bifurc.equilibria.frame import Frame
@@ -25,7 +26,6 @@ SLICE_DEPTH = 2  # doublings followed in a slice
 SAME_POINT = 3e-5
 SHRUNK = 0.03
 FROM_BT = (0.03, 0.1, 0.01)  # distances along the Hopf curve at which a slice may show the homoclinic orbit
-ORDER = ("LP", "BP", "HB", "LPC", "BPC", "PD", "NS")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,7 @@ class Chart:
         self.points: list[Node] = []
         self._progress = progress or (lambda _: None)
         self._junctions: deque[tuple[Node, Trace]] = deque()
+        self._queued: set[Node] = set()
         self._waiting: list[Node] = []
         self._limits: list[Limit] = []
 
@@ -83,9 +84,7 @@ class Chart:
 
     def follow(self) -> None:
         """Trace the curve through each waiting point: equilibria first, then the shortest cycles."""
-        self._waiting.sort(
-            key=lambda node: (system_of(node).solution(node).period or 0) * (node.system.kind == "cycle")
-        )
+        self._waiting.sort(key=_rank)
         while (self._waiting or self._limits or self._junctions) and self.atlas.work > 0:
             if self._junctions and not (self._waiting and self._waiting[0].system.kind == "equilibrium"):
                 self._leave(*self._junctions.popleft())
@@ -95,7 +94,10 @@ class Chart:
             else:
                 node = self._waiting.pop(0)
                 self._trace(curve_starts.from_slice(self.frame, node), node.kind, node)
-        if self.atlas.work <= 0:
+        if trace := self.atlas.resume():
+            self._collect(trace)
+            self.follow()
+        elif self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so curves may be missing. Narrow the ranges.")
 
     def _trace(self, start: Node | None, kind: str, source: Node) -> None:
@@ -115,7 +117,8 @@ class Chart:
             near = SAME_POINT if isinstance(node.system, Steady) else 30 * SAME_POINT
             if not any(distance(self.frame, solution, system_of(other).solution(other)) < near for other in twins):
                 self.points.append(node)
-            if node.inside and (isinstance(node.system, Steady) or (node.kind in ("R1", "R2") and trace.kind != "NS")):
+            if node.inside and node.kind not in ("CP", "CPC") and node not in self._queued:
+                self._queued.add(node)
                 self._junctions.append((node, trace))
         for side, end in zip((0, -1), trace.ends, strict=True):
             if (
@@ -134,6 +137,9 @@ class Chart:
         return kind if gap < SHRUNK else None
 
     def _leave(self, node: Node, trace: Trace) -> None:
+        if node.kind in ("R1", "R2") and trace.kind == "NS":
+            self._trace(curve_starts.resonant_curve(node), node.kind, node)
+            return
         if node.kind in ("R1", "R2"):
             start = curve_starts.torus_curve(node)
             if start is None:
@@ -174,3 +180,10 @@ class Chart:
                 self._limits += limits
                 return
         self.doubts.add_to("No curve could be started from", f"BT at {self.doubts.place(self.frame, node.u)}")
+
+
+def _rank(node: Node) -> tuple[bool, float]:
+    """Equilibria first; then the cycles that are stable on one side, since their curves are borders; shortest first."""
+    if node.system.kind == "equilibrium":
+        return False, 0.0
+    return bool(np.abs(node.reading.spectrum).max() > UNSTABLE), cycle_of(node).period

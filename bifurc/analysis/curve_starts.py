@@ -123,3 +123,12 @@ def torus_curve(node: Node) -> Node | None:
         if start and min(start.reading.signs) > 0:
             return start
     return None
+
+
+def resonant_curve(node: Node) -> Node | None:
+    """From the resonance at which a curve of tori ends, the curve of folds or doublings through it."""
+    best = node.best or node
+    old = periodic(best)
+    assert isinstance(old, MultiplierCurve)
+    system = CURVES["LPC" if node.kind == "R1" else "PD"](old.frame, old.mesh, old.turns, old.first_period)
+    return _aside(system.start(best.u, best.tangent, old.across))

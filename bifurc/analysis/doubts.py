@@ -1,8 +1,10 @@
 """Collect, in sentences, whatever cut a search short or casts doubt on it."""
 
+import numpy as np
+
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Trace
-from bifurc.continuation.box import AT_EDGE, EDGE
+from bifurc.continuation.box import AT_EDGE, EDGE, OVERSHOOT
 from bifurc.continuation.events import UNRESOLVED
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
@@ -45,7 +47,9 @@ class Doubts:
             if cut and node.inside:
                 self.add_to(f"A {name} ends early because {END_REASONS[end]}, at", self._at(node))
         unknown = [node for node in trace.nodes if node.inside and not node.kind and node.reading.unstable is None]
-        if len(unknown) > FEW and trace.kind in ("equilibrium", "cycle"):
+        span = np.ptp([node.u[-1] for node in unknown] or [0]) / trace.nodes[0].system.box.width[-1]
+        at_limit = span < OVERSHOOT and {"HOM", "HET", "SNIC"} & set(trace.ends)
+        if len(unknown) > FEW and not at_limit and trace.kind in ("equilibrium", "cycle"):
             what = f"A {name} is neutral, or its stability cannot be told, so special points may be missing, near"
             self.add_to(what, self._at(unknown[len(unknown) // 2]))
         known: Node | None = None

@@ -11,23 +11,26 @@ from bifurc.analysis.departures import collapsed_onto, departures
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, same_point
-from bifurc.continuation.box import AT_EDGE, EDGE
+from bifurc.continuation.box import AT_EDGE
 from bifurc.continuation.system import Node
 from bifurc.cycles import starts
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.family import Cycles
-from bifurc.cycles.limits import Limit, limit_of
+from bifurc.cycles.limits import Limit, limit_of, sharpened
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh
 from bifurc.cycles.search import attracting_cycles, cycles_from, forced_responses
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
 from bifurc.results.kinds import POINT_NAMES
+from bifurc.simulation.search import Loop
 
 DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
 PAST_FOLD = 1e-3  # in widths
+UNSTABLE = 1.01  # a multiplier beyond this is not the critical one
+ALIKE = 0.1  # swings that differ by less, in scaled states, are taken for those of one cycle
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
 Progress = Callable[[str], None]
@@ -65,6 +68,7 @@ class Survey:
         self._progress = progress or (lambda _: None)
         self._junctions: list[Junction] = []
         self._seeds: deque[Node] = deque()
+        self._lost: list[tuple[float, Loop]] = []
         self._arrivals: list[Node] = []
         self._found: dict[float, list[Array]] = {}
 
@@ -78,7 +82,11 @@ class Survey:
         if self._may_cycle():
             self._simulate(values + self._gaps(values), hints)
             self._pass_folds()
+        while self.atlas.work > RESERVE * self.atlas.budget / 4 and (trace := self.atlas.resume()):
+            self._collect(trace, 1)
+            self._drain()
         self._drain(0.0)
+        self._report_lost()
         if self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
 
@@ -88,16 +96,40 @@ class Survey:
                 return
             self._progress(f"Looking for cycles by simulation at {self.doubts.place(self.frame, np.array([value]))}")
             steady = self._steady(value, hints)
-            self._seeds += attracting_cycles(self.frame, value, steady, hints, index)
+            self._seeds += attracting_cycles(self.frame, value, steady, hints, index, self._lost.append)
             self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
             self._drain()
+
+    def _report_lost(self) -> None:
+        """Orbits that seemed periodic but gave no cycle, unless a branch has that cycle after all."""
+        stable = [
+            arc
+            for trace in self.atlas.traces
+            if trace.kind == "cycle"
+            for arc in trace.arcs
+            if arc.before.reading.unstable == 0
+        ]
+        for value, loop in self._lost:
+            there = (
+                cycle_of(arc.before).plain
+                for arc in stable
+                if (arc.before.u[-1] - value) * (arc.after.u[-1] - value) <= 0
+            )
+            if not any(
+                np.all(np.abs(np.ptp(cycle.x, axis=0) - np.ptp(loop.x, axis=0)) < ALIKE * cycle.sizes)
+                for cycle in there
+            ):
+                what = "Simulation shows an orbit that seems periodic, but no cycle could be computed from it, at"
+                self.doubts.add_to(what, self.doubts.place(self.frame, np.array([value])))
 
     def _pass_folds(self) -> None:
         """Where a fold has taken a stable equilibrium away, the orbit goes to whatever else attracts."""
         folds = [node for node in self.points if node.kind == "LP" and node.inside]
         for fold in [node for node in folds if node.reading.spectrum[1:].real.max(initial=-1) < 0][:MOST_GAPS]:
             for value in fold.u[-1] + PAST_FOLD * self.frame.box.width[0] * np.array([1, -1]):
-                self._seeds += cycles_from(self.frame, value, [fold.u[:-1]]) if self.atlas.work > 0 else ()
+                self._seeds += (
+                    cycles_from(self.frame, value, [fold.u[:-1]], self._lost.append) if self.atlas.work > 0 else ()
+                )
             self._drain()
 
     def look_again(self, value: float, hints: list[Array]) -> None:
@@ -202,7 +234,7 @@ class Survey:
         """A cycle that is unstable anyway has endless unstable offspring, which nobody will observe."""
         if node.kind == "BP":
             return DEEPEST_EQUILIBRIA
-        return min(self._deepest, 1) if np.abs(node.reading.spectrum).max() > 1.01 else self._deepest
+        return min(self._deepest, 1) if np.abs(node.reading.spectrum).max() > UNSTABLE else self._deepest
 
     def _collect(self, trace: Trace, depth: int) -> None:
         for node in trace.nodes:
@@ -216,7 +248,7 @@ class Survey:
         # At the very edge of a range a rate is often zero, and then all states in a line are equilibria.
         if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < AT_EDGE:
             moves = [abs(start.u[-1] - node.u[-1]) for start in departures(node) if start]
-            if max(moves, default=0) < EDGE * self.frame.box.unit[0]:
+            if max(moves, default=0) < 10 * node.error + 1e-13 * self.frame.box.unit[0]:
                 return
         for index, other in enumerate(self.points):
             if other.kind == "LPC" and node.kind == "BPC" and same_point(node, other):
@@ -238,7 +270,7 @@ class Survey:
             if end == "switch":
                 self._cross_switch(node)
         elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
-            self.limits.append(limit)
+            self.limits.append(sharpened(limit))
             states = limit.equilibria if end != "SNIC" else []
         elif end in ("HB", "PD") and not node.kind:
             self._arrivals.append(node)

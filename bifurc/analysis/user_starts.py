@@ -111,6 +111,6 @@ def _equilibrium(frame: Frame, u: Array, values: list[float]) -> Node | None:
     guesses = [(np.append(u[:-1], value), np.eye(len(u))[-1]) for value in values]
     if np.isfinite(matrix).all():
         along = np.linalg.svd(matrix / weights)[2][-1] / weights
-        guesses.insert(1, (u + NUDGES[-2] * along, along))
+        guesses[1:1] = [(u + distance * along, along) for distance in (1e-3, 1e-4, 1e-5)]
     nodes = (settle(system, guess, direction, 40) for guess, direction in guesses)
     return next((node for node in nodes if node and node.reading.signs[UNIT]), None)

@@ -14,7 +14,7 @@ AWAY = 100  # times the system's sameness: a curve can only close once it has be
 HOME = 0.02  # a curve starts nearer than this to the point that it leaves
 NEAR_CHORD = 0.25  # an arc stays within this share of its length of its chord
 MOST_STEPS = 3000  # in one direction of one curve
-LARGEST_SHARE = 0.3  # of the budget, for one direction of one curve
+LARGEST_SHARE = 0.12  # of the budget, for one direction of one curve before the others have had their turn
 STEPS_OUTSIDE, MOST_WORK_OUTSIDE = 20, 150.0  # after both, a curve outside the range is taken not to come back
 SECOND_LOOKS = (4, 8, 16, 32)  # a curve that starts in the gap at the end of another runs into it by these steps
 
@@ -68,7 +68,7 @@ class Atlas:
         if trace.ends[0] == "closed":
             trace.ends[1] = "closed"
         elif trace in self.traces:
-            self._extend(trace, start.reversed(), FIRST_STEP)
+            self._extend(trace, start.reversed(), FIRST_STEP, trace.nodes[0])
         trace.reverse()
         return trace
 
@@ -79,40 +79,64 @@ class Atlas:
         self._extend(trace, start, step)
         return trace
 
+    def resume(self) -> Trace | None:
+        """Take up the cheapest curve that was cut short within the range; None if there is none, or no work left."""
+        loose = [(trace, side) for trace, side in self._loose_ends() if len(trace.arcs) < MOST_STEPS]
+        if not loose or self.work <= 0:
+            return None
+        trace, side = min(loose, key=lambda end: end[0].nodes[-end[1]].system.cost())
+        arc = trace.last_arcs[side]
+        assert arc is not None
+        if side == 0:
+            trace.reverse()
+        self._extend(trace, arc.system.adapt(arc.after), arc.span, trace.nodes[0])
+        if side == 0:
+            trace.reverse()
+        return trace
+
     def join(self, first: Trace, middle: Node, second: Trace) -> None:
         """Make one curve of two that leave the same point."""
         if first in self.traces and second in self.traces:
             first.reverse()
-            first.nodes += [middle, *second.nodes]
-            first.arcs += second.arcs
-            first.ends[1], first.last_arcs[1] = second.ends[1], second.last_arcs[1]
-            self.traces.remove(second)
+            second.nodes.insert(0, middle)
+            first.nodes.append(middle)
+            self._splice(first, second, 0)
 
-    def _extend(self, trace: Trace, start: Node, first_step: float) -> None:
+    def _extend(self, trace: Trace, start: Node, first_step: float, other_end: Node | None = None) -> None:
         try:
-            self._walk(trace, start, first_step)
+            self._walk(trace, start, first_step, other_end or start)
         except (ArithmeticError, np.linalg.LinAlgError):
             trace.ends[1] = "stalled"
 
-    def _walk(self, trace: Trace, start: Node, first_step: float) -> None:
+    def _walk(self, trace: Trace, start: Node, first_step: float, other_end: Node) -> None:
         left_range_at, least_work = self.work, max(0, self.work - LARGEST_SHARE * self.budget)
         outside, away = 0, False
+        loose = [(other, side) for other, side in self._loose_ends() if other.kind == trace.kind and other is not trace]
         for count, step in enumerate(walk(start, first_step)):
             if step.arc is None:
                 trace.ends[1] = step.end or "stalled"
                 return
             arc, events, end = step.arc, list(map(self._recognised, step.events)), step.end
             last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
-            away = away or length(arc.before.fingerprint - start.fingerprint) > AWAY * start.system.sameness
-            if away and count > 2 and (closing := _on_arcs(start, [arc])):
-                events = [event for event in events if arc.position(event) < arc.position(closing)]
-                last, end = [closing], "closed"
+            away = away or length(arc.before.fingerprint - other_end.fingerprint) > AWAY * start.system.sameness
+            targets = [(trace, 0, other_end)] * (away and count > 2) + [
+                (other, side, other.nodes[-side]) for other, side in loose
+            ]
+            meeting = next(((other, side, at) for other, side, node in targets if (at := _on_arcs(node, [arc]))), None)
+            if meeting:
+                events, last = (
+                    [event for event in events if arc.position(event) < arc.position(meeting[2])],
+                    [meeting[2]],
+                )
             elif (index := self._joins(trace, arc, events)) is not None:
                 events, last, end = events[: index + 1], [], events[index].kind
             trace.arcs.append(arc)
             trace.last_arcs[1] = arc
             trace.nodes += _separated(arc, events) + last
             self._met += [event for event in events if event.kind not in ("boundary", "domain", UNRESOLVED)]
+            if meeting:
+                self._splice(trace, *meeting[:2])
+                return
             outside = 0 if arc.after.inside else outside + 1
             left_range_at = left_range_at if outside else self.work
             lost = outside > STEPS_OUTSIDE and left_range_at - self.work > MOST_WORK_OUTSIDE
@@ -121,6 +145,27 @@ class Atlas:
             if end or lost or self.work <= least_work or count >= MOST_STEPS:
                 trace.ends[1] = end or "budget"
                 return
+
+    def _loose_ends(self) -> list[tuple[Trace, int]]:
+        """The sides at which curves were cut short within the range."""
+        return [
+            (trace, side)
+            for trace in self.traces
+            for side, arc in enumerate(trace.last_arcs)
+            if arc and trace.ends[side] == "budget" and arc.after.inside
+        ]
+
+    def _splice(self, trace: Trace, other: Trace, side: int) -> None:
+        """Tie a curve to the end of another that it has reached, or to its own."""
+        if other is trace:
+            trace.ends = ["closed" if trace.ends[0] == "budget" else trace.ends[0], "closed"]
+            return
+        if side == 1:
+            other.reverse()
+        trace.nodes += other.nodes[1:]
+        trace.arcs += other.arcs
+        trace.ends[1], trace.last_arcs[1] = other.ends[1], other.last_arcs[1]
+        self.traces.remove(other)
 
     def _retraces(self, trace: Trace, node: Node) -> bool:
         """Drop a curve that turns out to be one that was traced."""

@@ -36,7 +36,7 @@ class Box:
 
     @cached_property
     def unit(self) -> Array:
-        """The scale of each parameter: its range, unless that is so narrow that the discretisation's error would show."""
+        """The scale of each parameter: its range, unless that is so narrow that a mesh's error would show."""
         return np.maximum(self.width, NARROWEST * np.abs(self.low))
 
     @cached_property

@@ -87,10 +87,13 @@ def _by_bracket(arc: Arc, test: Test, fine: Node) -> Node | None:
     first = min(2 * arc.system.resolution, arc.span / 2)
     for reach in np.geomspace(first, max(arc.span, FARTHEST * arc.system.resolution), 4):
         low, high = (settle(fine.system, fine.u + side * reach * fine.tangent, fine.tangent, 4) for side in (-1, 1))
-        if low and high and low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0:
-            if better := _zero(Arc(low, high), test):
-                return better
+        if low and high and _differ(low, high, test) and (better := _zero(Arc(low, high), test)):
+            return better
     return None
+
+
+def _differ(low: Node, high: Node, test: Test) -> bool:
+    return bool(low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0)
 
 
 def edges(arc: Arc) -> list[Node]:

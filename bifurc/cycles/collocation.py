@@ -281,7 +281,7 @@ class Periodic(Described):
         places = [cycle.times[pin.point] for pin in self.mesh.crossings]
         if places and np.diff(places, append=places[0] + 1).min() < GRAZING:
             return "switch"
-        return "budget" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
+        return "stalled" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
 
     def margin(self, u: Array) -> float:
         cycle = self.cycle(u).plain

@@ -169,4 +169,4 @@ def _without_trivial(values: Array) -> tuple[Array, float]:
     doubt = 3 * abs(values[trivial] - 1) * min(1, abs(values[second] - 1) / NEAR_TRIVIAL)
     if abs(values[second] - 1) < NEAR_TRIVIAL and abs(product.imag) < 1e-14:
         values[second] = product.real
-    return np.delete(values, trivial), float(doubt)
+    return np.delete(values, trivial), float(doubt) if abs(values[trivial] - 1) < NEAR_TRIVIAL else math.inf

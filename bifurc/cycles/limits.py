@@ -20,6 +20,7 @@ CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has t
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
 NEAR_SADDLE = 0.03  # as a share of the cycle's size
+REFINEMENTS = 2
 MOST_SADDLES = 12
 NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
 LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
@@ -45,6 +46,24 @@ def limit_of(before: Node, after: Node) -> Limit | None:
     drift = max(abs(node.tangent[-1] / node.tangent[-2]) for node in (before, after)) / size
     limit = _connection(after, LINGERING if drift < SETTLED else LONG_LINGERING) if drift < SLOW else None
     return limit or (_circle(after) if drift < NEAR_FOLD else None)
+
+
+def sharpened(limit: Limit) -> Limit:
+    """Solve for a homoclinic or heteroclinic value again on finer meshes, at the same period, until it stands."""
+    node, point = limit.node, limit.point
+    for _ in range(REFINEMENTS if point.kind != "SNIC" else 0):
+        guess = node.system.refined(node)
+        fine = guess and settle(guess.system, guess.u, np.eye(1, len(guess.u), len(guess.u) - 2)[0], 6)
+        if fine is None:
+            break
+        change, drift = abs(fine.u[-1] - node.u[-1]), abs(fine.tangent[-1] / fine.tangent[-2])
+        node, point = (
+            fine,
+            replace(point, parameters=cycle_of(fine).frame.named_parameters(fine.u), error=change + drift),
+        )
+        if change < SETTLED * max(node.system.box.width[0], abs(node.u[-1])):
+            break
+    return replace(limit, point=point)
 
 
 def lingers(before: Node, after: Node) -> bool:

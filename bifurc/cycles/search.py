@@ -1,6 +1,6 @@
 """Find cycles that no bifurcation leads to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -18,37 +18,48 @@ from bifurc.simulation.search import Loop, forcing_period, loops, runs
 SCATTERED = 8
 MOST_TRIES, MOST_FAILURES = 6, 30  # of Newton's method, from one run and from all: a centre's loops all fail
 ATTRACTS = 0.999  # no simulation finds a cycle with a larger multiplier, so that one is a centre's
+LASTING = 1e-3
 KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled states
+
+Lost = Callable[[tuple[float, Loop]], None]
 
 
 def attracting_cycles(
-    frame: Frame, parameter: float, equilibria: list[Array], hints: list[Array], seed: int
+    frame: Frame, parameter: float, equilibria: list[Array], hints: list[Array], seed: int, lost: Lost = lambda _: None
 ) -> Iterator[Node]:
     """Simulate from the hints, from beside each unstable equilibrium and from scattered states."""
     field, values = frame.field, frame.parameters(np.array([parameter]))
     starts = [*hints, field.guess, *scattered(field, values, frame.scale, SCATTERED, seed, frame.origin)]
     return cycles_from(
-        frame, parameter, starts + [start for x in equilibria for start in _departures(frame, values, x)]
+        frame, parameter, starts + [start for x in equilibria for start in _departures(frame, values, x)], lost
     )
 
 
-def cycles_from(frame: Frame, parameter: float, starts: list[Array]) -> Iterator[Node]:
-    """The stable cycles that these states lead to.
+def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost = lambda _: None) -> Iterator[Node]:
+    """The stable cycles that these states lead to. `lost` hears of one that collocation could not take over.
 
     A chaotic orbit passes near countless unstable ones too, but which of them it met would be an accident.
     """
     field, values = frame.field, frame.parameters(np.array([parameter]))
+    angles, failures = field.relative == 0, 0
     known: list[Loop] = []
-    failures = 0
     for start in starts:
+        failed: list[Loop] = []
         for loop in islice(_loops_from(frame, values, start), MOST_TRIES):
-            if any(loop.resembles(other, field.relative == 0) for other in known):
+            if any(loop.resembles(other, angles) for other in known):
                 break
-            node = from_samples(frame, loop.t, loop.x, parameter, loop.turns)
+            # A loop that stays the same from round to round is no slow spiral, and is worth more effort.
+            lasting = sum(loop.resembles(other, angles, LASTING) for other in failed) > 1
+            node = from_samples(frame, loop.t, loop.x, parameter, loop.turns, insist=lasting)
             if node and node.reading.unstable == 0 and np.abs(node.reading.spectrum).max() < ATTRACTS:
                 known.append(loop)
                 yield node
                 break
+            if lasting and node is None:
+                known.append(loop)
+                lost((parameter, loop))
+                break
+            failed.append(loop)
             failures += 1
             if failures > MOST_FAILURES:
                 return

@@ -105,7 +105,9 @@ def _rounds(cycle: Cycle) -> int:
     return next((rounds for rounds in PRIMES if cycle.divides(rounds) and cycle.unlike_itself(rounds) <= near), 1)
 
 
-def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int) -> Node | None:
+def from_samples(
+    frame: Frame, t: Array, x: Array, parameter: float, turns: int, *, insist: bool = False
+) -> Node | None:
     """The cycle near one sampled period. A forced one's times must be those of the forcing."""
     period = t[-1] - t[0]
     if not period > 0 or len(t) < 3:
@@ -120,7 +122,7 @@ def from_samples(frame: Frame, t: Array, x: Array, parameter: float, turns: int)
     if frame.field.switches is not None:
         pinned = adapted_mesh(system.cycle(u), len(mesh))
         system, u = system.on_mesh(u, pinned), system.carried(u, u, pinned)
-    node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0], patience=PATIENCE)
+    node = settle(system, u, np.eye(1, len(u), len(u) - 1)[0], 30, patience=PATIENCE * (5 if insist else 1))
     if node is None or cycle_of(node).collapses.get("HB", 1) < TRUE_CYCLE:
         return None
     node = fitted(node, fixed=True)
@@ -144,7 +146,7 @@ def fitted(node: Node, *, fixed: bool = False) -> Node | None:
         held = node_at(node.system, node.u, np.eye(1, len(node.u), len(node.u) - 1)[0]) if fixed else node
         moved = held and periodic(node).remeshed(held)
         if moved is None:
-            return None
+            break
         node = moved
         if periodic(node).count or periodic(node).coarseness(node.u).max() < TOO_COARSE:
             return node

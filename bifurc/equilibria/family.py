@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.box import EDGE
 from bifurc.continuation.corrector import settle, solve_bordered
 from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
@@ -76,6 +77,13 @@ class Equilibria(Steady, Family):
         if test.singular:
             return "BP"
         return "HB" if spectrum.on_axis(self._followed(test, node)) else None
+
+    def same_point(self, first: Node, second: Node) -> bool:
+        apart = abs(first.u[-1] - second.u[-1]) - 100 * (first.error + second.error)
+        if not (super().same_point(first, second) and apart < EDGE * self.box.unit[0]):
+            return False
+        frequencies = [spectrum.hopf_frequency(node.reading.spectrum) for node in (first, second)]
+        return first.kind != "HB" or math.isclose(*frequencies, rel_tol=spectrum.MULTIPLE)
 
     def null_space(self, node: Node) -> Array:
         """At a branch point, the null vectors across the tangent, as orthonormal rows in scaled unknowns."""

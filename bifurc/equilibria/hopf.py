@@ -74,7 +74,7 @@ class HopfCurve(SteadyCurve):
 
     def weights(self, u: Array) -> Array:
         weights = super().weights(u)
-        weights[self.n] = 0.1 / (abs(u[self.n]) + 30 * self.sigma**2)
+        weights[self.n] = 0.1 / (abs(u[self.n]) + self.frame.rate**2)
         return weights
 
     def fingerprint(self, u: Array) -> Array:

@@ -24,8 +24,10 @@ def state_scale(field: VectorField, points: Array) -> Array:
     magnitude = np.median(np.abs(points[:, : field.n]), axis=0)
     if field.sparse:  # probing needs hundreds of spectra; the states of such a model are much alike
         return np.where(boxed > 0, boxed, np.maximum(magnitude, magnitude.mean() / 10 or 1.0))
-    reach = np.median([_reach(field, z) for z in points[:: max(1, len(points) // 3)]], axis=0)
-    scale = np.maximum(magnitude, SHARE_OF_REACH * np.where(np.isfinite(reach), reach, 0))
+    # Too small a scale costs a few steps, and too large a one hides structure, so the least over the range counts.
+    reaches = np.array([_reach(field, z) for z in points[:3]])
+    sizes = np.maximum(np.abs(points[:3, : field.n]), SHARE_OF_REACH * np.where(np.isfinite(reaches), reaches, 0))
+    reach, scale = reaches.min(axis=0), np.where(sizes.any(axis=0), np.where(sizes > 0, sizes, np.inf).min(axis=0), 0)
     scale = np.where(boxed > 0, np.minimum(np.maximum(scale, boxed / 100), boxed), scale)
     scale = np.where(field.relative == 0, 1.0, scale)
     return _inherit(field, points[len(points) // 2], scale, np.isfinite(reach) | (boxed > 0) | (field.relative == 0))

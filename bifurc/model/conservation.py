@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
 from bifurc.arrays import Array
 
 RANK_TOLERANCE = 1e-11  # sampled rates that cancel this well cancel exactly
+ROUNDED_WEIGHTS = (1e-5, 1e-8, 1e-11, 1e-14)  # a weight below the first of these that leaves the law true is zero
+HUGE = 1e140
 LARGEST_DENOMINATOR = 1000  # stoichiometric weights are small fractions
 
 
@@ -42,20 +45,21 @@ def is_regular(jacobian: Array) -> bool:
 
 def conservation_laws(rates: Array) -> list[Law]:
     """Return a basis of the w with w·f = 0 in every row of `rates`, which samples f at random states and parameters."""
-    rates = rates[np.isfinite(rates).all(axis=1)]
+    rates = rates[np.all(np.abs(rates) < HUGE, axis=1)]
     if len(rates) < 2 * rates.shape[1]:
         return []
     size = np.median(np.abs(rates), axis=0)
-    size[size == 0] = 1
+    size[size < 1 / HUGE] = 1
     balanced = rates / size
-    balanced /= np.maximum(np.linalg.norm(balanced, axis=1, keepdims=True), 1e-300)
+    balanced /= np.maximum(np.abs(balanced).max(axis=1, keepdims=True), 1e-300)
     _, singular, directions = np.linalg.svd(balanced, full_matrices=False)
     basis = directions[singular <= RANK_TOLERANCE * singular[0]]
     laws = []
     for row, pivot in enumerate(_reduce_rows(basis)):
-        weights = np.where(np.abs(basis[row]) > np.sqrt(RANK_TOLERANCE), basis[row], 0) / size * size[pivot]
-        laws.append(Law(pivot, np.array([_tidy(weight) for weight in weights])))
-    return [law for law in laws if _holds(law, rates)]
+        cut = (np.where(np.abs(basis[row]) > least, basis[row], 0) / size * size[pivot] for least in ROUNDED_WEIGHTS)
+        candidates = (Law(pivot, each) for weights in cut for each in (np.array([*map(_tidy, weights)]), weights))
+        laws += islice((law for law in candidates if _holds(law, rates)), 1)
+    return laws
 
 
 def _holds(law: Law, rates: Array) -> bool:
@@ -79,4 +83,4 @@ def _reduce_rows(basis: Array) -> list[int]:
 
 def _tidy(weight: float) -> float:
     fraction = float(Fraction(weight).limit_denominator(LARGEST_DENOMINATOR))
-    return fraction if abs(fraction - weight) <= 1e-9 * abs(weight) else weight
+    return fraction if abs(fraction - weight) <= 1e-7 * abs(weight) else weight

@@ -25,12 +25,12 @@ class Loop:
     x: Array
     turns: int
 
-    def resembles(self, other: "Loop", angles: Array) -> bool:
+    def resembles(self, other: "Loop", angles: Array, share: float = RETURN) -> bool:
         x, y = _on_circles(self.x, angles), _on_circles(other.x, angles)
         swing, gaps = np.ptp(x, axis=0), np.abs(x.max(axis=0) - y.max(axis=0)) + np.abs(x.min(axis=0) - y.min(axis=0))
         ratio = (self.t[-1] - self.t[0]) / (other.t[-1] - other.t[0])
         same_way = np.all(np.abs(self.x[-1] - self.x[0] - other.x[-1] + other.x[0])[angles] < np.pi)
-        return bool(abs(ratio - 1) < RETURN and same_way and np.all(gaps <= 2 * RETURN * swing + 1e-6 * swing.max()))
+        return bool(abs(ratio - 1) < share and same_way and np.all(gaps <= 2 * share * swing + 1e-6 * swing.max()))
 
 
 def _on_circles(x: Array, angles: Array) -> Array:

@@ -17,7 +17,7 @@ COUPLING = np.array([[0.0, 0, 0], [4, 0, 0], [1, -1, 0], [1, -1, -8 / 3]])
 STAGE_TIMES = np.array([0.0, 0, 1, 1])
 TIME_SLOPES = np.array([0.5, 1.5, 0, 0])
 TOLERANCE = 2e-5  # enough for Newton's method to take over
-ESCAPED = 1e6
+ESCAPED = 1e10
 
 
 @kernel

@@ -8,6 +8,19 @@ from scipy.special import mathieu_a, mathieu_b
 import bifurc
 
 
+def test_an_epidemic_in_a_closed_population_becomes_endemic_at_its_threshold():
+    text = "S' = 0.02*(I + R) - beta*S*I; I' = beta*S*I - 0.12*I; R' = 0.1*I - 0.02*R"
+    model = model_of(text, {"S": 999_990, "I": 10}, ["I >= 0"], beta=0)
+    diagram = bifurc.diagram(model, {"beta": (0, 1e-6)})
+    assert kinds(diagram) == ["BP"]
+    assert places(diagram, "BP") == pytest.approx([0.12e-6], rel=1e-9, abs=0)
+    assert "conserved" in diagram.notes[0]
+    for branch in diagram.branches:
+        np.testing.assert_allclose(sum(branch.states.values()), 1e6, rtol=1e-12)
+        assert branch.states["I"].min() > -1e-3
+    assert [stable_count(diagram, "equilibrium", beta) for beta in (0.1e-6, 0.5e-6)] == [1, 1]
+
+
 def test_branches_end_at_the_edge_of_the_domain():
     text = "x' = x*(mu - x^2 - y^2) - y; y' = y*(mu - x^2 - y^2) + x; z' = mu - z"
     diagram = bifurc.diagram(model_of(text, domain=["x <= 0.5", "z >= -0.3"], mu=0), {"mu": (-1, 1)})

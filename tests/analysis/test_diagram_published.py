@@ -59,6 +59,11 @@ CASES = {
         (0.05, 5),
         {"HB": [0.36406588409, 1.46258909]},
     ),
+    "Selkov, a thousand times too wide": (
+        "x' = 0.08*y + x^2*y - x; y' = p - 0.08*y - x^2*y",
+        (0, 1000),
+        {"HB": [0.12**0.5, 0.72**0.5]},
+    ),
     "Brusselator, very narrow": (BRUSSELATOR, (1.999999, 2.000001), {"HB": [2]}),
     "virus, with a million cells": (
         "T' = 1e4 - T/100 - p*T*V; J' = p*T*V - 0.7*J; V' = 100*J - 13*V",

@@ -24,6 +24,13 @@ def test_a_rough_state_leads_to_a_branch_that_the_search_misses():
     assert places(diagram, "LP") == pytest.approx([0.4, 0.6], abs=1e-9)
 
 
+def test_a_fold_starts_its_branch_and_its_curve_and_brings_its_parameters():
+    fold = bifurc.Point("LP", {"mu": 0.7, "k": np.exp(4)}, {"x": 7.0})
+    assert places(bifurc.diagram(HIDDEN, {"mu": (0, 1)}, start=fold), "LP") == pytest.approx([0.3, 0.7], abs=1e-9)
+    (curve,) = bifurc.plane(HIDDEN, {"mu": (0, 1), "k": (0.5, 60)}, start=fold).branches
+    np.testing.assert_allclose(np.log(curve.parameters["k"]), 100 * (curve.parameters["mu"] - 0.5) ** 2, atol=1e-8)
+
+
 def test_a_rough_orbit_leads_to_an_isola_of_saddle_cycles_and_so_does_a_point_on_it():
     first = bifurc.diagram(SADDLES, {"mu": (-0.2, 1.2)}, start=circle(1.2))
     second = bifurc.diagram(SADDLES, {"mu": (-0.2, 1.2)}, start=[first.points[0], circle(0.7)])

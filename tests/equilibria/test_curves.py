@@ -31,7 +31,7 @@ def takens():
     )
 
 
-def test_a_bogdanov_takens_point_has_its_coefficients_and_its_fold_and_hopf_curves(takens):
+def test_a_bogdanov_takens_point_has_its_coefficients_and_ends_the_hopf_curve(takens):
     assert kinds(takens) == ["BT"]
     assert at(takens.point("BT")) == pytest.approx((0, 0), abs=1e-9)
     assert takens.point("BT").coefficients == pytest.approx({"a": 2, "b": -3})
@@ -39,6 +39,7 @@ def test_a_bogdanov_takens_point_has_its_coefficients_and_its_fold_and_hopf_curv
     np.testing.assert_allclose(8 * a, b**2, atol=1e-10)
     a, b = along(takens, "HB")
     assert np.abs(a).max() < 1e-10 and b.max() < 1e-9
+    assert [sorted(curve.ends) for curve in takens.branches_of("HB")] == [["BT", "boundary"]]
 
 
 def test_the_homoclinic_curve_leaves_that_point_as_melnikovs_integral_says(takens):
@@ -137,3 +138,14 @@ def test_a_bogdanov_takens_point_on_a_pitchfork_curve_sends_out_no_fold_curve():
     for kind, slope in [("HOM", 0.8), ("LPC", 0.752)]:
         a, b = along(plane, kind)
         np.testing.assert_allclose(b[a > 0.01] / a[a > 0.01], slope, atol=0.004)
+
+
+def test_wilson_and_cowans_plane_has_the_symmetry_of_its_equations():
+    """(E, J, P, Q) -> (1 - E, 1 - J, -P, -12 - Q)"""
+    text = "E' = 1/(1 + exp(10*J - 10*E - P)) - E; J' = 1/(1 + exp(-10*E - 2*J - Q)) - J"
+    plane = bifurc.plane(model_of(text, P=0, Q=0), {"P": (-6, 6), "Q": (-12, 0)})
+    assert kinds(plane) == ["BT"] * 4 + ["CP"] * 2 + ["GH"] * 2
+    found = np.array(sorted(map(at, plane.points)))
+    np.testing.assert_allclose(found + found[::-1], [(0, -12)] * 8, atol=1e-8)
+    assert [curve.ends for curve in plane.branches_of("HB")] == [("BT", "BT")] * 2
+    assert [region.label for region in plane.regions].count("2 rests") == 2

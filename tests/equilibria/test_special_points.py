@@ -46,10 +46,11 @@ def test_l1_counts_a_slaved_state_and_its_sign_tells_the_cycles_side_and_stabili
         ("x' = mu - x^3", {}),
         ("x' = y; y' = x + mu*y", {}),
         ("x' = y; y' = -x + (1e-6 - (mu - 0.3)^2 - x^2)*y", {"HB": [0.299, 0.301]}),
+        ("x' = y; y' = -x + (mu - x^2)*y; u' = v; v' = -2*u + (1e-5 - mu - u^2)*v", {"HB": [0, 1e-5], "NS": [0, 1e-5]}),
     ],
     ids=[
         *("hysteresis", "oblique crossing", "subcritical pitchfork", "imperfect pitchfork", "isola", "narrow S"),
-        *("inflection", "neutral saddle", "Hopf bubble"),
+        *("inflection", "neutral saddle", "Hopf bubble", "opposite crossings"),
     ],
 )
 def test_the_points_are_those_of_the_closed_form_and_no_others(text, expected):

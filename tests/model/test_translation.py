@@ -49,6 +49,7 @@ def test_each_smooth_function_has_sympys_value_and_slope(name):
         (sp.atan2(1, x), 0, (np.pi / 2, -1)),
         (sp.atan2(x, -1), -1, (-3 * np.pi / 4, -0.5)),
         (x**2.0, 0, (0, 0)),
+        (sp.exp(-(x - 800.0)), 801, (1 / np.e, -1 / np.e)),
     ],
     ids=str,
 )
