@@ -9,9 +9,12 @@ from matplotlib.figure import Figure
 
 import bifurc
 
+from . import _rosjat2014_maps as maps
+from ._rosjat2014_maps import MILLISECOND
+from ._rosjat2014_numbers import numbers as numbers
+
 ARROW = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.9, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 7}
 RINGS = {"linestyle": "", "marker": "o", "markersize": 4, "mfc": "white", "mec": "black", "mew": 0.6, "markevery": 0.05}
-MILLISECOND = 2 * np.pi / 1000  # in the model's time
 DRAWN = bifurc.Ensemble(1000, recorded=200)  # as in the paper
 SETTLING = 60  # about ten seconds
 
@@ -49,22 +52,50 @@ def figure_5() -> Figure:
     return _in_milliseconds(figure, rows[0])
 
 
-def figure_6() -> Figure:
-    """The Hopf and fold curves of two populations, with the paper's changes of coupling A and B."""
-    ax = _both_engines("thalamocortical2", {"K_C": (0, 10), "K_T": (0, 10)})
-    for name, tip, label in (("A", (1.1, 5), (0.85, 5)), ("B", (2, 4.5), (2, 4.15))):
-        ax.annotate("", tip, xytext=(2, 5), arrowprops=ARROW)
-        ax.text(*label, name, ha="center", va="center")
-    return ax.figure
+def _arrows(ax: Axes) -> None:
+    for name, tip, offset in (("A", (1.1, 5), (-6, 0)), ("B", (2, 4.5), (0, -8))):
+        ax.annotate("", tip, xytext=(2, 5), arrowprops=ARROW | {"path_effects": maps.HALO})
+        ax.annotate(name, tip, offset, textcoords="offset points", ha="center", va="center", path_effects=maps.HALO)
 
 
-def figure_8() -> Figure:
-    """The Hopf and fold curves of three populations, with the control (C) and patient (P) couplings."""
-    ax = _both_engines("thalamocortical3", {"K_C2": (0, 10), "K_C1": (0, 10)})
+def _groups(ax: Axes) -> None:
     for name, place in (("C", (3.9, 2.2)), ("P", (3.2, 1.2))):  # C as the paper's text has it; its caption differs
-        ax.plot(*place, "k*")
-        ax.annotate(name, place, xytext=(-6, 0), textcoords="offset points", ha="right", va="center")
-    return ax.figure
+        ax.plot(*place, "k*", path_effects=maps.HALO)
+        ax.annotate(name, place, (-6, 0), textcoords="offset points", ha="right", va="center", path_effects=maps.HALO)
+
+
+TWO = maps.Couplings("thalamocortical2", {"Y_C": "cortex"}, {"K_C": (0.5, 3), "K_T": (3.5, 6.5)}, _arrows)
+THREE = maps.Couplings("thalamocortical3", {"Y_C1": "θ", "Y_C2": "α"}, {"K_C2": (2.5, 5), "K_C1": (0.5, 3)}, _groups)
+
+
+def figure_6(full: bool = False) -> Figure:
+    """The cortex's SLI and frequency over (K_C, K_T), with the Hopf and fold curves and the changes A and B."""
+    return maps.published(TWO, full)
+
+
+def figure_6maps(full: bool = False) -> Figure:
+    """Beside Figure 6: the order parameter, the time to desynchronise, and the ensemble less the reduction."""
+    return maps.companions(TWO, full)
+
+
+def figure_6plane() -> Figure:
+    """The curves of Figure 6 from both engines, with the regions between them."""
+    return _both_engines(TWO)
+
+
+def figure_8(full: bool = False) -> Figure:
+    """The SLI and frequency of θ and α over (K_C2, K_C1), with the curves, the controls (C) and the patients (P)."""
+    return maps.published(THREE, full)
+
+
+def figure_8maps(full: bool = False) -> Figure:
+    """Beside Figure 8: the order parameter, the time to desynchronise, and the ensemble less the reduction."""
+    return maps.companions(THREE, full)
+
+
+def figure_8plane() -> Figure:
+    """The curves of Figure 8 from both engines, with the further curves and the regions between them."""
+    return _both_engines(THREE)
 
 
 def figure_9() -> Figure:
@@ -124,15 +155,16 @@ def _in_milliseconds(figure: Figure, labelled: list[Axes]) -> Figure:
     return figure
 
 
-def _both_engines(name: str, ranges: dict[str, tuple[float, float]]) -> Axes:
+def _both_engines(couplings: maps.Couplings) -> Figure:
     """The native plane, and as rings some of PyDSTool's steps along its Hopf and fold curves."""
-    model, ax = bifurc.load(name), _axes()
+    plane, ax = maps.plane(couplings), _axes()
     try:
-        for branch in bifurc.plane(model, ranges, engine="pydstool").branches_of("HB", "LPC"):
+        for branch in bifurc.plane(plane.model, plane.ranges, engine="pydstool").branches_of("HB", "LPC"):
             ax.plot(*branch.parameters.values(), **RINGS, zorder=3, label="PyDSTool")
     except bifurc.BifurcError as error:
         logging.getLogger("bifurc").warning("PyDSTool's points are left out. %s", error)
-    return bifurc.plane(model, ranges).plot(ax)
+    couplings.mark(plane.plot(ax))
+    return ax.figure
 
 
 def _axes() -> Axes:

@@ -35,7 +35,7 @@ def test_figure_4_marks_the_hopf_point_and_the_cortical_radius_at_the_fold():
 
 
 def test_figure_6_has_the_hyperbola_and_pydstools_points_lie_on_it_and_on_the_fold():
-    figure = paper.figure_6()
+    figure = paper.figure_6plane()
     assert places(figure, "HB").prod(axis=1) == pytest.approx(17, rel=1e-9)
     rings = sorted((line.get_xydata() for line in figure.axes[0].lines if line.get_label() == "PyDSTool"), key=np.min)
     assert rings[1].prod(axis=1) == pytest.approx(17, rel=1e-9)
@@ -45,7 +45,7 @@ def test_figure_6_has_the_hyperbola_and_pydstools_points_lie_on_it_and_on_the_fo
 
 def test_figure_8_has_both_families_of_folds_and_is_drawn_even_without_pydstool(without_pydstool, caplog):
     crossings = []
-    for line in paper.figure_8().axes[0].lines:
+    for line in paper.figure_8plane().axes[0].lines:
         if line.get_gid() == "LPC":
             x, y = line.get_data()
             crossings += [
@@ -57,9 +57,9 @@ def test_figure_8_has_both_families_of_folds_and_is_drawn_even_without_pydstool(
 
 def test_reproduce_writes_the_figure_that_is_named(tmp_path, capsys):
     assert main(["reproduce", "rosjat2014:4", "--out", str(tmp_path / "new"), "--format", "pdf"]) == 0
-    (file,) = (tmp_path / "new").iterdir()
+    file, table = sorted((tmp_path / "new").iterdir())
     assert (file.name, file.read_bytes()[:4]) == ("rosjat2014_figure4.pdf", b"%PDF")
-    assert capsys.readouterr().out == f"{file}\n"
+    assert capsys.readouterr().out == f"{file}\n{table}\n"
 
 
 def test_figures_5_and_9_draw_200_oscillators_under_order_parameters_with_the_reference_peaks():
