@@ -12,8 +12,8 @@ LINEAR = (0.2, 0.43)  # the phases at which the pulse ends the protractor's burs
 AREAS, RATE, CUE = ("SMA", "PM", "M1"), 100, 2.0
 
 
-def figure_skeleton(samples: int = 40) -> Figure:
-    """Figure 4 of section 2.2: the response of the second segment's protractor to a pulse in the first's retractor."""
+def figure_4(samples: int = 40) -> Figure:
+    """Section 2.2: the response of the second segment's protractor to a pulse in the first's retractor."""
     response = bifurc.pulse_prc(bifurc.load("skeleton"), {"I1": 3}, 10, onset=("V8", -43), samples=samples, rtol=1e-7)
     slope, intercept = response.line(*LINEAR)
     ax = Figure((7, 4), layout="constrained").add_subplot()
@@ -33,7 +33,7 @@ def cued(cue: str, trials: int) -> Any:
     return phase.locking(data, RATE, [4, 5, 6], start=-CUE, baseline=(-1.4, -0.6), channels=AREAS, cycles=4)
 
 
-def figure_motor(trials: int = 100) -> Figure:
+def figure_A(trials: int = 100) -> Figure:
     """Simulated PLI and rPLV in the motor network of section 4, after an external and an internal cue."""
     figure = Figure((7, 5), layout="constrained")
     axes = figure.subplots(2, 2, sharex=True, sharey="row")

@@ -21,6 +21,7 @@ from bifurc.model.model import Model
 from bifurc.simulation.search import Loop, loops
 
 FIRST_SPAN, MOST_SPANS, MOST_STEPS = 10.0, 60, 100_000  # the first in the fastest time scale; each is twice the last
+ATOL = 1e-13  # as a share of the states' sizes on the orbit, which a start near 0 does not show
 AT_REST = 1e-7  # a swing, as a share of the largest so far
 STEPS_PER_INTERVAL, MOST_INTERVALS = 3, 3000
 DYING = 1.01  # half a run that swings this much more than its last loop is still on its way
@@ -36,7 +37,8 @@ def simulated_cycle(frame: Frame, x: Array) -> Node | None:
     widest, periods = np.zeros(field.n), [math.inf, math.nan]
     for _ in range(MOST_SPANS):
         try:
-            run = simulate(model, span, start=dict(zip(model.states, field.lift(x), strict=True)))
+            atol = ATOL * float(np.maximum(frame.scale, widest).min())
+            run = simulate(model, span, start=dict(zip(model.states, field.lift(x), strict=True)), atol=atol)
         except Interrupted:
             raise KeyboardInterrupt from None
         orbit = np.column_stack(list(run.states.values()))[:, field.kept]

@@ -81,7 +81,7 @@ def pulse_prc(
     rtol: float = 1e-10,
     progress: Callable[[str], None] | None = None,
 ) -> PulseResponse:
-    """The response Δφ = (T − T0)/T0 of a stable cycle to a pulse that starts at the phase φ = d/T0. A delay is positive.
+    """The delay Δφ = (T − T0)/T0 of a stable cycle by a pulse that starts at the phase φ = d/T0.
 
     Args:
         pulse: what is added to each of these parameters, or to each of these states' derivatives, for the `duration`.

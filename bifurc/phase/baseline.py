@@ -35,8 +35,7 @@ def baseline_test(curves: Any, t: Any, baseline: tuple[float, float]) -> Array:
     known = np.isfinite(curves).all(axis=0) & inside
     with np.errstate(invalid="ignore"):
         changes = curves - np.where(known, curves, 0).sum(axis=-1, keepdims=True) / known.sum(axis=-1, keepdims=True)
-    error = changes.std(axis=0, ddof=1) / np.sqrt(len(curves))
-    p = t_test(changes.mean(axis=0), error + ROUNDING * np.abs(curves).max(axis=0), len(curves))
+    p = t_test(changes, np.abs(curves).max(axis=0))
     return adjusted(np.where(inside, np.nan, p))
 
 
@@ -50,9 +49,10 @@ def baseline_mask(t: Array, baseline: Any) -> Mask:
     return inside
 
 
-def t_test(change: Array, error: Array, count: int) -> Array:
-    """The two-sided p-value of a change with this standard error, estimated from `count` observations."""
-    return 2 * scipy.special.stdtr(count - 1, -np.abs(change) / (error + np.finfo(float).tiny))
+def t_test(changes: Array, size: Array | float) -> Array:
+    """The two-sided p-value of the mean along the first axis. Unlike SciPy's, it takes no rounding for a change."""
+    error = changes.std(axis=0, ddof=1) / np.sqrt(len(changes)) + ROUNDING * size + np.finfo(float).tiny
+    return 2 * scipy.special.stdtr(len(changes) - 1, -np.abs(changes.mean(axis=0)) / error)
 
 
 def adjusted(p: Array) -> Array:

@@ -34,8 +34,8 @@ def hilbert_phase(signal: Any, *, section: float | None = None) -> Array:
     analytic = scipy.signal.hilbert(np.concatenate([signal, signal[::-1]]) - level)[: len(signal)]
     turns = np.unwrap(np.angle(1j * analytic)) / (2 * math.pi)
     rows = np.flatnonzero(np.diff(np.floor(np.maximum.accumulate(turns))) > 0)
-    rows = rows[(signal[rows] <= level) & (signal[rows + 1] > signal[rows])]
-    onsets = rows + (level - signal[rows]) / (signal[rows + 1] - signal[rows])
+    rows = rows[signal[rows + 1] > signal[rows]]
+    onsets = rows + np.clip((level - signal[rows]) / (signal[rows + 1] - signal[rows]), 0, 1)
     if len(onsets) < 2:
         raise InputError(
             f"The signal, which goes from {signal.min():.4g} to {signal.max():.4g}, does not rise through the section "

@@ -12,7 +12,7 @@ from bifurc.model.forcing import forcing_of
 from bifurc.model.model import Model
 from bifurc.phase.adjoint import Adjoint
 from bifurc.phase.onset import Onset
-from bifurc.simulation.ordinary import simulate_ordinary
+from bifurc.simulation.ordinary import SMALL, simulate_ordinary
 from bifurc.simulation.request import Request
 from bifurc.simulation.system import System
 
@@ -38,6 +38,7 @@ class Trials:
     ) -> None:
         self.adjoint, self.onset, self.duration, self.rtol = adjoint, onset, duration, rtol
         self.cycle, self.field = adjoint.cycle, adjoint.cycle.frame.field
+        self.atol = rtol * SMALL * float(self.cycle.sizes.min())
         model = self.field.model
         _check(model, pulse, duration)
         self.amounts = np.array([pulse.get(name, 0.0) for name in model.states])
@@ -77,7 +78,7 @@ class Trials:
         for (model, system), low, high in ((self._on, start, edge), (self._off, edge, end)):
             if high - low > 1e4 * np.spacing(high):
                 request = Request(
-                    low, high, np.linspace(low, high, samples) if samples else None, self.rtol, None, _silent
+                    low, high, np.linspace(low, high, samples) if samples else None, self.rtol, self.atol, _silent
                 )
                 try:
                     run = simulate_ordinary(

@@ -9,12 +9,12 @@ from bifurc.arrays import Array, Mask
 from bifurc.errors import InputError
 from bifurc.model.model import interval, number
 from bifurc.phase.arguments import channel_names, real_array, share
-from bifurc.phase.baseline import ROUNDING, adjusted, baseline_mask, t_test
+from bifurc.phase.baseline import adjusted, baseline_mask, t_test
 from bifurc.phase.wavelets import CYCLES, REACH, phasors, wavelet_widths
 from bifurc.results.locking import Locking, place_of
 
 EDGE = 3.0  # nearer than this many σ to an end of the trial, the wavelet feels the padding
-FEWEST_TESTED = 10  # with fewer trials the jackknife's t is far from Student's
+FEWEST_TESTED = 10  # with fewer trials the cosines' t is far from Student's
 MOST_VALUES = 50_000_000  # channels and pairs × frequencies × times
 
 
@@ -140,12 +140,13 @@ def _reliable(data: Array, t: Array, frequencies: Array, widths: Array) -> tuple
 
 
 def _against_baseline(turns: Array, baseline: Mask) -> tuple[float, Array]:
-    """The mean locking in the baseline, and p for each time: a t-test with the jackknife's error over trials."""
-    count, total = len(turns), turns.sum(axis=0)
-    whole, without_one = np.abs(total) / count, np.abs(total - turns) / (count - 1)
-    changes = without_one - without_one[:, baseline].mean(axis=1, keepdims=True)
-    base = float(whole[baseline].mean())
-    return base, t_test(whole - base, changes.std(axis=0) * np.sqrt(count - 1) + ROUNDING, count)
+    """The mean locking in the baseline, and p for each time.
+
+    The locking is the mean over trials of cos(φ − mean φ), so the test is a t-test of that, paired by trial.
+    """
+    cosines = (turns * np.exp(-1j * np.angle(turns.mean(axis=0)))).real
+    bases = cosines[:, baseline].mean(axis=1, keepdims=True)
+    return float(bases.mean()), t_test(cosines - bases, 1.0)
 
 
 def _baseline_notes(lost: Array, frequencies: int, trials: int) -> list[str]:
