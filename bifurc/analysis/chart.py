@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bifurc.analysis import curve_starts
+from bifurc.analysis.branching import UNSTABLE, Branching, Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.setting import sample_values
-from bifurc.analysis.survey import UNSTABLE, Progress, Survey
+from bifurc.analysis.survey import Survey
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace
 from bifurc.continuation.system import Node, length
@@ -172,7 +173,7 @@ class Chart:
                 break
             active = int(np.argmin(np.abs(hopf.tangent[-2:] / self.frame.box.width)))
             frame = curve_starts.slice_frame(self.frame, active, hopf.u[-2:])
-            survey = Survey(frame, SLICE_WORK, Doubts(), deepest=0)
+            survey = Branching(frame, SLICE_WORK, Doubts())
             u = np.append(hopf.u[: frame.field.n], hopf.u[-2 + active])
             for start in filter(None, from_hopf(frame, u, curve_starts.frequencies(hopf)[0])):
                 survey.trace_from(start, "HB")

@@ -5,11 +5,12 @@ from importlib import import_module
 import numpy as np
 
 from bifurc.analysis import assembly
+from bifurc.analysis.branching import Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.listing import listed_points
 from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
-from bifurc.analysis.survey import Progress, Survey
+from bifurc.analysis.survey import Survey
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted

@@ -5,6 +5,7 @@ from importlib import import_module
 import numpy as np
 
 from bifurc.analysis import assembly
+from bifurc.analysis.branching import Progress
 from bifurc.analysis.chart import Chart
 from bifurc.analysis.curve_starts import slice_frame
 from bifurc.analysis.diagram import nothing_found
@@ -13,7 +14,6 @@ from bifurc.analysis.listing import listed_points
 from bifurc.analysis.regions import regions, slivers
 from bifurc.analysis.request import Vary, check_engine, free_ranges
 from bifurc.analysis.setting import frame_for, sample_values
-from bifurc.analysis.survey import Progress
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted

@@ -1,75 +1,31 @@
-"""Explore one parameter: find every branch that the seeds lead to, and every branch that leaves those."""
+"""Explore one parameter: decide where to look for the seeds of branches."""
 
-from collections import deque
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 
-from bifurc.analysis.departures import collapsed_onto, departures
+from bifurc.analysis.branching import DEEPEST, RESERVE, Branching, Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
-from bifurc.continuation.atlas import Atlas, Trace, same_point
-from bifurc.continuation.box import AT_EDGE
 from bifurc.continuation.system import Node
-from bifurc.cycles import starts
 from bifurc.cycles.collocation import cycle_of
-from bifurc.cycles.family import Cycles
-from bifurc.cycles.limits import Limit, limit_of, sharpened
-from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh
 from bifurc.cycles.search import attracting_cycles, cycles_from, forced_responses
-from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import MOST_EQUILIBRIA, find_equilibria
-from bifurc.results.kinds import POINT_NAMES
 from bifurc.simulation.search import Loop
 
-DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
-FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
-RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
 PAST_FOLD = 1e-3  # in widths
-UNSTABLE = 1.01  # a multiplier beyond this is not the critical one
 ALIKE = 0.1  # swings that differ by less, in scaled states, are taken for those of one cycle
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
-Progress = Callable[[str], None]
 
-
-@dataclass(frozen=True, eq=False)
-class Junction:
-    """A special point from which branches are still to be started."""
-
-    node: Node
-    depth: int
-
-    @property
-    def rank(self) -> tuple[int, int, float]:
-        """Those of lower rank go first. Among cycles these are the fewest switches deep, then the shortest."""
-        if self.node.kind in ("BP", "HB"):
-            return ("BP", "HB").index(self.node.kind), 0, 0.0
-        return 2, self.depth, cycle_of(self.node).period
-
-
-class Survey:
-    """Attributes:
-    points: the special points, each once, those outside the range included.
-    limits: how each branch of cycles that ends in HOM, HET or SNIC does so.
-    """
-
+class Survey(Branching):
     def __init__(
         self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None, deepest: int = DEEPEST
     ) -> None:
-        self._deepest = deepest
-        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(frame.meter, work)
-        self.equilibria = Equilibria(frame)
-        self.points: list[Node] = []
-        self.limits: list[Limit] = []
-        self._progress = progress or (lambda _: None)
-        self._junctions: list[Junction] = []
-        self._seeds: deque[Node] = deque()
+        super().__init__(frame, work, doubts, progress, deepest)
         self._lost: list[tuple[float, Loop]] = []
-        self._arrivals: list[Node] = []
         self._found: dict[float, list[Array]] = {}
 
     def explore(self, values: Iterable[float], hints: list[Array], seeds: Iterable[Node] = ()) -> None:
@@ -89,6 +45,14 @@ class Survey:
         self._report_lost()
         if self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so branches may be missing. Narrow the range.")
+
+    def look_again(self, value: float, hints: list[Array]) -> None:
+        """Search at one more parameter value."""
+        if not self.frame.field.forced:
+            self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
+        self._drain(0.0)
+        if self._may_cycle():
+            self._simulate([value], hints)
 
     def _simulate(self, values: list[float], hints: list[Array]) -> None:
         for index, value in enumerate(values, len(self._found)):
@@ -132,20 +96,6 @@ class Survey:
                 )
             self._drain()
 
-    def look_again(self, value: float, hints: list[Array]) -> None:
-        """Search at one more parameter value."""
-        if not self.frame.field.forced:
-            self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
-        self._drain(0.0)
-        if self._may_cycle():
-            self._simulate([value], hints)
-
-    def trace_from(self, start: Node, origin: str, depth: int = 0) -> Trace:
-        """Trace the one branch that leaves a special point of the kind `origin`."""
-        trace = self.atlas.one_way(start, origin)
-        self._collect(trace, depth)
-        return trace
-
     def _steady(self, value: float, hints: list[Array]) -> list[Array]:
         if value not in self._found:
             parameters = self.frame.parameters(np.array([value]))
@@ -178,112 +128,3 @@ class Survey:
     def _may_cycle(self) -> bool:
         field = self.frame.field
         return (field.n > 1 or field.forced or field.delayed or bool(field.angles)) and self._affords_cycles()
-
-    def _affords_cycles(self) -> bool:
-        smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
-        if FEWEST_SOLVES * smallest.cost() > self.atlas.budget:
-            self.doubts.say(f"Cycles were not computed, because the model is too large ({self.frame.field.n} states).")
-            return False
-        return True
-
-    def _drain(self, reserve: float = RESERVE) -> None:
-        """Equilibria come first, and junctions before seeds: a branch point is sharpest on the branch it leaves."""
-        while self.atlas.work > 0:
-            ample = self.atlas.work > reserve * self.atlas.budget
-            waiting = [junction for junction in self._junctions if ample or junction.node.kind in ("BP", "HB")]
-            junction = min(waiting, key=lambda junction: junction.rank, default=None)
-            steady_seed = self._seeds and self._seeds[0].system.kind == "equilibrium"
-            if junction and (junction.node.kind == "BP" or not steady_seed):
-                self._junctions.remove(junction)
-                self._leave(junction)
-                continue
-            if not self._seeds:
-                return
-            seed = self._seeds.popleft()
-            if seed.system.margin(seed.u) >= 0 and not self.atlas.covers(seed):
-                self._progress(f"Following the {seed.system.kind} at {self.doubts.place(self.frame, seed.u)}")
-                self._collect(self.atlas.both_ways(seed), 0)
-
-    def _leave(self, junction: Junction) -> None:
-        node, kind = junction.node, junction.node.kind
-        where = f"{kind} at {self.doubts.place(self.frame, node.u)}"
-        if kind == "HB" and not self._affords_cycles():
-            return
-        if kind != "HB" and junction.depth >= self._depth_limit(node):
-            what = "Cascades are followed only so deep. No branch was started from"
-            self.doubts.add_to(what, where)
-            return
-        if kind in ("HB", "PD") and any(collapsed_onto(end, node) for end in self._arrivals):
-            return
-        self._progress(f"Following the branch that leaves {where}")
-        firsts = departures(node)
-        if node.inside and not any(firsts):
-            self.doubts.add_to("No branch could be started from", where)
-        if node.inside and len(firsts) > 2:
-            self.doubts.add_to("Several modes cross at once, so some branches may be missing, at", where)
-        halves = [
-            (start.u[-1] - node.u[-1], self.trace_from(start, kind, 0 if kind == "HB" else junction.depth + 1))
-            for start in filter(None, firsts)
-            if start.system.margin(start.u) >= 0 and self.atlas.work > 0 and not self.atlas.covers(start)
-        ]
-        # The halves of a pitchfork are mirror images, and stay two. Those of a crossing are one branch.
-        if len(firsts) == len(halves) == 2 and halves[0][0] * halves[1][0] < 0:
-            self.atlas.join(halves[0][1], node, halves[1][1])
-
-    def _depth_limit(self, node: Node) -> int:
-        """A cycle that is unstable anyway has endless unstable offspring, which nobody will observe."""
-        if node.kind == "BP":
-            return DEEPEST_EQUILIBRIA
-        return min(self._deepest, 1) if np.abs(node.reading.spectrum).max() > UNSTABLE else self._deepest
-
-    def _collect(self, trace: Trace, depth: int) -> None:
-        for node in trace.nodes:
-            if node.kind in POINT_NAMES:
-                self._record(node, depth)
-        for side, end in ((0, trace.ends[0]), (-1, trace.ends[1])):
-            if trace.last_arcs[side] is not None:
-                self._continue_from(trace, side, end)
-
-    def _record(self, node: Node, depth: int) -> None:
-        # At the very edge of a range a rate is often zero, and then all states in a line are equilibria.
-        if node.kind in ("BP", "BPC") and abs(self.frame.box.depth(node.u)) < AT_EDGE:
-            moves = [abs(start.u[-1] - node.u[-1]) for start in departures(node) if start]
-            if max(moves, default=0) < 10 * node.error + 1e-13 * self.frame.box.unit[0]:
-                return
-        for index, other in enumerate(self.points):
-            if other.kind == "LPC" and node.kind == "BPC" and same_point(node, other):
-                del self.points[index]
-                break
-            if same_point(node, other):
-                self.points[index] = node if node.error < other.error / 10 else other
-                return
-        self.points.append(node)
-        if node.kind in ("HB", "BP") or (node.kind in ("PD", "BPC") and node.inside):
-            self._junctions.append(Junction(node, depth))
-
-    def _continue_from(self, trace: Trace, side: int, end: str) -> None:
-        """Seed the branch on which this one ended, which may be new."""
-        node, arc = trace.nodes[side], trace.last_arcs[side]
-        assert arc is not None
-        states: list[Array] = []
-        if trace.kind == "equilibrium":
-            if end == "switch":
-                self._cross_switch(node)
-        elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
-            self.limits.append(sharpened(limit))
-            states = limit.equilibria if end != "SNIC" else []
-        elif end in ("HB", "PD") and not node.kind:
-            self._arrivals.append(node)
-            states = [cycle_of(node).mean] if end == "HB" else []
-            self._seeds += filter(None, [starts.shortened(node, 2)] if end == "PD" else [])
-        self._seeds.extendleft(filter(None, (self.equilibria.start(x, node.u[-1]) for x in states)))
-
-    def _cross_switch(self, node: Node) -> None:
-        """A branch that turns back at a kink has a fold there, although no eigenvalue is zero."""
-        beyond = self.equilibria.across_switch(node)
-        self._seeds += [beyond] if beyond else []
-        if beyond and beyond.tangent[-1] * node.tangent[-1] < 0:
-            self._record(replace(node, kind="LP", error=abs(beyond.u[-1] - node.u[-1])), 0)
-        elif node.inside and not (beyond and beyond.reading.unstable == node.reading.unstable):
-            what = "Equilibria change at a kink or a jump in a way that is not classified, at"
-            self.doubts.add_to(what, self.doubts.place(self.frame, node.u))

@@ -10,10 +10,11 @@ from bifurc.arrays import Array
 from bifurc.continuation.corrector import node_at, settle
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.adaptation import adapted_mesh
-from bifurc.cycles.collocation import TOO_COARSE, Periodic, cycle_of, periodic
+from bifurc.cycles.collocation import Periodic, cycle_of, periodic
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.family import Cycles
 from bifurc.cycles.mesh import FEWEST_INTERVALS, Mesh, node_times
+from bifurc.cycles.remeshing import TOO_COARSE
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.normal_forms import Expansion

@@ -54,7 +54,7 @@ def conservation_laws(rates: Array) -> list[Law]:
     balanced /= np.maximum(np.abs(balanced).max(axis=1, keepdims=True), 1e-300)
     _, singular, directions = np.linalg.svd(balanced, full_matrices=False)
     basis = directions[singular <= RANK_TOLERANCE * singular[0]]
-    laws = []
+    laws: list[Law] = []
     for row, pivot in enumerate(_reduce_rows(basis)):
         cut = (np.where(np.abs(basis[row]) > least, basis[row], 0) / size * size[pivot] for least in ROUNDED_WEIGHTS)
         candidates = (Law(pivot, each) for weights in cut for each in (np.array([*map(_tidy, weights)]), weights))

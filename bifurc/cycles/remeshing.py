@@ -1,0 +1,146 @@
+"""Move a cycle to a mesh, and to coordinates, that suit it better."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from bifurc.arrays import Array
+from bifurc.continuation.corrector import node_at, settle
+from bifurc.continuation.system import Node, crossed, length
+from bifurc.cycles import switching
+from bifurc.cycles.adaptation import adapted_mesh, error_density
+from bifurc.cycles.equations import Collocation
+from bifurc.cycles.mesh import Mesh, node_times
+from bifurc.equilibria.frame import Frame
+
+TOO_COARSE, UNFIT, HOPELESS = 1.35, 2.6, 5.0  # intervals as multiples of the length that the tolerance allows
+STALE = 0.3  # after this distance the substeps are chosen anew
+SCARCE, RECOVERED, EXTINCT = 1e-5, 1e-3, 1e-8  # shares of a population's peak, and of its scale
+
+
+class Adaptive(Collocation):
+    """Attributes:
+    count: a fixed number of intervals; None lets the error estimate choose it.
+    first_sizes: the sizes of the states on the curve's first cycle.
+    """
+
+    def __init__(self, frame: Frame, mesh: Mesh, turns: int, count: int | None) -> None:
+        super().__init__(frame, mesh, turns)
+        self.count, self.first_sizes = count, frame.plain.scale
+        self._meshed_at: Array | None = None
+        self._coarseness: tuple[Array | None, Array] = None, np.empty(0)
+
+    def adapt(self, node: Node) -> Node:
+        if (recast := self._in_fitting_coordinates(node)) is not node:
+            return recast
+        worst = self.misfit(node.u)
+        stale = self._meshed_at is None or length(node.weights * (node.u - self._meshed_at)) > STALE
+        if worst < TOO_COARSE and not stale and self._pins_hold(node.u):
+            return node
+        moved = self.remeshed(node)
+        if moved is None:
+            return node
+        # An event that lies between the two meshes' solutions would be lost, so wait one step.
+        straddles = crossed(node, moved)
+        return node if straddles and worst < 2 * TOO_COARSE else moved
+
+    def _pins_hold(self, u: Array) -> bool:
+        if not self.mesh.pins and self.field.switches is None:
+            return True
+        cycle = self.cycle(u)
+        stretch = np.diff(cycle.times) / np.diff(self.mesh.times)
+        return (
+            len(switching.crossings(cycle)) == len(self.mesh.crossings) and 0.7 < stretch.min() <= stretch.max() < 1.4
+        )
+
+    def coarseness(self, u: Array) -> Array:
+        """Each interval's length, as a multiple of what the tolerance allows."""
+        known = self._coarseness
+        if known[0] is not u:
+            cycle = self.cycle(u)
+            known = self._coarseness = u, error_density(cycle) * (cycle.times[1:] - cycle.times[:-1])
+        return known[1]
+
+    def misfit(self, u: Array) -> float:
+        """The worst interval's length, as a multiple of what it would be on the best mesh that is allowed."""
+        coarseness = self.coarseness(u)
+        mean = coarseness.sum() / len(coarseness)
+        return float(coarseness.max() / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
+
+    def remeshed(self, node: Node) -> Node | None:
+        mesh = adapted_mesh(self.cycle(node.u), self.count)
+        guess = self._moved(node, mesh)
+        moved = guess and settle(guess.system, guess.u, guess.tangent, 6)
+        if moved is None or not (self.mesh.pins or mesh.pins):
+            return moved
+        # With other pins the nodes move differently, so the way ahead must be told from the orbit as a whole.
+        old, new = (each.system.fingerprint(each.u + 1e-6 * each.tangent) - each.fingerprint for each in (node, moved))
+        return moved.reversed() if old @ new < 0 else moved
+
+    def refined(self, node: Node) -> Node | None:
+        shifted = replace(self.mesh, times=self.cycle(node.u).times)
+        return self._moved(node, shifted.halved())
+
+    def _moved(self, node: Node, mesh: Mesh) -> Node | None:
+        system = self.on_mesh(node.u, mesh)
+        return node_at(system, self.carried(node.u, node.u, mesh), self.carried(node.u, node.tangent, mesh))
+
+    def on_mesh(self, u: Array, mesh: Mesh) -> Self:
+        """This system, whose solution u is, on another mesh."""
+        moved = copy(self)
+        moved._latest = None
+        moved.first_sizes = (
+            self.cycle(u).plain.sizes if self.first_sizes is self.frame.plain.scale else self.first_sizes
+        )
+        moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
+        return moved
+
+    def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
+        """A solution or a direction, moved from this system's mesh at u to another."""
+        cycle = self.cycle(u)
+        values = cycle.at(
+            node_times(mesh.times), None if vector is u else vector[: cycle.x.size].reshape(cycle.x.shape)
+        )
+        shifts = np.zeros(len(mesh.pins))
+        if vector is not u and self.mesh.pins and mesh.pins:
+            warp = self.mesh.hats @ vector[cycle.x.size : -len(self.box) - 1]
+            shifts = np.interp(mesh.times[[pin.point for pin in mesh.pins]], cycle.times[:-1], warp[:-1], period=1)
+            shifts -= 0 if self.turns else shifts[0]
+        return np.concatenate([values.ravel(), shifts, vector[-len(self.box) - 1 :]])
+
+    def _in_fitting_coordinates(self, node: Node) -> Node:
+        """Go over to logarithms when a population comes near extinction, and back when it no longer does."""
+        populations = self.frame.plain.field.populations
+        if not populations:
+            return node
+        cycle = self.cycle(node.u)
+        x = cycle.plain.x
+        depths = x.min(axis=0) / (x.max(axis=0) + 1e-300)
+        alive = [place for place in populations if x[:, place].max() > EXTINCT * cycle.plain.sizes[place]]
+        limits = {place: RECOVERED if place in self.frame.logarithms else SCARCE for place in alive}
+        scarce = tuple(
+            place
+            for place in alive
+            if depths[place] < limits[place] and (depths[place] > 0 or place in self.frame.logarithms)
+        )
+        if scarce == self.frame.logarithms or (frame := self.frame.in_logarithms(scarce)).logarithms != scarce:
+            return node
+        u, stretch = node.u.copy(), np.ones(len(node.u))
+        values, factors = (vector[: x.size].reshape(x.shape) for vector in (u, stretch))
+        for place in set(scarce) ^ set(self.frame.logarithms):
+            values[:, place], factors[:, place] = (
+                (np.log(x[:, place]), 1 / x[:, place]) if place in scarce else (x[:, place],) * 2
+            )
+        system = self.recast(frame, stretch)
+        guess = node_at(system, u, node.tangent * stretch)
+        moved = guess and system.remeshed(guess)
+        return moved if moved and not crossed(node, moved) else node
+
+    def recast(self, frame: Frame, stretch: Array) -> Self:
+        """This system in other coordinates, in which small changes of the nodes are `stretch` times what they were."""
+        system = copy(self)
+        system.frame, system.field = frame, frame.field
+        system._meshed_at, system._latest, system._recent = None, None, ()
+        return system
