@@ -59,14 +59,19 @@ def _curve_entries(plane: Plane, stabilities: set[str]) -> dict[str, Artist]:
     }
 
 
-def _draw_regions(ax: Axes, plane: Plane, across: str, up: str, labels: bool) -> dict[str, Artist]:
-    columns = [plane.free.index(across), plane.free.index(up)]
+def shades_of(plane: Plane) -> dict[tuple[int, int], str]:
+    """The colour for each count of (equilibria, cycles)."""
     others = sorted({(region.equilibria, region.cycles) for region in plane.regions} - {(0, 0), *_USUAL})
-    shades = {
+    return {
         (0, 0): style.NO_ATTRACTOR,
         **dict(zip(_USUAL, style.SHADES, strict=False)),
         **dict(zip(others, cycle(style.SHADES[len(_USUAL) :]))),
     }
+
+
+def _draw_regions(ax: Axes, plane: Plane, across: str, up: str, labels: bool) -> dict[str, Artist]:
+    columns = [plane.free.index(across), plane.free.index(up)]
+    shades = shades_of(plane)
     entries: dict[str, Artist] = {}
     for region in sorted(plane.regions, key=lambda region: (region.cycles, region.equilibria)):
         area = Path.make_compound_path(*(Path(ring[:, columns], closed=True) for ring in region.outline))
