@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bifurc.analysis.sweep import sweep
     from bifurc.analysis.verify import verify
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
+    from bifurc.explorer.launch import explore
     from bifurc.model.distributed import gamma_delay, uniform_delay
     from bifurc.model.frequencies import Gaussian, Lorentzian, Uniform
     from bifurc.model.loading import load
@@ -72,6 +73,7 @@ __all__ = [
     "compare",
     "critical_delays",
     "diagram",
+    "explore",
     "gamma_delay",
     "interaction",
     "load",
@@ -125,16 +127,17 @@ _HOMES = {
     "compare": "analysis.compare",
     "critical_delays": "analysis.delays",
     "diagram": "analysis.diagram",
+    "explore": "explorer.launch",
     "gamma_delay": "model.distributed",
     "interaction": "analysis.prc",
     "load": "model.loading",
     "load_orbit": "results.orbit_table",
     "load_result": "results.storage",
     "plane": "analysis.plane",
+    "plot_sweep": "plot.sweep",
     "portrait": "analysis.portrait",
     "prc": "analysis.prc",
     "pulse_prc": "analysis.prc",
-    "plot_sweep": "plot.sweep",
     "save_sweep": "sweeps.files",
     "simulate": "analysis.simulate",
     "sweep": "analysis.sweep",

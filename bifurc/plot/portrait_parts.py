@@ -76,8 +76,8 @@ def place(portrait: Portrait, equilibrium: Equilibrium) -> tuple[float, float]:
 
 def arrows(portrait: Portrait) -> Array:
     """Rows (x, y, dx, dy) of one length on the screen, each centred on its point."""
-    sizes = _sizes(portrait)
-    lengths = np.linalg.norm(portrait.arrows[:, 2:] / sizes, axis=1, keepdims=True)
+    widths = sizes(portrait)
+    lengths = np.linalg.norm(portrait.arrows[:, 2:] / widths, axis=1, keepdims=True)
     moving = lengths[:, 0] > 0
     steps = ARROW_LENGTH * portrait.arrows[moving, 2:] / lengths[moving]
     return np.hstack([portrait.arrows[moving, :2] - steps / 2, steps])
@@ -86,9 +86,9 @@ def arrows(portrait: Portrait) -> Array:
 def heads(portrait: Portrait, curve: Curve) -> Array:
     """One row (x, y, dx, dy) that shows which way time runs, or none."""
     steps = np.diff(curve.points, axis=0)
-    way = np.nancumsum(np.linalg.norm(steps / _sizes(portrait), axis=1))
+    way = np.nancumsum(np.linalg.norm(steps / sizes(portrait), axis=1))
     rows = np.flatnonzero(way > HEAD_AT)[: abs(curve.direction)]
-    back = ((way[rows] - HEAD_AT) / np.linalg.norm(steps[rows] / _sizes(portrait), axis=1))[:, None]
+    back = ((way[rows] - HEAD_AT) / np.linalg.norm(steps[rows] / sizes(portrait), axis=1))[:, None]
     return np.hstack([curve.points[rows + 1] - back * steps[rows], 1e-3 * curve.direction * steps[rows]])
 
 
@@ -97,5 +97,5 @@ def within_reach(multipliers: Array) -> Array:
     return finite / np.maximum(1, np.abs(finite) / REACH)
 
 
-def _sizes(portrait: Portrait) -> Array:
+def sizes(portrait: Portrait) -> Array:
     return np.array([high - low for low, high in portrait.view.values()])

@@ -1,0 +1,83 @@
+"""What the explorer shows, as a value, and the portrait that belongs to it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bifurc.analysis.curve_starts import slice_frame
+from bifurc.analysis.setting import frame_for
+from bifurc.delay.chains import without_distributions
+from bifurc.equilibria.frame import Frame
+from bifurc.explorer.oscillators import Run
+from bifurc.model.model import Model
+from bifurc.portraits.drawing import portrait_in
+from bifurc.portraits.view import Wanted
+from bifurc.results.portrait import Portrait
+from bifurc.results.values import Diagram, Plane
+
+NUDGE = 0.05  # in scales: the first orbit starts this far from an initial state that is an equilibrium
+AT_REST = 1e-6  # in scales per unit of the model's own time
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Attributes:
+    model: with the values at the chosen place.
+    ranges: the one or two parameters that have sliders.
+    along: the one of them that the slice varies.
+    starts: of the orbits, the newest last.
+    diagram: the newest slice. It is `stale` until that through the chosen place has come.
+    source: what `bifurc.load` makes the model from, if that is known.
+    """
+
+    model: Model
+    ranges: dict[str, tuple[float, float]]
+    along: str
+    view: Wanted
+    source: str | None = None
+    starts: tuple[dict[str, float], ...] = ()
+    plane: Plane | None = None
+    diagram: Diagram | None = None
+    stale: bool = True
+    portrait: Portrait | None = None
+    run: Run | None = None
+
+    @property
+    def place(self) -> dict[str, float]:
+        return {name: self.model.parameters[name] for name in self.ranges}
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {name: value for name, value in self.model.parameters.items() if name not in self.ranges}
+
+
+class Painter:
+    """Keeps the equations compiled for as long as only the sliders move."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[dict[str, float], Frame] | None = None
+
+    def portrait(self, scene: Scene) -> Portrait:
+        with np.errstate(all="ignore"):
+            if self._kept is None or self._kept[0] != scene.fixed:
+                self._kept = scene.fixed, frame_for(without_distributions(scene.model, scene.ranges)[0], scene.ranges)
+            values = np.array(list(scene.place.values()))
+            frame = slice_frame(self._kept[1], list(scene.ranges).index(scene.along), values)
+            field = frame.field
+            names = [field.model.states[index] for index in field.kept]
+            starts = [
+                np.array([start.get(name, guess) for name, guess in zip(names, field.guess, strict=True)])
+                for start in scene.starts
+            ]
+            diagram = None if scene.stale else scene.diagram
+            search = diagram is None and not field.delayed  # a delay equation's search is too slow for a slider
+            found = portrait_in(
+                frame, scene.view, starts or [_off_rest(frame)], diagram, search=search, around=scene.diagram
+            )
+        return replace(found, incomplete=(*found.incomplete, *(diagram.incomplete if diagram else ())))
+
+
+def _off_rest(frame: Frame) -> np.ndarray:
+    field = frame.field
+    speed = np.abs(field.jet(field.arguments(field.guess, frame.values))[:, 0] / frame.scale).max()
+    return field.guess + NUDGE * frame.scale * (speed < AT_REST * frame.rate and not field.forced)

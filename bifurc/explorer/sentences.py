@@ -1,0 +1,43 @@
+"""What happens at a special point, and at a chosen place, in words."""
+
+from bifurc.results.numbers import short
+from bifurc.results.portrait import Portrait
+from bifurc.results.values import Point, Region
+
+EVENTS = {
+    "LP": "Two equilibria meet and vanish; if one was stable, the state must jump elsewhere.",
+    "HB": "A pair of eigenvalues crosses the imaginary axis, and a small cycle is born from the equilibrium.",
+    "BP": "Two branches of equilibria cross, and an eigenvalue changes sign on each.",
+    "LPC": "Two cycles meet and vanish; if one was stable, the oscillation stops or jumps at full size.",
+    "PD": "A multiplier passes −1, and a cycle of twice the period branches off.",
+    "NS": "A pair of multipliers crosses the unit circle, and a second frequency appears, on a torus.",
+    "BPC": "Two branches of cycles cross, as when a symmetric cycle gives off two mirror images.",
+    "HOM": "The cycle runs into a saddle, its period grows without bound, and it vanishes.",
+    "HET": "The cycle runs into several saddles at once, its period grows without bound, and it vanishes.",
+    "SNIC": "A fold appears on the cycle itself, so the oscillation slows to a stop at full size.",
+    "CP": "Two curves of folds meet, and the wedge between them has two more equilibria.",
+    "BT": "Two eigenvalues are zero, and curves of folds, Hopf points and homoclinic orbits meet.",
+    "GH": "The Hopf point turns from supercritical to subcritical, and a fold of cycles starts here.",
+    "ZH": "An eigenvalue is zero while a pair is imaginary, so tori and chaos may lie near.",
+    "HH": "Two pairs of eigenvalues are imaginary at once, so two oscillations compete.",
+    "CPC": "Two curves of folds of cycles meet, and the wedge between them has two more cycles.",
+    "R1": "Two multipliers are 1, and a curve of tori ends on a fold of cycles.",
+    "R2": "Two multipliers are −1, and a curve of tori ends on a period doubling.",
+}
+HOPF = {
+    "supercritical": "The equilibrium starts to spiral outwards, and a small cycle grows gently from it.",
+    "subcritical": "An unstable cycle shrinks onto the equilibrium, and beyond it orbits spiral far away.",
+}
+
+
+def event_at(point: Point) -> str:
+    return HOPF.get(point.criticality or "", EVENTS[point.kind])
+
+
+def verdict(portrait: Portrait, names: list[str]) -> str:
+    """Such as "At a = 1, b = 3: cycle (period 7.157)"."""
+    place = ", ".join(f"{name} = {short(portrait.model.parameters[name], digits=5)}" for name in names)
+    periods = [short(cycle.period, digits=4) for cycle in portrait.cycles if cycle.stable]
+    rests = sum(bool(each.stable) for each in portrait.equilibria)
+    label = Region({}, rests, len(periods), ()).label if rests or periods else "no stable equilibrium or cycle found"
+    return f"At {place}: {label}" + f" (period {', '.join(periods)})" * bool(periods)
