@@ -92,6 +92,7 @@ def seed_from(frame: Frame, start: Start) -> Node | None:
     values = [parameter + nudge * frame.box.width[0] for nudge in NUDGES]
     if start.t is None:
         return None if frame.field.forced else _equilibrium(frame, np.append(x[0], parameter), values)
+    x = np.where(frame.field.relative == 0, np.unwrap(x, axis=0), x)  # its angles may have been wrapped
     period = forcing_period(frame.field, frame.parameters(np.array([parameter])))
     rounds = (
         [(loop.t, loop.x, loop.turns) for loop in loops(start.t, x, frame.scale, frame.field.relative == 0, period)]

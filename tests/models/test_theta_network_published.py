@@ -22,7 +22,7 @@ def test_without_noise_the_powers_at_20_and_40_hz_are_the_known_ones(autapses, t
 
 @pytest.mark.parametrize("autapses", [0, 1])
 def test_slow_inhibition_halves_the_40_hz_power_and_adds_a_20_hz_peak(autapses):
-    """Trials that skip the odd beats cancel those that skip the even, so the peak's height varies much with the seed."""
+    """Trials that skip the odd beats cancel those that skip the even, so the peak varies much with the seed."""
     controls, patients = ([mean_of_20(seed, tau_inh=tau, autapses=autapses) for seed in range(5)] for tau in (8, 28))
     for control, patient in zip(controls, patients, strict=True):
         assert patient.power(40) < control.power(40) / 2
