@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from bifurc.analysis.cycle_simulation import simulated_cycle
+from bifurc.analysis.cycle_simulation import on_own_steps, simulated_cycle
 from bifurc.analysis.setting import frame_for
 from bifurc.analysis.user_starts import Start, read_starts, seed_from
 from bifurc.continuation.system import Node
 from bifurc.cycles.collocation import cycle_of
+from bifurc.cycles.mesh import FEWEST_INTERVALS
 from bifurc.cycles.search import attracting_cycles, cycles_from
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import find_equilibria
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.model import Model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point
+from bifurc.simulation.search import Loop
 
 CycleStart = Point | Orbit | Diagram | Mapping[Any, Any] | None
 IDLE = "idle parameter"  # the cycle solver needs a free parameter, and a model may have none
@@ -32,6 +34,8 @@ def chosen_cycle(model: Model, start: CycleStart, number: int | None) -> tuple[M
         return model, _on_diagram(model, start, number), []
     if isinstance(start, Point) and (start.orbit is None or start.kind in ("HOM", "HET", "SNIC")):
         raise InputError(f"A {start.name} point is no cycle. Start from the diagram, at a value beside the point.")
+    if isinstance(start, Point) and start.kind in ("LPC", "BPC", "CPC", "R1"):
+        raise InputError(f"At a {start.name}, a kick shifts the phase without bound. Take a cycle beside the point.")
     if not isinstance(start, Point | Orbit | Mapping | None):
         raise InputError(f"Start from a Point, an Orbit, a Diagram or a mapping from states to values, not {start!r}.")
     model, starts = read_starts(model, start, ())
@@ -39,7 +43,7 @@ def chosen_cycle(model: Model, start: CycleStart, number: int | None) -> tuple[M
         model = model.with_values(dict(zip(model.states, starts[0].states[-1], strict=True)))
     frame = _frame(model)
     if starts and starts[0].t is not None:
-        node = seed_from(frame, starts[0])
+        node = _near(frame, starts[0])
         if node is None:
             raise ComputationError(
                 "No isolated cycle was found near the starting orbit. Check that the parameters are the orbit's own, "
@@ -70,6 +74,13 @@ def _frame(model: Model) -> Frame:
             "Set the amplitude of the forcing to 0."
         )
     return frame
+
+
+def _near(frame: Frame, orbit: Start) -> Node | None:
+    assert orbit.t is not None
+    x = orbit.states[:, frame.field.kept]
+    node, closed = seed_from(frame, orbit), len(x) > FEWEST_INTERVALS and np.allclose(x[0], x[-1], atol=0)
+    return on_own_steps(frame, Loop(orbit.t - orbit.t[0], x, 0)) if node is None and closed else node
 
 
 def _stable_cycles(frame: Frame, first: Node | None) -> list[Node]:
@@ -120,7 +131,7 @@ def _on_diagram(model: Model, diagram: Diagram, number: int | None) -> Node:
     slack = PERIOD_SLACK * periods.max() + 0.1 * np.ptp(periods)
     gaps = np.abs(branch.parameters[diagram.free[0]][row : row + 2] - value)
     for orbit in (branch.orbits[row + side] for side in np.argsort(gaps)) if branch.orbits else ():
-        node = seed_from(frame, Start({}, np.column_stack(list(orbit.states.values())), orbit.t))
+        node = _near(frame, Start({}, np.column_stack(list(orbit.states.values())), orbit.t))
         if node and periods.min() - slack <= cycle_of(node).period <= periods.max() + slack:
             known = branch.stability_known[row : row + 2].all()
             if not known or (node.reading.unstable == 0) == branch.stable[row : row + 2].any():

@@ -46,7 +46,7 @@ def simulated_cycle(frame: Frame, x: Array) -> Node | None:
         if run.incomplete or run.escaped or np.all(np.ptp(orbit, axis=0) <= AT_REST * widest):
             return None
         for loop in loops(run.t, orbit, frame.scale, angles, 0.0)[:1] if len(orbit) > 32 else ():
-            node = from_samples(frame, loop.t, loop.x, frame.values[0], 0) or _on_own_steps(frame, loop)
+            node = from_samples(frame, loop.t, loop.x, frame.values[0], 0) or on_own_steps(frame, loop)
             if node and not node.reading.unstable:
                 return node
             dying = np.any(np.ptp(orbit[len(orbit) // 2 :], axis=0)[~angles] > DYING * np.ptp(loop.x, axis=0)[~angles])
@@ -61,7 +61,7 @@ def simulated_cycle(frame: Frame, x: Array) -> Node | None:
     return None
 
 
-def _on_own_steps(frame: Frame, loop: Loop) -> Node | None:
+def on_own_steps(frame: Frame, loop: Loop) -> Node | None:
     """Collocation on the solver's steps. Fronts that nearly coincide need a far finer mesh than their shape does."""
     period, rows = loop.t[-1], np.arange(len(loop.t))
     if frame.field.switches is not None or np.any(np.abs(loop.x[-1] - loop.x[0])[frame.field.relative == 0] > math.pi):

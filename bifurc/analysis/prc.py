@@ -60,7 +60,8 @@ def prc(
         solved.model,
         orbit.period,
         phase,
-        *(dict(zip(solved.model.states, table.T.copy(), strict=True)) for table in (response, states)),
+        dict(zip(model.states, response.T.copy(), strict=True)),
+        dict(zip(model.states, states.T.copy(), strict=True)),
         zero.description,
         solved.multipliers,
         solved.error,
@@ -110,7 +111,7 @@ def pulse_prc(
     def result(incomplete: tuple[str, ...], notes: list[str]) -> PulseResponse:
         period = np.full(len(phase), solved.adjoint.cycle.period)
         setting = (solved.model, amounts, duration, zero.description)
-        return PulseResponse(phase, *answers, period, *setting, incomplete, (*solved.notes, *notes))
+        return PulseResponse(phase, answers[0], answers[1], period, *setting, incomplete, (*solved.notes, *notes))
 
     try:
         for index, value in enumerate(phase):

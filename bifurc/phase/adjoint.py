@@ -2,7 +2,7 @@
 
 It is solved as a boundary value problem, so the cycle need not be stable. Each interval is crossed backwards by Radau
 collocation, which damps stiff modes, and the intervals are joined by orthogonal transformations, so that no product of
-their matrices is ever formed (Wright 1992, SIAM J. Sci. Stat. Comput. 13, 742).
+their matrices is ever formed.
 """
 
 from dataclasses import dataclass
@@ -104,7 +104,7 @@ def _periodic_solution(left: Array, right: Array) -> Array:
     first, second, spare = slice(0, count - 1, 2), slice(1, count, 2), slice(count - count % 2, count)
     zero = np.zeros((count // 2, n, n))
     pairs = np.block([[right[first], left[first], zero], [left[second], zero, right[second]]])
-    triangles = np.linalg.qr(pairs, mode="r")
+    triangles = np.asarray(np.linalg.qr(pairs, mode="r"))
     y = np.empty((count, n))
     y[::2] = _periodic_solution(
         np.concatenate([triangles[:, n:, n : 2 * n], left[spare]]),

@@ -115,7 +115,8 @@ class _Steps:
                 "A channel is constant or a combination of the others, as after an average reference. Leave one out."
             )
         regressors = np.hstack([shares, (shares[:, :, None] * before[:, None]).reshape(self.count, -1)])
-        triangle = np.linalg.qr(np.hstack([regressors, after]), mode="r")[len(self.levels) :, len(self.levels) :]
+        triangle = np.asarray(np.linalg.qr(np.hstack([regressors, after]), mode="r"))
+        triangle = triangle[len(self.levels) :, len(self.levels) :]  # without the constant input
         self.before, self.after = triangle[:, :-n], triangle[:, -n:]
         self.guess = np.linalg.lstsq(before, after - before, rcond=None)[0].T
         self.speed = float(np.linalg.norm(self.guess, 2))

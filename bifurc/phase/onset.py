@@ -48,16 +48,13 @@ def onset_of(cycle: Cycle, choice: Any) -> Onset:
     if not varies[state]:
         raise InputError(f"{name} is constant on the cycle, so it cannot mark the onset. Choose another state.")
     if name in field.angles:
-        advance = float(cycle.advance[field.angles[name]])
+        advance, mark = float(cycle.advance[field.angles[name]]), math.pi if level is None else level
         if advance or level is not None:  # the same angle, within the cycle's own range
-            level = values.min() + ((math.pi if level is None else level) - values.min()) % (2 * math.pi)
+            level = values.min() + (mark - values.min()) % (2 * math.pi)
         if advance:
             level += 2 * math.pi * (level == values.min()) * (advance > 0)
             time = _crossings(cycle, state, times, values, level, np.sign(advance))[0]
-            said = f"{name} passes {math.pi - (math.pi - level) % (2 * math.pi) + 0.0:.6g}".replace(
-                "-3.14159", "3.14159"
-            )
-            return Onset(state, time, False, _value(cycle, state, time), math.inf, advance, said)
+            return Onset(state, time, False, _value(cycle, state, time), math.inf, advance, f"{name} passes {mark:.6g}")
     if level is None:
         ring = values[:-1]
         tops = np.sort(ring[(ring > np.roll(ring, 1)) & (ring >= np.roll(ring, -1))])

@@ -93,13 +93,13 @@ class Trials:
         return np.concatenate(times), np.vstack(states)
 
     def _event(self, t: Array, x: Array, armed: bool) -> tuple[float, bool]:
-        """The time of the first onset in a piece of orbit, or NaN; and whether one may follow the piece."""
+        """The time of the first onset in a piece of orbit, or NaN; and whether one may follow its last step's start."""
         onset = self.onset
         ready = armed | np.logical_or.accumulate(x[:, onset.state] < onset.rearm)
         height = self._height(x)
         hits = ready & (height >= 0) & (np.append(np.diff(height) < 0, False) if onset.peak else True)
         if not hits.any():
-            return math.nan, bool(ready[-1])
+            return math.nan, bool(ready[-2])
         row = int(np.argmax(hits))
         for _ in range(ZOOMS):
             low, high = max(row - 1, 0), min(row + onset.peak, len(t) - 1)

@@ -123,9 +123,9 @@ def _pairs(given: Any, names: tuple[str, ...]) -> list[tuple[int, int]]:
         return list(combinations(range(len(names)), 2))
     places = []
     for pair in given if np.iterable(given) else [given]:
-        if isinstance(pair, str) or not np.iterable(pair) or len(pair := list(pair)) != 2:
+        if isinstance(pair, str) or not np.iterable(pair) or len(both := list(pair)) != 2:
             raise InputError(f"Give the pairs as a list such as [('C3', 'Cz')], in which {pair!r} is no pair.")
-        places.append((place_of(pair[0], names), place_of(pair[1], names)))
+        places.append((place_of(both[0], names), place_of(both[1], names)))
     return places
 
 

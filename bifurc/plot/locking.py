@@ -27,7 +27,9 @@ def draw_locking(result: Locking, ax: Axes | None, y: Any, relative: bool | None
             raise InputError("The rPLV needs a baseline. Give one.")
         if result.baseline and relative is not False:
             measure, values = "rPLV", result.rplv[index]
-            reach = np.abs(values[result.reliable & np.isfinite(values)]).max(initial=0.1)
+            reach = np.abs(result.rplv[result.reliable & np.isfinite(result.rplv)]).max(
+                initial=0.1
+            )  # one for all pairs
             colours = {"vmin": -reach, "vmax": reach, "cmap": "RdBu_r"}
     else:
         index = place_of(y, result.channels)

@@ -23,7 +23,7 @@ SAME_RATE = 0.01  # times that were rounded give the rate no better
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a .npy or .csv file")
     parser.add_argument("--rate", metavar="HZ", help="the sampling rate, which a .npy file needs")
-    parser.add_argument("--first", metavar="T", help="the time of the first sample; default: the table's, or 0")
+    parser.add_argument("--first", metavar="T", help="the first sample's time; default: the table's, or 0")
     parser.add_argument("--channels", metavar="A,B,...", help="their names; default: the table's, or 0,1,...")
     parser.add_argument("--pair", action="append", metavar="A:B", help="two channels, repeatable; default: all pairs")
     group = parser.add_argument_group("locking over trials: PLI, sPLV and rPLV")
