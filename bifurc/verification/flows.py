@@ -88,8 +88,8 @@ class SolverFlow(Flow):
         super().__init__(subject, budget)
         self.name, self._delayed = name, bool(subject.model.delayed)
         # Growth beside a critical delay is slow, and each period costs ten times as much.
-        kick, offset = (1e-4, 0.05) if self._delayed else (1e-5, 0.01)
-        self.resolution = Resolution(kick, contrast=100.0, match=2e-3, offset=offset)
+        kick, contrast, offset = (1e-4, 30.0, 0.05) if self._delayed else (1e-5, 100.0, 0.01)
+        self.resolution = Resolution(kick, contrast, match=2e-3, offset=offset)
 
     @cached_property
     def backwards(self) -> Flow | None:

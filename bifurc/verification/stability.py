@@ -20,6 +20,7 @@ MOST_PERIODS = 24  # but no more periods than this, since a steady trend can dec
 TREND, STEADY = 1.5, 0.2  # a change by this factor decides, if the three rates behind it agree to this share
 FAR = 5  # times `match`, and at least FAR_FLOOR: an orbit this far from the target has left it
 FAR_FLOOR = 0.05
+FLOOR = 0.1  # of a disturbance: on a cycle with much shear this may stay, as the square of the shift in time
 FLUCTUATIONS = 3  # times `match`: two runs of a chaotic ensemble drift apart, but on an attractor by less than this
 SHOVE = 4  # times `match`: a disturbance that stands out from those fluctuations
 INSTANT = 1e-6  # of the period, for the direction of motion by a difference
@@ -72,7 +73,12 @@ def fate(flow: Flow, target: Target, *, second: bool = False, period: float | No
         # Along a cycle a disturbance may swell and shrink again, so growth counts only where it began.
         grown = levels if target.period is None else np.nan_to_num(gaps[:, -1], nan=np.inf, posinf=np.inf) / size
         end, at_once = float(times[-1, -1]), bool(away[0] or levels[0] * size > far / 10)
-        if levels[-1] < 1 / contrast and not away[-1] and (target.period is None or grown.max() < contrast):
+        levelled = target.period is not None and factor > 1 and levels[-1] < min(FLOOR, (1 + STEADY) * levels[1])
+        if (
+            (levels[-1] < 1 / contrast or levelled)
+            and not away[-1]
+            and (target.period is None or grown.max() < contrast)
+        ):
             return Fate(True, float(levels[-1]), end, at_once, x[-1])
         if grown.max() > (FLUCTUATIONS * flow.resolution.match / size if flow.noisy else contrast) or away.any():
             return Fate(False, float(max(grown.max(), away.any() * far / size)), end, at_once, x[-1])
