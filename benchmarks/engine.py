@@ -76,9 +76,11 @@ class Line:
         return _started(Equilibria(self._frame).start(self._frame.field.guess, self._frame.box.low[0]))
 
     @np.errstate(all="ignore")
-    def cycle(self, hopf: Node, intervals: int | None) -> list[Node]:
+    def cycle(self, hopf: Node, intervals: int | None, longest: float | None = None) -> list[Node]:
         """A small cycle beside a Hopf point. With no number of intervals, the error estimate chooses it."""
-        return _started(next(from_hopf(self._frame, hopf.u, hopf_frequency(hopf.reading.spectrum), intervals)))
+        [start] = _started(next(from_hopf(self._frame, hopf.u, hopf_frequency(hopf.reading.spectrum), intervals)))
+        start.system.longest = longest or start.system.longest
+        return [start]
 
     @np.errstate(all="ignore")
     def fold_curve(self, fold: Node, intervals: int | None) -> list[Node]:

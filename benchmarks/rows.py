@@ -51,6 +51,16 @@ ROWS = {
         axon_points("PD"),
         per_step=True,
     ),
+    "matched": Comparison(
+        "A step on the Hodgkin–Huxley cycle branch, with bifurc held to about as many steps as AUTO",
+        partial(with_bifurc.axon_cycles, longest=0.008),
+        {"AUTO": with_auto.axon_cycles},
+        0.6,
+        LAST_CURRENT,
+        axon_points("LPC"),
+        axon_points("PD"),
+        per_step=True,
+    ),
     "fold": Comparison(
         "A step on the thalamo-cortical curve of folds of cycles",
         with_bifurc.loop_folds,

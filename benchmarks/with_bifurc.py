@@ -32,10 +32,10 @@ def _from_equations(name: str) -> bifurc.Model:
     return runpy.run_path(str(import_module(f"bifurc.models.{name}").__file__))["model"]
 
 
-def axon_cycles(_: Path) -> Attempt:
+def axon_cycles(_: Path, longest: float | None = None) -> Attempt:
     line = Line(bifurc.load("hodgkin_huxley"), CURRENTS)
     hopf = follow(line.equilibrium()).first("HB")
-    return _attempt(lambda: follow(line.cycle(hopf, INTERVALS), LAST_CURRENT))
+    return _attempt(lambda: follow(line.cycle(hopf, INTERVALS, longest), LAST_CURRENT))
 
 
 def axon_equilibria(_: Path) -> Attempt:

@@ -37,12 +37,6 @@ class Arc:
         first, last = (node.tangent * (width / (self._normal @ node.tangent)) for node in (low, high))
         return low.u + r * r * (3 - 2 * r) * (high.u - low.u) + r * (1 - r) * ((1 - r) * first - r * last)
 
-    def beyond(self, step: float) -> Array:
-        """A parabola carried on past the end. It uses the tangents alone: the corrector leaves a cycle's phase as it
-        finds it, so an error in the chord's phase would grow from step to step."""
-        bend = (self.after.tangent - self.before.tangent) / self.span
-        return self.after.u + step * (self.after.tangent + step / 2 * bend)
-
     def at(self, s: float, low: Node | None = None, high: Node | None = None) -> Node | None:
         guess = self.guess(s, low, high)
         direction = self._normal / self.system.weights(guess) ** 2

@@ -4,10 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
+from bifurc.lazy import cached_property
 
 
 def length(vector: Array) -> float:

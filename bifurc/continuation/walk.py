@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct
@@ -33,9 +34,10 @@ class Step:
 
 def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
     """Follow a curve along the tangent of `start`. The caller bounds the number of steps."""
-    node, last = start, None
+    node = start
+    past: list[Arc] = []
     while True:
-        taken = _advance(node, last, min(step, _longest(node)))
+        taken = _advance(node, past, min(step, _longest(node)))
         if isinstance(taken, str):
             yield Step(None, [], "boundary" if node.system.box.depth(node.u) < AT_EDGE else taken)
             return
@@ -50,7 +52,7 @@ def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
             return
         step = min(arc.span * min(GROWTH, AIM / max(strain, 1e-9)), max(_to_next_zero(arc), arc.system.resolution))
         node = arc.system.adapt(arc.after)
-        last = arc if node.u is arc.after.u else None
+        past = [*past[-1:], arc] if node.u is arc.after.u else []
 
 
 def _at_boundary(arc: Arc) -> bool:
@@ -65,12 +67,23 @@ def _longest(node: Node) -> float:
     return min(node.system.longest_step(node), PARAMETER_STEP * (1 if node.inside else OUTSIDE) / max(speed, 1e-9))
 
 
-def _advance(node: Node, last: Arc | None, step: float) -> tuple[Arc, list[Node], float] | str:
+def _curving(past: list[Arc], step: float) -> Array | float:
+    """What the last tangents add to a straight prediction (Adams and Bashforth). Positions are of no use here: the
+    corrector leaves a cycle's phase as it finds it, so an error in that would grow from step to step."""
+    if not past:
+        return 0.0
+    spans = [(arc.span + length(arc.after.weights * (arc.after.u - arc.before.u))) / 2 for arc in past]
+    bends = [(arc.after.tangent - arc.before.tangent) / span for arc, span in zip(past, spans, strict=True)]
+    change = (spans[-1] / 2 + step / 3) * 2 / sum(spans) * (len(past) > 1)
+    return step * step / 2 * ((1 + change) * bends[-1] - change * bends[0])
+
+
+def _advance(node: Node, past: list[Arc], step: float) -> tuple[Arc, list[Node], float] | str:
     """Take the longest step up to `step` that passes every check. Return why, if there is none."""
     system, nudged, reason = node.system, False, ""
     while step >= SMALLEST_STEP * system.tolerance:
         guess = node.u + step * node.tangent
-        after = correct(system, guess if last is None else last.beyond(step), node.tangent)
+        after = correct(system, guess + _curving(past, step), node.tangent)
         if after is None:
             step /= 2
             continue

@@ -26,9 +26,11 @@ LARGEST_MOVE = 0.9  # of asinh log|μ| in one step
 class Periodic(Adaptive):
     """Attributes:
     smallest: the amplitude, or the distance from a cycle of half the period, at which the curve has collapsed.
+    longest: the longest step within the range.
     """
 
     smallest = 1e-3
+    longest = 0.06
 
     def __init__(self, frame: Frame, mesh: Mesh, turns: int, first_period: float, count: int | None = None) -> None:
         super().__init__(frame, mesh, turns, count)
@@ -67,7 +69,7 @@ class Periodic(Adaptive):
             cycle = self.cycle(node.u)
             warp = self.mesh.hats @ node.tangent[cycle.x.size : -len(self.box) - 1]
             limits.append(SQUEEZE / (np.abs(np.diff(warp) / np.diff(cycle.times)).max() + 1e-9))
-        return min([0.06 if node.inside else 0.15, *limits])
+        return min([self.longest * (1 if node.inside else 2.5), *limits])
 
     def movement(self, before: Node, after: Node) -> float:
         sizes = zip(np.abs(before.reading.spectrum).tolist(), np.abs(after.reading.spectrum).tolist(), strict=True)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from bifurc.cycles import gauss
 from bifurc.cycles.mesh import Mesh, node_times, within
 from bifurc.cycles.mesh_kernels import mean_of, node_weights, peaks, sample, unlikeness
 from bifurc.equilibria.frame import Frame
+from bifurc.lazy import cached_property
 from bifurc.results.values import Orbit
 
 PERIOD_WEIGHT = 0.15  # of log T, and of the pins' shifts, in the length of a step

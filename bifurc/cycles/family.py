@@ -1,12 +1,13 @@
 """Cycles in one parameter, with their folds, branch points, period doublings and tori."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.events import UNRESOLVED
-from bifurc.continuation.family import OWN, TURN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.family import OWN, TURN, UNIT, Family, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
 from bifurc.cycles.collocation import Periodic
@@ -30,17 +31,15 @@ class Cycles(Periodic, Family):
 
     def read(self, node: Node) -> Reading:
         multipliers, doubt = self.multipliers_at(node)
-        growth = floquet.growth(multipliers)
         values = multipliers.tolist()
+        growth = [max(math.log(abs(value) + 1e-300), floquet.FLOOR) for value in values]
         unit, flip = (
             signed_distance([(side * value - 1) / math.hypot(1, abs(value)) for value in values]) for side in (1, -1)
         )
         monitors, noise = self.first_monitors(node, unit, doubt)
+        monitors += [flip, *(math.asinh(first + second) for first, second in pairwise(growth))]
         return Reading(
-            np.concatenate([monitors, [flip], np.arcsinh(pair_sums(growth))]),
-            np.array(noise + [doubt] * len(growth)),
-            multipliers,
-            count_unstable(growth, doubt),
+            np.array(monitors), np.array(noise + [doubt] * len(growth)), multipliers, count_unstable(growth, doubt)
         )
 
     def tests(self, before: Node, after: Node) -> list[Test]:

@@ -21,11 +21,17 @@ def workspace(n: int, sides: int) -> tuple[Array, Array, Array]:
     The matrices' columns are the later nodes, and then `sides` right-hand sides, the first n for the first node.
     """
     size = DEGREE * n
-    return (
-        np.zeros((size + 1, size + sides, BATCH)),
-        np.zeros((DEGREE, n, n, BATCH)),
-        np.zeros((2, DEGREE, DEGREE + 1, BATCH)),
-    )
+    matrix = _aligned((size + 1) * (size + sides)).reshape(size + 1, size + sides, BATCH)
+    jacobians = _aligned(DEGREE * n * n).reshape(DEGREE, n, n, BATCH)
+    return matrix, jacobians, _aligned(2 * DEGREE * (DEGREE + 1)).reshape(2, DEGREE, DEGREE + 1, BATCH)
+
+
+@kernel
+def _aligned(vectors: int) -> Array:
+    """Zeros in which no vector straddles two cache lines."""
+    spare = np.zeros((vectors + 1) * BATCH)
+    first = -np.int64(spare.ctypes.data // 8) % BATCH
+    return spare[first : first + vectors * BATCH]
 
 
 @kernel

@@ -152,19 +152,20 @@ def solve(local: Array, rows: Array, targets: Array, scale: Array, weights: Arra
 
 @kernel
 def _eliminate_point(work: Array, reduced: Array, i: int, kept: Array) -> None:
-    k, _, n = reduced.shape
+    k, n, at = uint64(reduced.shape[0]), uint64(reduced.shape[2]), uint64(i)
     for row in range(n + k):
         for b in range(k):
+            share = work[row, n + n + n + k + b]
             for j in range(n):
-                work[row, j] += work[row, 3 * n + k + b] * reduced[b, i, j]
-    triangularise(work, n)
+                work[row, j] += share * reduced[b, at, j]
+    triangularise(work, reduced.shape[2])
     for row in range(n):
-        for j in range(kept.shape[2]):
-            kept[i, row, j] = work[row, j]
+        for j in range(uint64(kept.shape[2])):
+            kept[at, row, j] = work[row, j]
     for row in range(n + k):
         for j in range(n):
             work[row, j], work[row, n + j] = work[n + row, n + j], 0.0
-        for j in range(uint64(2 * n), uint64(work.shape[1])):
+        for j in range(n + n, uint64(work.shape[1])):
             work[row, j] = work[n + row, j]
 
 

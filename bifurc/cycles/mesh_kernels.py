@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import uint64
 
 from bifurc.arrays import Array
 from bifurc.cycles.gauss import DEGREE, MONOMIALS
@@ -37,9 +38,15 @@ def sample(times: Array, x: Array, at: Array, values: Array) -> None:
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if times[middle] <= t else (low, middle)
-        for state in range(x.shape[1]):
-            values[row, state] = polynomial_at(x, low, state, (t - times[low]) / (times[high] - times[low]))[0]
-            values[row, state] += periods * (x[-1, state] - x[0, state])
+        s, first = (t - times[low]) / (times[high] - times[low]), uint64(low * DEGREE)
+        for state in range(uint64(x.shape[1])):
+            values[row, state] = x[first, state] + periods * (x[-1, state] - x[0, state])
+        for node in range(1, DEGREE + 1):
+            weight = 0.0
+            for power in range(DEGREE, -1, -1):
+                weight = weight * s + MONOMIALS[power, node]
+            for state in range(uint64(x.shape[1])):
+                values[row, state] += weight * (x[first + uint64(node), state] - x[first, state])
 
 
 @kernel

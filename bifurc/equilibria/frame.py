@@ -71,7 +71,8 @@ class Frame:
         return values
 
     def z(self, x: Array, u: Array, phase: Array | float = 0.0) -> Array:
-        return self.field.arguments(x, self.parameters(u), phase)
+        values = u[-len(self.active) :] if len(self.active) == len(self.values) else self.parameters(u)
+        return self.field.arguments(x, values, phase)
 
     def named_parameters(self, u: Array) -> dict[str, float]:
         return dict(zip(self.field.free, self.parameters(u).tolist(), strict=True))

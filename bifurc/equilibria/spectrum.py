@@ -1,5 +1,7 @@
 """The eigenvalues of an equilibrium."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from bifurc.arrays import Array
@@ -14,9 +16,9 @@ def noise(spectrum: Array) -> float:
     return EIGENVALUE_NOISE * max(map(abs, spectrum.tolist()))
 
 
-def count_unstable(growth: Array, doubt: float) -> int | None:
+def count_unstable(growth: Iterable[float], doubt: float) -> int | None:
     """How many growth rates are positive; None if the solution's stability hangs on one that is within `doubt` of 0."""
-    rates = growth.tolist()
+    rates = list(map(float, growth))
     count = sum(rate > doubt for rate in rates)
     return count if count or all(rate < -doubt for rate in rates) else None
 
