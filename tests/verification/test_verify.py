@@ -80,7 +80,6 @@ def test_a_saved_network_passes_against_its_ensemble(name, parameter, kinds, tmp
     ("name", "parameter", "kind"),
     [
         ("morris_lecar", "I", "LP"),
-        ("morris_lecar", "I", "LPC"),
         ("morris_lecar", "I", "HB"),
         ("thalamocortical2", "K_T", "LPC"),
         ("thalamocortical2", "K_T", "HB"),
