@@ -19,10 +19,10 @@ from bifurc.cycles.mesh import within
 from bifurc.cycles.switching import BESIDE, saltations
 
 TOLERANCE = 1e-7  # the change of Z under a halving of the mesh, which divides its error by 32, as a share of its peak
-MOST_INTERVALS = 13_000
+MOST_INTERVALS = 32_000
 MOST_ENTRIES = 20_000_000  # intervals times states squared
 CHUNK = 2_000_000  # entries of the collocation matrices that are held at once
-FAINT = 1e-6  # a component of Z below this share of the largest, in scaled states, is not resolved for its own sake
+FAINT = 1e-2  # a component of Z, such as a driven cell's 0, is judged against at least this share of the largest
 STAGES = gauss.RADAU[:, 0]
 VALUES, SLOPES = gauss.RADAU[:, 1 : gauss.DEGREE + 2], gauss.RADAU[:, gauss.DEGREE + 2 :]
 

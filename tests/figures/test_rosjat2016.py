@@ -10,9 +10,9 @@ paper = import_module("bifurc.figures.rosjat2016")
 
 def test_the_half_centre_has_the_period_and_the_two_phases_of_an_independent_simulation():
     result = bifurc.prc(bifurc.load("half_centre"), onset=("V1", -43), samples=5000)
-    active = [np.mean(result.states[name] > -43) * result.period for name in ("V1", "V2")]
+    turn = result.phase[1 + np.argmax(np.diff(np.sign(result.states["V2"] + 43)))] * result.period
     assert result.period == pytest.approx(125.016, abs=5e-4)
-    assert active == pytest.approx([69.5, 55.5], abs=0.1)
+    assert [turn, result.period - turn] == pytest.approx([69.5, 55.5], abs=0.1)
 
 
 def test_the_skeletons_response_has_a_linear_part_of_slope_one():

@@ -30,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
     group.add_argument(
         "--frequencies",
         metavar="LO:HI[:COUNT]",
-        help="in steps of 1 Hz, or COUNT of them, or a list such as 4,10,20; default: the range that the trials resolve",
+        help="in steps of 1 Hz, or COUNT of them, or a list such as 4,10,20; default: all that the trials resolve",
     )
     group.add_argument("--baseline", metavar="T0:T1", help="for the rPLV and the tests")
     group.add_argument("--cycles", metavar="N", help="the length of the wavelet; default: 7")
