@@ -1,0 +1,91 @@
+"""Every cell and every answer of the lessons runs, and gives what the text derives by hand."""
+
+import ast
+import json
+import math
+import re
+from pathlib import Path
+
+import matplotlib
+import pytest
+from pytest import approx
+
+LESSONS = sorted((Path(__file__).parents[1] / "lessons").glob("*.ipynb"))
+
+
+@pytest.fixture
+def lesson(tmp_path, monkeypatch):
+    """Runs a lesson as a notebook would, showing the last value of each cell, and returns its names."""
+    matplotlib.use("agg")
+    from matplotlib import pyplot
+
+    monkeypatch.chdir(tmp_path)
+    names = {}
+
+    def run(number):
+        for cell in json.loads(LESSONS[number - 1].read_text(encoding="utf-8"))["cells"]:
+            text = "".join(cell["source"])
+            for code in [text] if cell["cell_type"] == "code" else re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+                tree = ast.parse(code)
+                last = (
+                    tree.body.pop().value
+                    if isinstance(tree.body[-1], ast.Expr)
+                    else ast.parse("None", mode="eval").body
+                )
+                exec(compile(tree, "<cell>", "exec"), names)
+                shown = eval(compile(ast.Expression(last), "<cell>", "eval"), names)
+                assert "Incomplete" not in getattr(shown, "_repr_html_", str)()
+        return names
+
+    yield run
+    pyplot.close("all")
+    if "explorer" in names:
+        names["explorer"].close()
+
+
+def test_there_are_six_lessons_each_with_exercises_and_no_stored_output():
+    assert len(LESSONS) == 6
+    for path in LESSONS:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        assert any("## Exercises" in "".join(cell["source"]) for cell in cells)
+        assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_the_switch_folds_where_the_cubic_turns(lesson):
+    names = lesson(1)
+    assert sorted(names["folds"]) == approx([-2 / 27**0.5, 2 / 27**0.5])
+    assert names["waits"][1] / names["waits"][0] == approx(2, rel=0.03)
+
+
+def test_the_brusselators_cycle_grows_as_a_root_from_b_2(lesson):
+    names = lesson(2)
+    assert (names["hopf"].parameters["b"], names["hopf"].period) == approx((2, 2 * math.pi))
+    assert names["widths"][1] / names["widths"][0] == approx(2, rel=0.02)
+
+
+def test_bautins_plane_has_three_regions_and_a_parabola(lesson):
+    pytest.importorskip("bokeh")
+    names = lesson(3)
+    assert {region.label for region in names["plane"].regions} == {"rest", "cycle", "rest + cycle"}
+    assert names["error"] < 1e-6
+    assert {region.label for region in names["cusp"].regions} == {"rest", "2 rests"}
+
+
+def test_hutchinsons_equation_overshoots_from_1_over_e_and_oscillates_from_half_pi(lesson):
+    names = lesson(4)
+    assert (names["delays"].tau0, names["hopf"].period) == approx((math.pi / 2, 2 * math.pi))
+    assert [abs(root.imag) > 1e-6 for root in names["leading"]] == [False, True]
+    assert [cycle.stable for cycle in names["portrait"].cycles] == [True]
+
+
+def test_kuramotos_crowd_follows_its_reduction(lesson):
+    names = lesson(5)
+    assert names["onset"] == approx(1)
+    assert names["synchrony"](names["full"])[-1] == approx(0.5**0.5, abs=1000**-0.5)
+    assert names["flicker"] == approx([0.1, 0.01], rel=0.3)
+
+
+def test_selkovs_model_oscillates_up_to_an_eighth(lesson):
+    names = lesson(6)
+    assert names["verification"].passed
+    assert names["highest"] == approx(1 / 8, abs=2e-4)  # the steps of the curve need not fall on its turn
