@@ -9,9 +9,21 @@ from matplotlib.figure import Figure
 
 import bifurc
 
+from . import Stated
+
 GROUPS, DRIVES, TRIALS = ("control", "schizophrenia"), (40, 30, 20), 20
 BAND = (0, 55)  # Hz
-BLUE, RED = "#0072B2", "#D55E00"
+TAU = r"$\tau_\mathrm{inh}$ (ms)"
+METHODS = (
+    ("full network, Euler as published", bifurc.Trials(), "#D55E00"),
+    ("full network, RK4", bifurc.Trials(method="rk4", dt=0.05), "#0072B2"),
+)
+SEEDS = 10
+PEAKS = {  # of Figure 2: for each drive and each frequency, in the two groups
+    40: {40: ("265.4", "88.6"), 20: ("0.0", "12.8")},
+    30: {30: ("154.0", "76.8")},
+    20: {20: ("47.7", "69.4"), 40: ("43.9", "52.6")},
+}
 
 
 def figure_1() -> Figure:
@@ -61,7 +73,7 @@ def figure_A() -> Figure:
     panels = {
         "power of the mean MEG at f": found["power_f"],
         "power of single trials at f/2": found["total_power_f_over_2"],
-        "spikes of an I cell per click": found["rate_I"] / found["f"],
+        "spikes per click (I), up to 1.5": (found["rate_I"] / found["f"]).clip(max=1.5),
     }
     figure = Figure((8, 3.6), layout="constrained")
     for ax, (label, values) in zip(figure.subplots(1, 3, sharey=True), panels.items(), strict=True):
@@ -69,7 +81,7 @@ def figure_A() -> Figure:
         figure.colorbar(mesh, location="top", label=label)
         for letter, tau in (("C", 8), ("S", 28)):
             ax.text(tau, 40, letter, ha="center", va="center", bbox={"boxstyle": "circle,pad=0.15", "fc": "white"})
-        ax.set(xlabel=r"$\tau_\mathrm{inh}$ (ms)", ylabel="drive frequency f (Hz)")
+        ax.set(xlabel=TAU, ylabel="drive frequency f (Hz)")
         ax.label_outer()
     return figure
 
@@ -77,33 +89,37 @@ def figure_A() -> Figure:
 def figure_B() -> Figure:
     """The locked responses to 40 Hz without noise: by continuation, and in the full network."""
     model = bifurc.load("theta_network").with_values({"noise": 0})
-    ratios, periods = Figure((7, 5.5), layout="constrained").subplots(2, sharex=True)
-    diagram = bifurc.diagram(model, "tau_inh")
-    taus = np.linspace(*model.ranges["tau_inh"], 161)
-    for method, dt, colour, label in (("euler", None, RED, "Euler, as published"), ("rk4", 0.05, BLUE, "RK4")):
-        trials = bifurc.Trials(method=method, dt=dt)
-        runs = (bifurc.simulate(model, 3000, start={"tau_inh": tau}, step=100, trials=trials) for tau in taus)
-        counts = [np.sum(run.spikes["E"].t > 600) / run.spikes["E"].size for run in runs]
-        beats = 2.4 * model.parameters["f"]
-        ratios.plot(taus, np.divide(counts, beats), ".", color=colour, markersize=3, label=f"full network, {label}")
+    ax, click = Figure((7, 4), layout="constrained").add_subplot(), 1000 / model.parameters["f"]
+    three_in_four = bifurc.simulate(model.reduction(), 1000, start={"tau_inh": 16.4})
+    diagram = bifurc.diagram(model.with_values({"tau_inh": 16.4}), "tau_inh", start=three_in_four)
     for branch in diagram.branches:
-        turns = np.ptp(branch.orbits[0].states["theta_E"][[0, -1]]) / (2 * np.pi)
-        ratio = turns / (branch.period[0] * model.parameters["f"] / 1000)
-        line = ratios.plot(branch.parameters["tau_inh"], np.full(len(branch), ratio), color="0.8", lw=6, zorder=1)[0]
-        line.set_solid_capstyle("butt")
-    line.set_label("continuation")
-    for period, words, side in ((25, "1:1 ends", "right"), (50, "1:2 begins", "left")):
-        for fold in (point for point in diagram.points_of("LPC") if round(point.period) == period):
-            tau = fold.parameters["tau_inh"]
-            ratios.axvline(tau, color="black", linewidth=0.6, gid="fold")
-            ratios.text(tau, 0.6, f" {words} at {tau:.3f} ", ha=side)
-    ratios.set(ylabel="spikes of an E cell per click")
-    ratios.legend(frameon=False, fontsize="small")
-    diagram.plot(periods, y="s_I", labels=False)
-    return ratios.figure
+        taus, turns = branch.parameters["tau_inh"], np.ptp(branch.orbits[0].states["theta_E"][[0, -1]]) / (2 * np.pi)
+        ratio = turns * click / branch.period[0]
+        ax.plot([taus.min(), taus.max()], [ratio] * 2, color="0.8", lw=8, solid_capstyle="butt")
+    ax.lines[0].set_label("continuation")
+    for label, trials, colour in METHODS:
+        found = bifurc.sweep(model, {"tau_inh": (8, 28, 161)}, "rate:E", time=4000, transient=1000, trials=trials)
+        ax.plot(found["tau_inh"], found["rate_E"] * click / 1000, ".", color=colour, markersize=3, label=label)
+    for clicks, words, side in ((1, "1:1 ends", "right"), (2, "1:2 begins", "left")):
+        for fold in (point for point in diagram.points_of("LPC") if round(point.period / click) == clicks):
+            ax.axvline(tau := fold.parameters["tau_inh"], color="black", linewidth=0.6)
+            ax.text(tau, 0.75, f" {words} at {tau:.3f} ", ha=side, va="center")
+    ax.set(xlim=(8, 28), xlabel=TAU, ylabel="spikes of an E cell per click")
+    ax.legend(frameon=False, loc="lower left", fontsize="small")
+    return ax.figure
 
 
-def _run(group: str, drive: float, trials: int = TRIALS, noise: float = 1) -> bifurc.Trajectory:
+def numbers() -> Iterator[Stated]:
+    """The peaks of Figure 2. The article's noise is one draw, so ours is the mean over seeds, with their scatter."""
+    for drive, (column, group) in product(DRIVES, enumerate(GROUPS)):
+        runs = [_run(group, drive, bifurc.Trials(TRIALS, seed)) for seed in range(SEEDS)]
+        for at, printed in PEAKS[drive].items():
+            powers = [run.power(at) for run in runs]
+            what, within = f"Figure 2, {group}, {drive} Hz: power at {at} Hz", max(0.05, 3 * np.std(powers, ddof=1))
+            yield Stated(what, printed[column], np.mean(powers), within, f"allowed: 3 SD of {SEEDS} seeds")
+
+
+def _run(group: str, drive: float, trials: int | bifurc.Trials = TRIALS, noise: float = 1) -> bifurc.Trajectory:
     """With the coupling of the article's code, and this share of its noise."""
     model = bifurc.load("theta_network").with_values("published").with_values(group)
     return bifurc.simulate(model.with_values({"f": drive, "noise": noise * model.parameters["noise"]}), trials=trials)

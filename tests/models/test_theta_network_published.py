@@ -1,4 +1,4 @@
-"""theta_network against a separate implementation, Metzner's Figure 2, and its own continuation."""
+"""theta_network against a separate implementation, the article's main result, and its own continuation."""
 
 import numpy as np
 import pytest
@@ -30,16 +30,6 @@ def test_slow_inhibition_halves_the_40_hz_power_and_adds_a_20_hz_peak(autapses):
     frequency, power = np.mean([patient.spectrum() for patient in patients], axis=0)
     assert frequency[power[frequency < 35].argmax()] == 20
     assert power[frequency == 20] > 10 * np.median(power[frequency < 35])
-
-
-@pytest.mark.parametrize(
-    ("f", "at", "published"),
-    [(40, 40, (265.4, 88.6)), (30, 30, (154.0, 76.8)), (20, 20, (47.7, 69.4)), (20, 40, (43.9, 52.6))],
-)
-def test_the_published_powers_lie_within_the_scatter_of_seeds(f, at, published):
-    for tau, expected in zip((8, 28), published, strict=True):
-        powers = [mean_of_20(seed, tau_inh=tau, f=f, autapses=1).power(at) for seed in range(6)]
-        assert abs(expected - np.mean(powers)) < 4 * np.std(powers, ddof=1)
 
 
 def fires_on_every(beats, tau):
