@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from bifurc.cli import terminal
+from bifurc.cli import interrupts, terminal
 from bifurc.cli.parser import parse
 from bifurc.errors import BifurcError, InputError
 
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # the process is ours
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
-    with terminal.session():
+    with terminal.session(), interrupts.careful():
         try:
             try:
                 options = parse(sys.argv[1:] if arguments is None else arguments)
