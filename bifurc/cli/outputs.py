@@ -28,7 +28,13 @@ def add_outputs(parser: ArgumentParser, vertical: str, horizontal: str | None = 
 
 def check_files(options: Namespace, source: str) -> None:
     """Refuse now what would fail after the computation. `source` is the input, which must not be overwritten."""
-    taken = {path_of(source).resolve(): "the input"} if path_of(source).is_file() else {}
+    given = getattr(options, "start", None) or []
+    inputs = {source: "the input"} | {
+        name: "the file of --start"
+        for text in ([given] if isinstance(given, str) else given)
+        for name in (text, text.rpartition(":")[0] or text)
+    }
+    taken = {path_of(name).resolve(): what for name, what in inputs.items() if os.path.isfile(path_of(name))}
     for flag in _FILE_FLAGS:
         if (path := getattr(options, flag)) is None:
             continue

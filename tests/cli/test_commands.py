@@ -92,6 +92,15 @@ def test_an_output_cannot_overwrite_the_model_or_lie_inside_a_file(run, tmp_path
     assert (tmp_path / "m.toml").read_text() == text
 
 
+def test_an_output_cannot_overwrite_the_file_that_a_run_starts_from(run, tmp_path, written_diagram):
+    (tmp_path / "measured.csv").write_text(text := "t,x,y\n0,1,0\n1,0,1\n")
+    written_diagram.save(tmp_path / "long")
+    for line in ("--start measured.csv --csv measured.csv", "--start long:HB --save long"):
+        status, _, err = run(f"simulate bautin --time 1 {line}")
+        assert (status, "overwrite the file of --start" in err) == (2, True)
+    assert (tmp_path / "measured.csv").read_text() == text
+
+
 def test_missing_folders_are_made_and_a_saved_result_is_shown_again(run, engine, tmp_path):
     status, table, _ = run("diagram bautin --vary beta1 --save a/b/kept --csv c/steps.csv")
     assert status == 0
