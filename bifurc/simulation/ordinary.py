@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from bifurc.arrays import Array
+from bifurc.arrays import Array, Mask
 from bifurc.errors import InputError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Trajectory
 from bifurc.simulation import verdicts
 from bifurc.simulation.edges import stops
+from bifurc.simulation.lingering import lingering
 from bifurc.simulation.request import Request
-from bifurc.simulation.run import Run, run
+from bifurc.simulation.run import FADED, Run, run
 from bifurc.simulation.stepping import SMALLEST_ATOL
 from bifurc.simulation.system import System
 
@@ -42,22 +43,42 @@ def _resolved_run(system: System, x: Array, size: Array, request: Request) -> tu
     times = stops(system, request.start, request.end)
     atol = request.rtol * SMALL * size if request.atol is None else np.full(len(x), request.atol)
     first = run(system, times, x, size, atol, request)
-    if request.atol is not None or first.interrupted:
+    if first.interrupted:
         return first, None
+    resting = _lingering(system, first, request, atol)
+    if request.atol is not None:
+        return first, _unstable_rest(system, resting)
     tiny = (first.peak > 0) & (first.peak < SMALL * size)
-    revived = first.revived & system.unfed() if first.revived.any() else first.revived
+    revived = first.revived | (resting & (np.abs(first.x).min(axis=0) < FADED * size))
+    revived = revived & system.unfed() if revived.any() else revived
     if not (tiny | revived).any():
-        return first, None
+        return first, _unstable_rest(system, resting)
     atol = np.maximum(np.where(revived, 0, np.where(tiny, request.rtol * SMALL * first.peak, atol)), SMALLEST_ATOL)
     second = run(system, times, x, size, atol, request)
     # The second run stalls on a state that is only rounding noise around 0, which no step resolves.
     best = second if not second.stopped or second.interrupted or second.escaped else first
-    underflowed = (np.abs(second.x[1:]) < SMALLEST_ATOL / request.rtol).any(axis=0)
-    doubtful = revived if best is first else revived & (underflowed | ~second.revived)
-    if best.stopped or not doubtful.any():
+    if best.stopped:
         return best, None
+    underflowed = (np.abs(second.x[1:]) < SMALLEST_ATOL / request.rtol).any(axis=0)
+    doubtful = revived if best is first else revived & (underflowed | (first.revived & ~second.revived))
+    if not doubtful.any():
+        return best, _unstable_rest(system, resting if best is first else _lingering(system, best, request, atol))
     name = system.states[int(np.argmax(doubtful))]
     return best, f"{name} fades to almost 0, and whether and when it grows again depends on rounding errors."
+
+
+def _lingering(system: System, done: Run, request: Request, atol: Array) -> Mask:
+    """With a delay, the Jacobian does not tell stability."""
+    return (
+        lingering(system, done.t, done.x, request.rtol, atol) if type(system) is System else np.zeros(len(atol), bool)
+    )
+
+
+def _unstable_rest(system: System, resting: Mask) -> str | None:
+    if not resting.any():
+        return None
+    name = system.states[int(np.argmax(resting))]
+    return f"{name} comes to rest where that is unstable, so whether and when it leaves depends on rounding errors."
 
 
 def _check_start(system: System, x: Array, t: float) -> None:

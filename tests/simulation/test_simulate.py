@@ -75,6 +75,26 @@ def test_a_return_that_rounding_decides_is_noted():
     assert "depends on rounding" in run.notes[0]
 
 
+@pytest.mark.parametrize(("deviation", "start"), [(sp.exp(x) - 1, 0.1), (x - 1, 2), (sp.sin(x - 3), 3.5)], ids=str)
+@pytest.mark.parametrize("step", [None, 1])
+def test_a_return_from_below_the_rounding_of_the_equations_is_noted(deviation, start, step):
+    run = bifurc.simulate(bifurc.Model({x: (t - 60) / 20 * deviation}, initial={x: start}), 120, step=step)
+    assert "depends on rounding" in run.notes[0]  # by symmetry about t = 60 it should end where it began
+
+
+@pytest.mark.parametrize(
+    ("equations", "initial"),
+    [
+        ({x: x - 1}, {x: 1}),  # it starts on the unstable equilibrium
+        ({x: 1 - x, y: y * (2 * x - 1)}, {x: 0.2}),  # an invader that is absent
+        ({x: (x - 1) - 3 * y, y: (x - 1) - 1.3 * y}, {x: 2}),  # x excites itself, but the focus is stable
+        ({x: (t - 90) / 20 * x}, {x: 1}),  # on its way back, but not there yet
+    ],
+)
+def test_a_rest_that_rounding_does_not_decide_gets_no_note(equations, initial):
+    assert bifurc.simulate(bifurc.Model(equations, initial=initial), 150).notes == ()
+
+
 def test_a_relay_oscillator_keeps_its_period_across_the_jumps():
     run = bifurc.simulate(bifurc.Model({x: y, y: -sp.sign(x)}, initial={x: 2}), 40)  # the period is 4 sqrt(2 x0) = 8
     assert last(run) == pytest.approx([2, 0], abs=1e-6)
