@@ -13,6 +13,7 @@ from bifurc.arrays import Array
 from bifurc.atomic import replacing
 from bifurc.errors import BifurcError, InputError
 from bifurc.model.model import Model
+from bifurc.model.symbols import symbol
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays
 from bifurc.results.panelled import Panelled
 from bifurc.results.spiking import SpikingTrajectory
@@ -77,7 +78,7 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
     if isinstance(result, Orbit):
         columns = {"t": result.t, **result.states}
         recorded = {"MEG": result.meg} if isinstance(result, SpikingTrajectory) else {}
-        return _lists(columns | _outputs(getattr(result, "model", None), columns) | recorded)
+        return _lists(columns | _outputs(_stimulated(getattr(result, "model", None)), columns) | recorded)
     if not isinstance(result, Diagram | Branch):
         raise InputError(f"Only a diagram, plane, branch or orbit makes a table, not a {type(result).__name__}.")
     branches, points = (result.branches, result.points) if isinstance(result, Diagram) else ((result,), ())
@@ -114,6 +115,16 @@ def _delay_columns(result: CharacteristicRoots) -> Columns:
 
 def _lists(arrays: Mapping[str, Any]) -> Columns:
     return {name: np.asarray(array, dtype=float).tolist() for name, array in arrays.items()}
+
+
+def _stimulated(model: Model | None) -> Model | None:
+    """In a simulation, the outputs see each parameter with its stimulus, as the equations did."""
+    if model is None or not model.stimulus:
+        return model
+    driven = model.with_values({})
+    totals = {symbol(name): symbol(name) + added for name, added in model.stimulus.items()}
+    driven.outputs = {name: output.xreplace(totals) for name, output in model.outputs.items()}
+    return driven
 
 
 def _outputs(model: Model | None, columns: Mapping[str, Array]) -> dict[str, Array]:

@@ -47,3 +47,10 @@ def test_a_models_outputs_are_columns_of_its_trajectories_and_equilibria(written
     assert frame["sum"].tolist() == [12, 14] and frame["late"].isna().all()
     rest = to_frame(replace(written_diagram, model=model)).query("kind == 'equilibrium'")
     assert rest["sum"].tolist() == (2 * rest.beta1).tolist()
+
+
+def test_an_output_sees_the_stimulus_that_the_equations_saw():
+    t, x, drive = sp.symbols("t x I")
+    model = bifurc.Model({x: drive - x}, {drive: 1}, stimulus={drive: 2 * t}, outputs={"input": drive})
+    assert bifurc.simulate(model, 2, step=1).to_frame()["input"].tolist() == [1, 3, 5]
+    assert bifurc.simulate(model, 2, step=1, stimulus=False).to_frame()["input"].tolist() == [1, 1, 1]
