@@ -16,6 +16,7 @@ RUNAWAY_SHARE = 0.04  # of the parameter's range, over which a branch on its way
 MARGIN = 0.08  # of the height, above and below the curves, for labels
 FLAT = 1e-8  # heights that differ by less than this share are noise around a constant
 ZERO = 1e-15  # and heights below this are noise around 0
+WHOLE_TURN = 1e-9  # a cycle on which an angle winds ends this near a whole number of turns from its start
 
 
 def vertical(model: Model, y: str | None) -> str:
@@ -66,7 +67,11 @@ def _heights(point: Point, state: str | None) -> list[float]:
         return [point.period] if point.period is not None and np.isfinite(point.period) else []
     if point.orbit is None or point.kind == "HB":
         return [point.state[state]]
-    return [point.orbit.states[state].max(), point.orbit.states[state].min()]
+    values = point.orbit.states[state]
+    turns = (values[-1] - values[0]) / (2 * np.pi)
+    if round(turns) and abs(turns - round(turns)) < WHOLE_TURN:  # its branch has ∓π for the extremes of such an angle
+        return [np.pi, -np.pi]
+    return [values.max(), values.min()]
 
 
 def _worth_showing(across: Array, up: Array) -> Array:

@@ -159,3 +159,14 @@ def test_an_orbit_gets_a_panel_for_each_state_or_one_portrait(written_diagram):
     assert [ax.get_ylabel() for ax in picture(orbit).axes] == ["$x$", "$y$"]
     (line,) = drawn(orbit, x="x").lines
     assert np.hypot(*line.get_data()) == pytest.approx(0.5**0.5)
+
+
+def test_a_point_on_a_cycle_that_winds_is_marked_where_its_branch_is_drawn(written_diagram):
+    turn = np.linspace(0, 2 * np.pi, 9)
+    orbit = bifurc.Orbit(turn, {"x": np.pi + turn, "y": np.cos(turn)})
+    point = bifurc.Point("HOM", {"beta1": 0.5}, {"x": 2.5, "y": 0}, orbit=orbit)
+    for state, height in (("x", np.pi), ("y", 1)):
+        (mark,) = (
+            line for line in drawn(replace(written_diagram, points=(point,)), y=state).lines if line.get_gid() == "HOM"
+        )
+        assert mark.get_ydata() == pytest.approx([height, -height])
