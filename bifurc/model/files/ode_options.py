@@ -5,6 +5,8 @@ import random
 
 import sympy as sp
 
+from bifurc.errors import InputError
+from bifurc.model.angles import check_angles
 from bifurc.model.files.description import Description
 from bifurc.model.files.ode_expressions import XPPAUT
 from bifurc.model.files.ode_values import Item, items
@@ -71,6 +73,8 @@ class Options:
                     f"fold wraps {found.name} around, though the equations are not periodic in it. "
                     "bifurc does not support such a jump."
                 )
+            if found and found.kind == "state" and found.name not in model.angles:
+                _declare_angle(model, found.name)
 
     def _number(self, name: str) -> float | None:
         return _value(self._given[name].number()) if name in self._given else None
@@ -84,6 +88,15 @@ class Options:
 
 def _value(number: Node) -> float:
     return -float(number.operands[0].text) if number.operands else float(number.text)
+
+
+def _declare_angle(model: Model, state: str) -> None:
+    """One with another period than 2π stays an ordinary state."""
+    before, model.angles = model.angles, (*model.angles, state)
+    try:
+        check_angles(model)
+    except InputError:
+        model.angles = before
 
 
 def _is_angle(model: Model, state: str, period: float | None) -> bool:

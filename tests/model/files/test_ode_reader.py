@@ -112,6 +112,11 @@ def test_an_angle_may_be_folded(read):
     assert read("x'=1-sin(x)\n@ fold=x,tor_per=6.283").equations == {"x": 1 - sp.sin(x)}
 
 
+def test_a_folded_state_is_an_angle_if_its_period_is_two_pi(read):
+    assert read("x'=1-sin(x)\n@ fold=X").angles == ("x",)
+    assert read("x'=1-sin(2*pi*x)\n@ fold=x,tor_per=1").angles == ()
+
+
 def test_included_files_are_read_from_the_models_folder_only(tmp_path):
     (tmp_path / "in").mkdir()
     for folder in (tmp_path, tmp_path / "in"):
