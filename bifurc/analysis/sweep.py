@@ -109,8 +109,10 @@ def job_of(
         raise InputError(f"The threshold is an order parameter, between 0 and 1, not {threshold:g}.")
     chosen = tuple(measures.listed(measures.default_measure(model) if measure is None else measure))
     setup = Setup(model, tuple(grid.axes), start, end, transient, step, threshold, *_crowd(model, ensemble, trials))
-    names = {each.partition(":")[0].strip() for each in chosen if isinstance(each, str)}
-    job = Job(replace(setup, phases=bool(names & measures.NEED_PHASES)), grid, chosen)
+    named = (each.partition(":") for each in chosen if isinstance(each, str))
+    job = Job(
+        replace(setup, phases=frozenset(of.strip() for name, _, of in named if name.strip() == "sli")), grid, chosen
+    )
     if any(column.simulated for column in job.columns) and time is None and model.duration is None:
         return replace(job, notes=(f"The model states no duration, so each run lasted {DURATION:g}.",))
     return job

@@ -27,7 +27,7 @@ class Setup:
         transient: how long after `start` the measures begin to look. None leaves that to each.
         step: the longest time between samples.
         threshold: the order parameter above which a population counts as synchronised.
-        phases: whether a measure needs every oscillator's phase.
+        phases: the populations whose SLI is asked for; "" stands for all.
     """
 
     model: Model
@@ -39,7 +39,7 @@ class Setup:
     threshold: float
     ensemble: Ensemble | None
     trials: Trials | None
-    phases: bool = False
+    phases: frozenset[str] = frozenset()
 
     def since(self, settled: bool) -> float:
         """When a measure begins to look. One of the settled state leaves out the first half of the run."""

@@ -28,7 +28,7 @@ _EDGELESS = (sp.Symbol, sp.Add, sp.Mul, sp.Piecewise, sp.Tuple, sp.sin, sp.cos)
 
 
 class Flow:
-    """An explicit method in native code, for an ordinary or forced model. It declines the runs that it cannot finish."""
+    """An explicit method in native code, for an ordinary or forced model. It declines runs that it cannot finish."""
 
     def __init__(self, model: Model, setup: Setup) -> None:
         self._start, self._end = setup.start, setup.end

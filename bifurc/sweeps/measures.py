@@ -29,7 +29,6 @@ MEASURES = {
 }
 """The module of this package that has a function of each name. "name:subject" calls it with that subject."""
 
-NEED_PHASES = {"sli"}
 RESERVED = ("reason", "failed")
 
 Measure: TypeAlias = str | tuple[str, Callable[[Any], Any]]

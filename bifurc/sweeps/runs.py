@@ -1,26 +1,19 @@
 """The one simulation of a cell that its measures share."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from bifurc.analysis.simulate import simulate
-from bifurc.arrays import Array
 from bifurc.errors import ComputationError
 from bifurc.model.model import Model
-from bifurc.model.network import Network
 from bifurc.model.theta_network import ThetaNetwork
-from bifurc.populations.fields import compiled_table
-from bifurc.populations.simulator import Recording, Simulator
-from bifurc.populations.trajectory import FEWEST_SAMPLES, SAMPLE_TURN
+from bifurc.populations.simulator import Recording
+from bifurc.populations.trajectory import FEWEST_SAMPLES
 from bifurc.results.values import Trajectory
 from bifurc.sweeps.cell import Cell, Series, Setup
+from bifurc.sweeps.crowds import Crowds
 from bifurc.sweeps.flow import RTOL, Flow
-
-WHOLE = 1e-9  # a span within this many steps of a whole number of them was meant to be one
-MOST_SAMPLES = 1_000_000
 
 
 class Runner:
@@ -38,31 +31,6 @@ class Runner:
         return Series(found.t, np.column_stack([found.states[name] for name in self._model.states]))
 
 
-class Crowds:
-    """A network's ensemble, and the times at which it is looked at."""
-
-    def __init__(self, setup: Setup) -> None:
-        assert isinstance(setup.model, Network) and setup.ensemble is not None
-        self._setup, network = setup, setup.model
-        recorded = setup.ensemble.size * setup.phases
-        self.simulator = Simulator(network, replace(setup.ensemble, threads=1, recorded=recorded))
-        paces = [abs(each.frequencies.centre) + each.frequencies.width + each.noise for each in network.populations]
-        self._paces = compiled_table(["t", *network.parameters], paces)
-
-    def pace(self, values: Mapping[str, float]) -> float:
-        given = self._setup.model.parameters
-        return float(self._paces(np.array([0.0, *(values.get(name, given[name]) for name in given)])).max())
-
-    def times(self, values: Mapping[str, float]) -> Array:
-        setup, span = self._setup, self._setup.end - self._setup.start
-        count = span / setup.step if setup.step else max(FEWEST_SAMPLES, span * self.pace(values) / SAMPLE_TURN)
-        if not count <= MOST_SAMPLES:
-            raise ComputationError(
-                f"The run needs over {MOST_SAMPLES:,} samples. Take a shorter time or a longer step."
-            )
-        return np.linspace(setup.start, setup.end, max(1, math.ceil(count - WHOLE)) + 1)
-
-
 def series(cell: Cell) -> Series:
     if cell.setup.ensemble is None:
         return cell.tool(Runner).run(cell.values)
@@ -72,7 +40,7 @@ def series(cell: Cell) -> Series:
 
 def recording(cell: Cell) -> Recording:
     crowds = cell.tool(Crowds)
-    found = crowds.simulator.run(crowds.times(cell.values), cell.values)
+    found = crowds.run(crowds.times(cell.values), cell.values)
     if found.stopped:
         raise ComputationError(found.stopped)
     return found

@@ -47,9 +47,9 @@ def period(run: Series, size: Array, tolerance: float = RETURN) -> float:
         repeats = (len(times) - 1) // loops
         kept = slice(len(times) - 1 - repeats * loops, None, loops)
         lengths = np.diff(times[kept])
-        if np.ptp(states[kept], axis=0).max() < tolerance and np.ptp(lengths) < tolerance * lengths.min():
-            if max(times[0] - run.t[0], run.t[-1] - times[-1]) < lengths.max():
-                return float(lengths.mean())
+        throughout = max(times[0] - run.t[0], run.t[-1] - times[-1]) < (1 + tolerance) * lengths.max()
+        if throughout and max(np.ptp(states[kept], axis=0).max(), np.ptp(lengths) / lengths.min()) < tolerance:
+            return float(lengths.mean())
     raise Undefined("The orbit does not repeat: it is not periodic, or has not settled in this time.")
 
 

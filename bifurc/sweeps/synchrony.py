@@ -12,8 +12,9 @@ from bifurc.model.network import Network
 from bifurc.model.theta_network import ThetaNetwork
 from bifurc.sweeps import motion, signals, spiking
 from bifurc.sweeps.cell import Cell, Column, Setup, Undefined
+from bifurc.sweeps.crowds import Crowds
 from bifurc.sweeps.kernels import summit
-from bifurc.sweeps.runs import Crowds, recording, series, window
+from bifurc.sweeps.runs import recording, series, window
 
 TABLE = 8193  # values of |Y| at which the SLI of the reduction is known; between them a line is right to 1e-7
 RESOLVED = math.pi / 2  # the most that a central oscillator may turn between samples, for a spectrum
@@ -44,19 +45,9 @@ def frequency(setup: Setup, of: str | None) -> list[Column]:
     return _each(setup, of, "frequency", "dominant frequency", _frequency)
 
 
-def printed_sli(points: Array, mean_fields: Array) -> Array:
-    """|mean e^(2πiφ)| for each row of e^(iφ), with φ in radians and within half a turn of the mean field's angle.
-
-    Single precision is right to 1e-6, and its trigonometry is several times as fast.
-    """
-    turned = points.astype(np.complex64) * np.exp(-1j * np.angle(mean_fields)).astype(np.complex64)[:, None]
-    angles = np.arctan2(turned.imag.copy(), turned.real.copy()) * np.float32(2 * math.pi)
-    return np.hypot(np.cos(angles).mean(axis=1), np.sin(angles).mean(axis=1)).astype(float)
-
-
 @cache
 def _poisson_sli() -> Array:
-    """The same for the Poisson kernel of radius r: Σ r^|n| sinc(2π + n) over all whole n, which is about r^(2π)."""
+    """|mean e^(2πiφ)| for the Poisson kernel of radius r: Σ r^|n| sinc(2π + n) over whole n, or about r^(2π)."""
     from scipy.special import hyp2f1
 
     s, r = 2 * math.pi, np.linspace(0, 1, TABLE)
@@ -94,7 +85,7 @@ def _sli(index: int, cell: Cell) -> float:
         return float(summit(t, np.interp(order, np.linspace(0, 1, TABLE), _poisson_sli())))
     run = cell.once(recording)
     kept = slice(int(np.searchsorted(run.t, cell.setup.since(settled=False))), None)
-    return float(summit(run.t[kept], printed_sli(run.points[kept, index], run.mean_fields[kept, index])))
+    return float(summit(run.t[kept], cell.tool(Crowds).sli[kept, index].copy()))
 
 
 def _desync_time(index: int, cell: Cell) -> float:
@@ -113,6 +104,6 @@ def _frequency(index: int, cell: Cell) -> float:
         raise Undefined("The mean field stays at 0.")
     if cell.setup.ensemble and order.max() ** 2 * cell.setup.ensemble.size < 1:
         raise Undefined("The mean field stays below 1/√N, the size of the ensemble's fluctuations.")
-    if cell.setup.ensemble and (t[-1] - t[-2]) * cell.tool(Crowds).pace(cell.values) > RESOLVED:
+    if cell.setup.ensemble and (t[-1] - t[-2]) * cell.tool(Crowds).pace_at(cell.values) > RESOLVED:
         raise ComputationError("The samples are too far apart for these oscillators. Take a shorter step.")
     return signals.dominant_frequency(t, field)

@@ -13,6 +13,7 @@ from scipy.special import lambertw
 
 import bifurc
 from bifurc.sweeps.kernels import summit
+from bifurc.sweeps.locking_kernels import printed_sli
 from bifurc.sweeps.signals import dominant_frequency
 
 sweep = partial(bifurc.sweep, workers=1, checkpoint=False)
@@ -172,3 +173,13 @@ def test_bad_input_is_refused_with_its_cause(vary, options, message):
 def test_an_exponent_that_would_miss_a_jump_is_refused():
     with pytest.raises(bifurc.InputError, match="jumps"):
         sweep(bifurc.Model({x: a - sp.sign(x)}, {a: 0}), {a: [0]}, "lyapunov")
+
+
+@settings(derandomize=True, max_examples=30, deadline=None)
+@given(st.integers(0, 10**6), st.floats(-3, 3), st.floats(0.01, 3.1))
+def test_the_sli_of_any_phases_is_the_printed_formula(seed, centre, spread):
+    random = np.random.default_rng(seed)
+    phases, half = random.uniform(-spread, spread, 37), random.normal(size=37)
+    roots = np.exp(0.5j * (centre + phases)) * (1 + 1j * half) * random.normal(size=37)
+    expected = abs(np.exp(2j * np.pi * phases).mean())
+    assert printed_sli(roots.real.copy(), roots.imag.copy(), half, centre) == pytest.approx(expected, abs=1e-7)
