@@ -79,6 +79,7 @@ def test_every_key_reaches_the_model(read):
         "ranges": {"a": (0, 4)},
         "domain": (sp.Le(0, x), x <= a),
         "period": 2 * sp.pi / a,
+        "angles": (),
         "rotation": (("x", "y"),),
         "duration": 50,
         "history": {"x": a * t},
