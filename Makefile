@@ -26,7 +26,7 @@ lint: $(VENV)/installed-lint
 
 # Renders the pictures that the documentation shows.
 figures: $(VENV)/installed
-	$(BIN)/bifurc reproduce --out figures
+	$(BIN)/bifurc reproduce --full --out figures
 
 clean:
 	rm -rf .venv build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -1,11 +1,15 @@
 """Kaslik, Neamţu and Rădulescu: the prefrontal-limbic model. A to C answer questions that the paper leaves open."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import bifurc
+
+from . import Stated
 
 PLANE = {"a2": (0.85, 1.2), "mu1": (2.5, 3.7)}
 DELAYS = (0, 0.1)
@@ -94,6 +98,16 @@ def figure_C() -> Figure:
     ax.set(xlabel="standard deviation of the delay / its mean", ylabel=r"critical mean delay $\tau_0$")
     ax.legend(frameon=False)
     return ax.figure
+
+
+def numbers() -> Iterator[Stated]:
+    """The equilibrium and its critical delay."""
+    found = bifurc.critical_delays(_model(), {"tau": (0, 0.2)})
+    fitted = "the parameters are not the printed ones, and were chosen to give this"
+    for state, printed in {"a": "0.2075", "p": "0.146798", "h": "0.0607023", "delta": "0.015552"}.items():
+        yield Stated(f"Equilibrium: {state}", printed, found.equilibria[0].state[state], note=fitted)
+    yield Stated("Critical delay τ0", "0.08416", found.tau0, note=fitted)
+    yield Stated("Its frequency ω0", "0.209336", found.omega0, note="the printed value is a third of ours")
 
 
 def critical_mean(delay: sp.Expr) -> float | None:

@@ -1,5 +1,6 @@
 """Rosjat 2016, Investigations of effective connectivity in small and large scale neural networks (dissertation)."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ from matplotlib.figure import Figure
 import bifurc
 from bifurc import phase
 
+from . import Stated
+
 LINEAR = (0.2, 0.43)  # the phases at which the pulse ends the protractor's burst
 AREAS, RATE, CUE = ("SMA", "PM", "M1"), 100, 2.0
 
 
 def figure_4(samples: int = 40) -> Figure:
     """Section 2.2: the response of the second segment's protractor to a pulse in the first's retractor."""
-    response = bifurc.pulse_prc(bifurc.load("skeleton"), {"I1": 3}, 10, onset=("V8", -43), samples=samples, rtol=1e-7)
+    response = _response(samples)
     slope, intercept = response.line(*LINEAR)
     ax = Figure((7, 4), layout="constrained").add_subplot()
     ends = np.array([0.1, 0.55])
@@ -22,6 +25,22 @@ def figure_4(samples: int = 40) -> Figure:
     through = intercept + slope * np.mean(LINEAR)
     ax.plot(ends, through + ends - np.mean(LINEAR), "k--", linewidth=1, label="dissertation: slope 1.0")
     return response.plot(ax).figure
+
+
+def numbers() -> Iterator[Stated]:
+    """Those of the models. The dissertation prints no equations for them, and its recordings are not public."""
+    model, note = bifurc.load("half_centre"), "a standard half-centre, with the dissertation's drives"
+    period = bifurc.sweep(model, {"I1": [0]}, "period", time=2000, checkpoint=False)["period"].item()
+    yield Stated("Period of the pattern generator (ms)", "124", period, 0.05 * 124, f"{note}; given as approximate")
+    run = bifurc.simulate(model, 12 * period, step=period / 2000)
+    share = np.mean((run.states["V1"] > run.states["V2"])[run.t > 8 * period])
+    yield Stated("Ratio of its two phases", "3", max(share, 1 - share) / min(share, 1 - share), note=note)
+    slope, _ = _response(20).line(*LINEAR)
+    yield Stated("Slope of the phase response", "1.0", slope, note=f"for φ from {LINEAR[0]} to {LINEAR[1]}")
+
+
+def _response(samples: int) -> Any:
+    return bifurc.pulse_prc(bifurc.load("skeleton"), {"I1": 3}, 10, onset=("V8", -43), samples=samples, rtol=1e-7)
 
 
 def cued(cue: str, trials: int) -> Any:
