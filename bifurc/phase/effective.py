@@ -25,6 +25,7 @@ MOST_CHANNELS = 20
 NOISE_FLOOR = 1e-7  # as a share of the states' size: data without noise have rounding, and a solver's error
 DEPENDENT = 1e-9  # a combination of channels that is this much smaller than the largest is zero
 ROUNDS, SETTLED = 40, 1e-3  # of refitting the noise, and the change in the log evidence at which that ends
+FASTEST = 2.0  # a mode that decays or turns by more than this in one step is not resolved by the samples
 MEMORY = 0.1  # a correlation of successive residuals beyond this, and beyond chance, speaks against the model
 
 
@@ -76,7 +77,11 @@ def connectivity(
     )
     doubtful = abs(steps.memory) > max(MEMORY, 4 / math.sqrt(steps.count))
     fits.sort(key=lambda fit: -fit.log_evidence)
-    return Connectivity(names, tuple(fits), spread * rate, unsettled, (memory,) * doubtful)
+    fast = (
+        "The best fit changes faster than the samples can show, as white noise does. Its links are not to be trusted."
+    )
+    unresolved = bool(np.abs(np.linalg.eigvals(fits[0].a + inputs.mean() * fits[0].b)).max() > FASTEST * rate)
+    return Connectivity(names, tuple(fits), spread * rate, unsettled, (memory,) * doubtful + (fast,) * unresolved)
 
 
 def _masks(given: Any, name: str, n: int) -> Mask:

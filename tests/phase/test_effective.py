@@ -82,6 +82,11 @@ def test_measurement_noise_is_pointed_out():
     assert "not to be trusted" in result.notes[0]
 
 
+def test_white_noise_over_a_common_input_is_pointed_out():
+    data = np.random.default_rng(0).normal(size=(20, 3, 400)) + 0.4 * np.cos(np.arange(400) / 2)
+    assert "faster than the samples" in phase.connectivity(data, RATE, STRUCTURES).notes[-1]
+
+
 def test_what_cannot_be_fitted_is_refused():
     data = np.random.default_rng(0).normal(size=(3, 200))
     for arguments, words in [
