@@ -11,7 +11,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 
 demo: $(VENV)/installed
 	$(BIN)/bifurc diagram thalamocortical2 --vary K_T=0:20
-	$(BIN)/bifurc reproduce --out $(FIGURES)
+	$(BIN)/bifurc reproduce rosjat2014 --out $(FIGURES)
 
 # The first command compiles the kernels once, where each test process would otherwise compile its own. If it fails,
 # the tests say why.
