@@ -43,11 +43,12 @@ class Flow:
         self._stops: Callable[..., Array] = lru_cache(KEPT_EDGES)(self._find_stops)
         self._t = np.empty(min(MOST_STEPS, MOST_VALUES // len(teeth)))
         self._x = np.empty((len(self._t), len(teeth)))
-        # A state that nothing feeds can come back from almost 0, and then remembers how small it was.
+        # A varied parameter that is 0 by default must not hide the pulse or the input that it multiplies.
         generic = {name: value or np.e / 3 for name, value in model.parameters.items() if name in setup.varied}
+        self._driven = self._driven.with_values(generic)
         try:
-            self._system: System | None = System(self._driven.with_values(generic))
-            self._fed = ~self._system.unfed()
+            self._system: System | None = System(self._driven)
+            self._fed = ~self._system.unfed()  # the others can come back from almost 0, and so get no absolute error
         except InputError:
             self._system = None
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from bifurc.arrays import Array
 from bifurc.errors import BifurcError, ComputationError
@@ -87,8 +88,14 @@ class Bench:
     def __init__(self, setup: Setup, measures: tuple[Measure, ...]) -> None:
         self._setup, self._columns = setup, columns_of(setup, measures)
         self._tools: dict[Any, Any] = {}
+        self._libraries = ThreadpoolController()
 
     def measure(self, first: int, rows: Array) -> Chunk:
+        """BLAS gets one thread, as in a worker: with more, it would round differently."""
+        with self._libraries.limit(limits=1):
+            return self._measure(first, rows)
+
+    def _measure(self, first: int, rows: Array) -> Chunk:
         began, values, reasons = time.perf_counter(), np.full((len(rows), len(self._columns)), np.nan), []
         for index, row in enumerate(rows.tolist()):
             cell = Cell(self._setup, dict(zip(self._setup.varied, row, strict=True)), self._tools)
