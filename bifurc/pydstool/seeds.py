@@ -17,6 +17,7 @@ WINDOWS = 12
 MOST_LOOPS = 8  # how often a cycle may cross its section in one period
 RETURNED = 2e-3  # of the swing: an orbit that returns this near is good enough for Newton's method
 AT_REST = 1e-4  # a scaled swing
+WINDING = 8 * np.pi  # an angle that moves this far in a window goes round and round
 INTERVALS = 60  # for each loop
 
 
@@ -59,7 +60,7 @@ def equilibrium_near(system: System, x: Array, p: Array) -> Array | None:
 
 
 def attractor(system: System, x: Array, p: Array) -> Array | Cycle | None:
-    """Simulate from x, and return the state near rest or the cycle that it comes to; None if it leaves."""
+    """Simulate from x, and return the state near rest or the cycle that it comes to; None if it leaves or winds."""
     inputs, n = system.arguments(np.append(x, p)), system.n
 
     def jet(state: Array) -> Array:
@@ -84,6 +85,8 @@ def attractor(system: System, x: Array, p: Array) -> Array | Cycle | None:
         )
         x, t, orbit = orbit[-1], t[SAMPLES // 3 :], orbit[SAMPLES // 3 :]
         if "successful" not in report["message"] or not system.inside(np.append(x, p)):
+            return None
+        if (np.ptp(orbit, axis=0)[system.angles] > WINDING).any():  # ever longer windows would never see it close
             return None
         scale = system.scale(np.abs(orbit).max(axis=0))[:n]
         swing = np.ptp(orbit, axis=0) / scale

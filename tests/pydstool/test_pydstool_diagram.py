@@ -117,3 +117,9 @@ def test_delays_are_refused_with_a_pointer_to_the_native_engine():
     model = bifurc.Model({x: -sp.Function("x")(sp.Symbol("t") - a)}, {a: 1})
     with pytest.raises(bifurc.InputError, match=r"delay equations.*native"):
         diagram(model, a=(0, 2))
+
+
+def test_a_driven_pendulum_gets_its_fold_and_a_word_on_the_rotations_that_are_left_out():
+    result = diagram(bifurc.Model({x: y, y: a - sp.sin(x) - y / 2}, {a: 0}), a=(0, 1.5))
+    assert places(result, "LP") == pytest.approx([1], abs=1e-9)
+    assert ["full turns" in sentence for sentence in result.incomplete] == [True]
