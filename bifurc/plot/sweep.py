@@ -53,7 +53,8 @@ def plot_sweep(
     values, ax = values.sortby(axes), style.axes_or_new(ax)
     label = verbatim(str(values.attrs.get("long_name") or values.name or ""))
     if len(axes) == 1:
-        ax.plot(values[axes[0]], values, **{"marker": ".", "color": style.PALETTE[0]} | look)
+        look = {"marker": ".", "color": style.PALETTE[0], **look}
+        ax.plot(values[axes[0]], values, **look)
         ax.update_datalim([(end, 0) for end in values[axes[0]].values[[0, -1]]], updatey=False)
         ax.set(xlabel=typeset(axes[0]), ylabel=label)
     else:
@@ -113,7 +114,8 @@ def _mesh(ax: Axes, values: "DataArray", look: dict[str, Any]) -> Any:
     if endless := np.isinf(table).any():
         colours = colours.with_extremes(**{"over" if (table == np.inf).any() else "under": BEYOND})
     x, y = (values[name].values for name in values.dims)
-    mesh = ax.pcolormesh(x, y, table, **{"shading": "nearest", "rasterized": True} | look | {"cmap": colours})
+    look = {"shading": "nearest", "rasterized": True, **look, "cmap": colours}
+    mesh = ax.pcolormesh(x, y, table, **look)
     if endless:  # Matplotlib takes infinity for NaN. Finite values past the scale must not look infinite.
         bottom, top = mesh.norm.vmin, mesh.norm.vmax
         mesh.set_array(np.where(np.isinf(table), np.sign(table) * 1e30 + top, np.clip(table, bottom, top)))

@@ -60,6 +60,15 @@ def _plus(_typing: Any, total: Any, term: Any) -> Any:
     return total(total, term), generate
 
 
+def _inlined(function: Any) -> Any:
+    """A kernel that is copied into its callers. Otherwise a process that has just compiled it calls one copy, and a
+    process that loads it from the cache another, and the two may order their sums differently.
+    """
+    compiled = kernel(function)
+    getattr(compiled, "targetoptions", {})["forceinline"] = True
+    return compiled
+
+
 @kernel
 def place(crowd: Crowd, row: int, even: Array, mean: complex) -> None:
     """Map evenly spread ζ to the Poisson kernel with this mean field, which is the Ott–Antonsen state."""
@@ -76,7 +85,7 @@ def point(u: float, v: float, half: float) -> complex:
     return complex((p * p - q * q) * inverse, 2 * p * q * inverse)
 
 
-@kernel
+@_inlined
 def act(crowd: Crowd, order: int, dt: float, key: int, first: int, last: int) -> None:
     """Carry out the order on these blocks, counted through all populations. `key` seeds this step's noise."""
     size, blocks = crowd.u.shape[1], crowd.sums.shape[1]
@@ -102,7 +111,7 @@ def act(crowd: Crowd, order: int, dt: float, key: int, first: int, last: int) ->
             _look(u, v, half, sums)
 
 
-@kernel
+@_inlined
 def _retime(u: Array, v: Array, half: Array, full: Array, spread: Array, turns: Array) -> None:
     """Go back by the old half step, and on by the new. `turns` holds the centre and the width, each times the step.
 
@@ -125,7 +134,7 @@ def _retime(u: Array, v: Array, half: Array, full: Array, spread: Array, turns: 
         u[k], v[k], half[k] = p * inverse, q * inverse, turn
 
 
-@kernel
+@_inlined
 def _step(u: Array, v: Array, full: Array, push: complex, sums: Array) -> None:
     """ζ/|ζ|² is stored, which costs nothing here and all but undoes the last step's change of scale."""
     one, stretch, shear = u.dtype.type(1), u.dtype.type(push.real), u.dtype.type(push.imag)
@@ -141,7 +150,7 @@ def _step(u: Array, v: Array, full: Array, push: complex, sums: Array) -> None:
     sums[0], sums[1], sums[2], sums[3] = xs, ys, squares, products
 
 
-@kernel
+@_inlined
 def _ahead(u: Array, v: Array, sums: Array) -> None:
     xs = ys = squares = products = u.dtype.type(0)
     for k in range(uint64(len(u))):
@@ -151,7 +160,7 @@ def _ahead(u: Array, v: Array, sums: Array) -> None:
     sums[0], sums[1], sums[2], sums[3] = xs, ys, squares, products
 
 
-@kernel
+@_inlined
 def _look(u: Array, v: Array, half: Array, sums: Array) -> None:
     xs = ys = u.dtype.type(0)
     for k in range(uint64(len(u))):
@@ -161,7 +170,7 @@ def _look(u: Array, v: Array, half: Array, sums: Array) -> None:
     sums[4], sums[5] = xs, ys
 
 
-@kernel
+@_inlined
 def _rescale(u: Array, v: Array) -> None:
     """What is left of the changes of scale would overflow in the end."""
     for k in range(uint64(len(u))):
@@ -169,7 +178,7 @@ def _rescale(u: Array, v: Array) -> None:
         u[k], v[k] = u[k] * inverse, v[k] * inverse
 
 
-@kernel
+@_inlined
 def _jiggle(u: Array, v: Array, variance: float, counter: int, shift: int) -> None:
     """Turn by ±√(3 variance), each with probability 1/6. That has a Gaussian's first five moments: weak order 2."""
     angle = math.sqrt(3 * variance) / 2
@@ -180,7 +189,7 @@ def _jiggle(u: Array, v: Array, variance: float, counter: int, shift: int) -> No
         u[k], v[k] = u[k] * c - v[k] * s, u[k] * s + v[k] * c
 
 
-@kernel
+@_inlined
 def _mix(counter: Any) -> Any:
     """The output of SplitMix64 at this place in its sequence (Steele, Lea and Flood 2014)."""
     bits = (counter + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)

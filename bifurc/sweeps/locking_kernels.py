@@ -26,6 +26,7 @@ def _in_squares(even: Callable[[Array], Array], reach: float, degree: int) -> tu
 ARCTANGENT = _in_squares(lambda x: np.arctan(x) / x, 1, 9)
 COSINE = _in_squares(lambda x: np.cos(2 * np.pi * x), 0.5, 6)
 SINE = _in_squares(lambda x: np.sin(2 * np.pi * x) / x, 0.5, 6)
+UNITS = 2.0**26  # in 1. Whole numbers of them add exactly, in whichever order the compiler chooses.
 
 
 @kernel
@@ -56,9 +57,9 @@ def printed_sli(u: Array, v: Array, half: Array, centre: float) -> float:
         tilt = (abs(q) - abs(p)) / (abs(q) + abs(p))
         phase = math.copysign(math.pi / 2 + 2 * tilt * _horner(ARCTANGENT, tilt * tilt), p * q)
         turns = phase - np.rint(phase)
-        real = _plus(real, _horner(COSINE, turns * turns))
-        imaginary = _plus(imaginary, turns * _horner(SINE, turns * turns))
-    return math.sqrt(real * real + imaginary * imaginary) / len(u)
+        real = _plus(real, np.rint(UNITS * _horner(COSINE, turns * turns)))
+        imaginary = _plus(imaginary, np.rint(UNITS * turns * _horner(SINE, turns * turns)))
+    return math.hypot(real, imaginary) / (UNITS * len(u))
 
 
 @kernel

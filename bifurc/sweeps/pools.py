@@ -93,6 +93,7 @@ class Cluster:
         if not isinstance(scheduler, str | Client) or not scheduler:
             raise InputError(f"The scheduler must be an address or a dask.distributed Client, not {scheduler!r}.")
         self._job, self._own = job, isinstance(scheduler, str)
+        self._client: Any
         try:
             self._client = Client(scheduler, timeout=CONNECT, set_as_default=False) if self._own else scheduler
         except (ValueError, TypeError):

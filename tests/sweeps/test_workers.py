@@ -93,3 +93,12 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(bifurc.ComputationError, match="No scheduler answers"):
             bifurc.sweep(LOOP, GRID, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_a_process_that_compiles_the_kernels_and_one_that_loads_them_agree_to_the_last_bit(tmp_path):
+    line = [sys.executable, "-m", "bifurc", "sweep", "thalamocortical2", "--vary", "K_T=3,9", "--ensemble", "1000"]
+    line += ["--measure", "peak_order,sli", "--json", "--checkpoint"]
+    empty = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, loaded = (subprocess.run([*line, tmp_path / n], env=empty, capture_output=True, check=True) for n in "12")
+    assert b"Compiling" in fresh.stderr and b"Compiling" not in loaded.stderr
+    assert fresh.stdout == loaded.stdout

@@ -117,7 +117,7 @@ def _deliver(result: "Dataset", job: "Job", drawn: list[str], options: Namespace
     from bifurc.results.records import strict_json
     from bifurc.sweeps import files, summary
 
-    writers = (files.save_sweep, files.write_csv, partial(_draw, job, drawn, options.curves))
+    writers: Any = (files.save_sweep, files.write_csv, partial(_draw, job, drawn, options.curves))
     failures = []
     for path, write in zip((options.save, options.csv, options.plot), writers, strict=True):
         try:
