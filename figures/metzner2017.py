@@ -105,7 +105,7 @@ def figure_B() -> Figure:
             ax.axvline(tau := fold.parameters["tau_inh"], color="black", linewidth=0.6)
             ax.text(tau, 0.75, f" {words} at {tau:.3f} ", ha=side, va="center")
     ax.set(xlim=(8, 28), xlabel=TAU, ylabel="spikes of an E cell per click")
-    ax.legend(frameon=False, loc="lower left", fontsize="small")
+    ax.legend(frameon=False, loc="upper right", fontsize="small")
     return ax.figure
 
 
