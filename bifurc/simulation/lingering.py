@@ -16,6 +16,10 @@ MOST_STATES = 50  # each look takes two eigenvalue problems
 STILL = 1e4  # tolerances: a state that moves less between two looks is at rest,
 FAINT = 1e-6  # if that is also below this share of its swing
 AMPLIFIED = math.log(1e3)  # errors that grow by this much during the rest decide when it ends
+SLOW = 0.01  # of each state's swing, in the time 1/|λ|: the orbit follows a rest that drifts, as under a ramp
+NEAR = 0.05  # of the swing, between two looks
+MOST_GROWTH = 2.0  # between two looks, so that a chance look at the start of a spike counts for little
+VISIBLE = 1e-5  # of the swing: the true error can be a hundred tolerances, and the orbit leaves at about SLOW
 
 
 def lingering(system: System, t: Array, x: Array, rtol: float, atol: Array) -> Mask:
@@ -33,6 +37,30 @@ def lingering(system: System, t: Array, x: Array, rtol: float, atol: Array) -> M
         growth = max(0.0, growth + gap * _growth_rate(system.jacobian(point), resting)) if resting.any() else 0.0
         if growth > AMPLIFIED:
             found |= resting
+    return found if found.any() else _drifting(system, z, gaps, swing, atol + rtol * np.abs(z[:, :-1]))
+
+
+def _drifting(system: System, z: Array, gaps: Array, swing: Array, tolerances: Array) -> Mask:
+    """The state of the unstable mode, if the tolerance grows visible while the orbit follows a moving rest."""
+    found, moving = np.zeros(len(swing), dtype=bool), np.flatnonzero((swing > 0) & np.isfinite(swing))
+    if not len(moving):
+        return found
+    scale = swing[moving]
+    calm = 1 + np.flatnonzero((np.abs(np.diff(z[:, moving], axis=0)) < NEAR * scale).all(axis=1))
+    values, vectors = np.linalg.eig(system.jacobian(z[calm])[:, moving][:, :, moving])
+    speeds = (np.abs(system.rates(z[calm])[:, moving]) / scale).max(axis=1)
+    growth, error, last = 0.0, 0.0, 0
+    for look, spectrum, modes, speed in zip(calm, values, vectors, speeds, strict=True):
+        leading = spectrum.real.argmax()
+        if not (spectrum[leading].real > 0 and speed < SLOW * abs(spectrum[leading])):
+            continue
+        state = moving[np.argmax(np.abs(modes[:, leading]) / scale)]
+        growth, error = (growth, error) if look == last + 1 else (0.0, 0.0)
+        gain, last = min(gaps[look - 1] * spectrum[leading].real, MOST_GROWTH), look
+        growth, error = growth + gain, max(error * math.exp(gain), tolerances[look, state] / swing[state])
+        if growth > AMPLIFIED and error > VISIBLE:
+            found[state] = True
+            break
     return found
 
 

@@ -15,6 +15,7 @@ from bifurc.simulation.stepping import SMALLEST_ATOL
 from bifurc.simulation.system import System
 
 SMALL = 1e-3  # of a state's size: its error is relative above this, and absolute below
+MINUTE = 1e-30  # of a state's size: lost if the equations add it to an ordinary number
 
 
 def simulate_ordinary(model: Model, request: Request, system: System | None = None) -> Trajectory:
@@ -53,6 +54,8 @@ def _resolved_run(system: System, x: Array, size: Array, request: Request) -> tu
     revived = revived & system.unfed() if revived.any() else revived
     if not (tiny | revived).any():
         return first, _unstable_rest(system, resting)
+    if (lost := _lost_in_rounding(system, first, revived, size)).any():
+        return first, _fading(system, lost)
     atol = np.maximum(np.where(revived, 0, np.where(tiny, request.rtol * SMALL * first.peak, atol)), SMALLEST_ATOL)
     second = run(system, times, x, size, atol, request)
     # The second run stalls on a state that is only rounding noise around 0, which no step resolves.
@@ -63,8 +66,23 @@ def _resolved_run(system: System, x: Array, size: Array, request: Request) -> tu
     doubtful = revived if best is first else revived & (underflowed | (first.revived & ~second.revived))
     if not doubtful.any():
         return best, _unstable_rest(system, resting if best is first else _lingering(system, best, request, atol))
-    name = system.states[int(np.argmax(doubtful))]
-    return best, f"{name} fades to almost 0, and whether and when it grows again depends on rounding errors."
+    return best, _fading(system, doubtful)
+
+
+def _lost_in_rounding(system: System, done: Run, faded: Mask, size: Array) -> Mask:
+    """Which faded states have a rate, such as exp(x) - 1, that rounds to 0. No finer tolerance would help them."""
+    if type(system) is not System or not faded.any():
+        return np.zeros_like(faded)
+    small = np.where(faded, MINUTE * size, 0)
+    z = np.r_[np.where(faded, small, done.x[-1]), done.t[-1]]
+    slopes = system.jacobian(z) * small
+    linear = np.abs(slopes.sum(axis=1)) > SMALL * np.abs(slopes).sum(axis=1)  # and does not cancel by chance
+    return faded & linear & (system.rates(z) == 0)
+
+
+def _fading(system: System, faded: Mask) -> str:
+    name = system.states[int(np.argmax(faded))]
+    return f"{name} fades to almost 0, and whether and when it grows again depends on rounding errors."
 
 
 def _lingering(system: System, done: Run, request: Request, atol: Array) -> Mask:
