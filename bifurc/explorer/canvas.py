@@ -30,8 +30,8 @@ def line_of_text(name: str, height: int, **styles: str) -> Div:
 
 def key(entries: dict[str, tuple[str, str]]) -> str:
     """A legend in HTML, from each label's sign and colour."""
-    return " ".join(
-        f'<span style="white-space:nowrap;margin-right:.6em"><b style="color:{colour}">{sign}</b> {escape(label)}</span>'
+    return " &nbsp; ".join(
+        f'<span style="white-space:nowrap"><b style="color:{colour}">{sign}</b> {escape(label)}</span>'
         for label, (sign, colour) in entries.items()
     )
 
@@ -46,7 +46,7 @@ class Canvas:
         )
         self.figure.add_tools(wheel := WheelZoomTool())
         self.figure.toolbar.update(logo=None, autohide=True, active_scroll=wheel)
-        self.figure.update(toolbar_location="right", toolbar_inner=True, min_border_left=58, min_border_right=12)
+        self.figure.update(toolbar_location="above", min_border_left=58, min_border_right=12)
         self.figure.grid.visible = False
         self.figure.title.text_font_size = FONT_SIZE
         for axis in self.figure.axis:

@@ -46,7 +46,16 @@ class CirclePanel:
         figure.scatter("x", "y", source=dots, color="colour", size=5, alpha=0.6)
         figure.segment(0, 0, "x", "y", source=tips, color="colour", line_alpha="alpha", line_width=2)
         figure.scatter("x", "y", source=tips, color="colour", fill_alpha="alpha", size="size", line_width=2)
-        figure.text(-reach, -reach, "text", source=clock, text_font_size="12px", text_color=style.GREY)
+        figure.text(
+            0,
+            -0.4,
+            "text",
+            source=clock,
+            text_align="center",
+            text_baseline="top",
+            text_font_size="12px",
+            text_color=style.GREY,
+        )
         figure.axis.visible, figure.min_border_left = False, 8
         self._film = ColumnDataSource({"phases": [], "means": [], "t": []}, name="film")
         sources = {"film": self._film, "dots": dots, "tips": tips, "clock": clock}

@@ -72,7 +72,8 @@ class Controls:
         return slider
 
     def _menu(self, title: str, names: list[str], action: Callable[[str], None]) -> Select:
-        menu = Select(name=title, title=title, options=list(names), value=names[0], width=85)
+        menu = Select(name=title, title=title, options=list(names), value=names[0])
+        menu.width = min(55 + 7 * max(map(len, names)), 140)
         self._watch(menu, action)
         return menu
 

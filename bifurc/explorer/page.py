@@ -105,8 +105,8 @@ class Page:
         remarks = [*(f"Incomplete: {text}" for text in dict.fromkeys(doubts)), *(portrait.notes if portrait else ())]
         self._status.text = " ".join(
             [f'<b style="color:#CC0000">{escape(text)}</b>' for text in errors]
-            + ['<progress style="width:4em;vertical-align:middle"></progress>'] * bool(working)
-            + [escape(text) for text in (*working, *remarks)]
+            + [f'<span style="background:#F7F3CF;padding:0 .3em">{escape(text)}</span>' for text in working]
+            + [escape(text) for text in remarks]
         )
 
     def _save(self, form: str) -> None:

@@ -70,7 +70,7 @@ class Painter:
                 for start in scene.starts
             ]
             diagram = None if scene.stale else scene.diagram
-            search = diagram is None and not field.delayed  # a delay equation's search is too slow for a slider
+            search = not field.delayed  # a delay equation's search is too slow for a slider
             found = portrait_in(
                 frame, scene.view, starts or [_off_rest(frame)], diagram, search=search, around=scene.diagram
             )

@@ -18,7 +18,7 @@ from bifurc.results.portrait import Equilibrium, Portrait, complex_text, cycle_n
 STIMULATED, ENSEMBLE = "#CC0000", "#E69F00"
 MOST_REPEATS = 60  # of a cycle in the time series
 BARB = 0.4  # of an arrow's length
-SIGNS = {"circle": "●○", "square": "■□", "diamond": "◆◇", "x": "✚✚", "star": "★☆"}
+SIGNS = {"circle": "●○", "square": "■□", "diamond": "◆◇", "x": "✙✙", "star": "★☆"}
 
 
 class PortraitPanel:
@@ -49,7 +49,7 @@ class PortraitPanel:
         self._run.show(line(states[across], states[up], STIMULATED, 1) for states in runs)
         entries = {each.label: ("━" if each.dash == "solid" else "╍", each.colour) for each in reversed(curves)}
         marks = {each.kind: (_sign(each), style.INK) for each in portrait.equilibria}
-        self.key.text = key(marks | entries | {"stimulated": ("━", STIMULATED) for _ in runs})
+        self.key.text = key(marks | entries | ({"stimulated": ("━", STIMULATED)} if runs else {}))
 
 
 class SeriesPanel:

@@ -18,7 +18,7 @@ from typing import IO, Any
 from bifurc.errors import BifurcError
 
 PROGRESS_INTERVAL = 0.25  # seconds
-NICENESS = 10  # the page comes first
+NICENESS = 3  # the page comes first, but on a busy machine the job must still get its turn
 
 Listener = Callable[[str, Any], None]
 """Hears "progress" with a sentence, and at last "result" with the result or "error" with a sentence."""
