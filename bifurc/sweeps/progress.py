@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-SMOOTHING = 0.05  # chunks arrive in bursts, so the estimate looks back over many
+SMOOTHING = 0.15  # chunks arrive in bursts, so the estimate looks back over several
 DELAY = 1.0  # seconds before the bar appears
 
 
