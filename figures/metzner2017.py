@@ -90,7 +90,7 @@ def figure_B() -> Figure:
     """The locked responses to 40 Hz without noise: by continuation, and in the full network."""
     model = bifurc.load("theta_network").with_values({"noise": 0})
     ax, click = Figure((7, 4), layout="constrained").add_subplot(), 1000 / model.parameters["f"]
-    three_in_four = bifurc.simulate(model.reduction(), 1000, start={"tau_inh": 16.4})
+    three_in_four = bifurc.simulate(model.reduction(), 3000, start={"tau_inh": 16.4}, step=0.05)
     diagram = bifurc.diagram(model.with_values({"tau_inh": 16.4}), "tau_inh", start=three_in_four)
     for branch in diagram.branches:
         taus, turns = branch.parameters["tau_inh"], np.ptp(branch.orbits[0].states["theta_E"][[0, -1]]) / (2 * np.pi)
