@@ -75,7 +75,7 @@ def test_ranges_and_settings_reach_the_engine_and_json_stands_alone(run, engine)
         ("diagram bautin --vary beta1 --save .", "folder"),
         ("diagram bautin --vary beta1 --start absent:HB", "absent"),
         ("simulate bautin --time 5:1", "empty"),
-        ("reproduce rosjat", "Did you mean 'rosjat2014'"),
+        ("reproduce rosjatt2014", "Did you mean 'rosjat2014'"),
         ("reproduce rosjat2014:99", "Choose from 4"),
     ],
 )
