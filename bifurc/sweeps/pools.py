@@ -1,5 +1,6 @@
 """Where chunks are computed: in local processes, or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -125,4 +126,9 @@ class Cluster:
         if self._client.status == "running":
             self._executor.shutdown(wait=False)
         if self._own:
-            self._client.close()
+            log = logging.getLogger("distributed.client")
+            disabled, log.disabled = log.disabled, True  # closed while it tries to reconnect, it logs a traceback
+            try:
+                self._client.close()
+            finally:
+                log.disabled = disabled
