@@ -8,6 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from bifurc.errors import InputError
+
 FIGURE_SIZE = (7.0, 4.0)  # inches: the full width of a journal's page
 MOST_TICKS = 7  # more run into each other beside a legend
 LABEL_WIDTH = 22  # characters
@@ -68,6 +70,8 @@ def axes_or_new(ax: Axes | None) -> Axes:
         from matplotlib import pyplot  # only here, so that files and notebooks' tables need no window system
 
         ax = pyplot.figure(figsize=FIGURE_SIZE, layout="constrained").add_subplot()
+    if not isinstance(ax, Axes):
+        raise InputError(f"plot draws on Matplotlib axes, not on {ax!r}. To choose a state, write y=...")
     if ax.get_xscale() == "linear" and ax.xaxis.isDefault_majloc:
         ax.locator_params(axis="x", nbins=MOST_TICKS)
     return ax

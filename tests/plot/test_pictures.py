@@ -170,3 +170,8 @@ def test_a_point_on_a_cycle_that_winds_is_marked_where_its_branch_is_drawn(writt
             line for line in drawn(replace(written_diagram, points=(point,)), y=state).lines if line.get_gid() == "HOM"
         )
         assert mark.get_ydata() == pytest.approx([height, -height])
+
+
+def test_a_state_given_in_place_of_the_axes_gets_the_remedy(written_diagram):
+    with pytest.raises(bifurc.InputError, match="write y="):
+        written_diagram.plot("y")
