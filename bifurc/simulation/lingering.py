@@ -50,7 +50,7 @@ def _drifting(system: System, z: Array, gaps: Array, swing: Array, tolerances: A
     values, vectors = np.linalg.eig(system.jacobian(z[calm])[:, moving][:, :, moving])
     speeds = (np.abs(system.rates(z[calm])[:, moving]) / scale).max(axis=1)
     growth, error, last = 0.0, 0.0, 0
-    for look, spectrum, modes, speed in zip(calm, values, vectors, speeds, strict=True):
+    for look, spectrum, modes, speed in zip(calm.tolist(), values, vectors, speeds, strict=True):
         leading = spectrum.real.argmax()
         if not (spectrum[leading].real > 0 and speed < SLOW * abs(spectrum[leading])):
             continue
