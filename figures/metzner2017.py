@@ -15,7 +15,7 @@ GROUPS, DRIVES, TRIALS = ("control", "schizophrenia"), (40, 30, 20), 20
 BAND = (0, 55)  # Hz
 TAU = r"$\tau_\mathrm{inh}$ (ms)"
 METHODS = (
-    ("full network, Euler as published", bifurc.Trials(), "#D55E00"),
+    ("full network, Euler", bifurc.Trials(), "#D55E00"),
     ("full network, RK4", bifurc.Trials(method="rk4", dt=0.05), "#0072B2"),
 )
 SEEDS = 10
