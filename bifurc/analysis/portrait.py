@@ -1,5 +1,6 @@
 """The phase portrait of a model, alone or as a parameter moves."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,10 @@ from bifurc.analysis.request import Vary, free_ranges
 from bifurc.analysis.setting import frame_for
 from bifurc.analysis.survey import Progress
 from bifurc.analysis.user_starts import Starts, read_starts
+from bifurc.arrays import Array
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, InputError
+from bifurc.model.field import VectorField
 from bifurc.model.model import Model, interval
 from bifurc.populations.ensemble import whole
 from bifurc.portraits.drawing import portrait_in
@@ -48,7 +51,7 @@ def portrait(
     model, starts = read_starts(model, start, ())
     vary = [name for name in model.ranges if name in model.parameters][:1] if vary is None else vary
     ranges = _around(model, free_ranges(model, vary, 1)) if vary != [] else {}
-    model, chained = without_distributions(model, ranges)
+    declared, (model, chained) = model, without_distributions(model, ranges)
     wanted, given = read_view(model, view), model
     try:
         along = diagram(model, ranges, progress=progress) if ranges else None
@@ -61,7 +64,8 @@ def portrait(
         frame = frame_for(model, ranges or {name: (0.0, SLIVER)})
         frame, field = replace(frame, values=np.array([value])), frame.field
         planar = field.n <= 2 and not field.forced and not field.delayed
-        states = [_completed(model, each.states[-1])[field.kept] for each in starts]
+        ends = (dict(zip(declared.states, each.states[-1], strict=True)) for each in starts)
+        states = [state_from(declared, ranges, values, field) for values in ends]
         found = portrait_in(frame, wanted, [field.guess] if start is None and not planar else states, along, time=time)
     doubts = (
         [f"In the diagram along {name}: {sentence}" for sentence in along.incomplete] if along and not planar else []
@@ -112,6 +116,9 @@ def _fresh_name(model: Model) -> str:
     return UNUSED + "_" * max(map(len, [*model.parameters, *model.states]))
 
 
-def _completed(model: Model, state: np.ndarray) -> np.ndarray:
-    """With the states that a distributed delay has added, which come last."""
-    return np.append(state, [model.initial.get(name, 0.0) for name in model.states[len(state) :]])
+def state_from(
+    model: Model, ranges: dict[str, tuple[float, float]], values: Mapping[str, float], field: VectorField
+) -> Array:
+    """The field's states at a start. Those that stand for a distributed delay begin at their source's value."""
+    initial = without_distributions(model.with_values(values), ranges)[0].initial
+    return np.array([initial.get(field.model.states[index], 0.0) for index in field.kept])

@@ -79,8 +79,9 @@ class Page:
         self._document.hold("combine")
         try:
             self._controls.show(scene)
-            for panel in filter(None, (self._plane, self._slice)):
-                panel.show(scene)
+            self._slice.show(scene)
+            if self._plane:
+                self._plane.show(scene)
             if self._circle:
                 self._circle.show(scene.run)
             shown = scene.portrait, scene.run if scene.run and scene.run.stimulated else None

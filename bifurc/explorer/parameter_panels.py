@@ -31,7 +31,7 @@ class PlanePanel:
         canvas.on_click(lambda x, y: move({across: x, up: y}))
         self._regions = canvas.layer("regions", "multi_polygons", ("xs", "ys", "fill_color"), line_color=None)
         self._curves = canvas.lines("plane curves")
-        centred = {"text_align": "center", "text_baseline": "middle", "text_font_size": FONT_SIZE}
+        centred: dict[str, Any] = {"text_align": "center", "text_baseline": "middle", "text_font_size": FONT_SIZE}
         self._labels = canvas.layer("region labels", "text", ("x", "y", "text"), text_color=style.GREY, **centred)
         self._cut = canvas.lines("cut")
         self._points = canvas.marks("plane points")
@@ -91,8 +91,8 @@ class SlicePanel:
             for row in _stretches(each, each.parameters[scene.along], table[state])
         )
         self._points.show(_mark(point, point.parameters[scene.along], _height(point, state)) for point in points)
-        heights = [*(extent_of(diagram, state) if diagram else []), [_height(point, state) for point in points]]
-        bounds = padded(np.concatenate(heights), float(np.abs(np.concatenate([[0], *heights])).max()) or 1.0)
+        heights = [*(extent_of(diagram, state) if diagram else []), np.array([_height(p, state) for p in points])]
+        bounds = padded(np.concatenate(heights), float(np.abs(np.concatenate(heights)).max(initial=0)) or 1.0)
         self.canvas.frame(scene.along, state, scene.ranges[scene.along], bounds)
         kinds = {each.kind: ("━", style.colour(each.kind)) for each in branches}
         self.key.text = key(kinds | {"unstable": ("╍", style.GREY)} | _point_entries(points)) if branches else ""

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bifurc.analysis.curve_starts import slice_frame
+from bifurc.analysis.portrait import state_from
 from bifurc.analysis.setting import frame_for
+from bifurc.arrays import Array
 from bifurc.delay.chains import without_distributions
 from bifurc.equilibria.frame import Frame
 from bifurc.explorer.oscillators import Run
@@ -64,11 +66,7 @@ class Painter:
             values = np.array(list(scene.place.values()))
             frame = slice_frame(self._kept[1], list(scene.ranges).index(scene.along), values)
             field = frame.field
-            names = [field.model.states[index] for index in field.kept]
-            starts = [
-                np.array([start.get(name, guess) for name, guess in zip(names, field.guess, strict=True)])
-                for start in scene.starts
-            ]
+            starts = [state_from(scene.model, scene.ranges, start, field) for start in scene.starts]
             diagram = None if scene.stale else scene.diagram
             search = not field.delayed  # a delay equation's search is too slow for a slider
             found = portrait_in(
@@ -77,7 +75,7 @@ class Painter:
         return replace(found, incomplete=(*found.incomplete, *(diagram.incomplete if diagram else ())))
 
 
-def _off_rest(frame: Frame) -> np.ndarray:
+def _off_rest(frame: Frame) -> Array:
     field = frame.field
     speed = np.abs(field.jet(field.arguments(field.guess, frame.values))[:, 0] / frame.scale).max()
     return field.guess + NUDGE * frame.scale * (speed < AT_REST * frame.rate and not field.forced)

@@ -137,7 +137,7 @@ def _state_at(portrait: Portrait, x: float, y: float) -> dict[str, float]:
     model, clicked = portrait.model, dict(zip(portrait.view, (x, y), strict=True))
     rows = [np.array([list(each.state.values())]) for each in portrait.equilibria]
     rows += [np.column_stack([each.orbit.states[name] for name in model.states]) for each in portrait.cycles]
-    table = np.vstack(rows or [[model.initial.get(name, 0.0) for name in model.states]])
+    table = np.vstack(rows or [np.array([model.initial.get(name, 0.0) for name in model.states])])
     gaps = [
         (table[:, model.states.index(name)] - clicked[name]) / (high - low)
         for name, (low, high) in portrait.view.items()

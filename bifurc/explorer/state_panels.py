@@ -17,6 +17,7 @@ from bifurc.results.portrait import Equilibrium, Portrait, complex_text, cycle_n
 
 STIMULATED, ENSEMBLE = "#CC0000", "#E69F00"
 MOST_REPEATS = 60  # of a cycle in the time series
+ROOTS_REACH = 4  # characteristic roots are in view up to this many times the size of the leading ones
 BARB = 0.4  # of an arrow's length
 SIGNS = {"circle": "●○", "square": "■□", "diamond": "◆◇", "x": "✙✙", "star": "★☆"}
 
@@ -89,6 +90,9 @@ class SpectrumPanel:
         found = [(value, each) for each in portrait.equilibria for value in each.spectrum if np.isfinite(value)]
         self._values.show((v.real, v.imag, *_look(each), complex_text(v), each.kind) for v, each in found)
         values = np.array([0, *(value for value, _ in found)])
+        if portrait.model.delayed:  # the far roots would squeeze those that matter into a dot
+            near = max((abs(v) for each in portrait.equilibria for v in each.spectrum[:2] if np.isfinite(v)), default=0)
+            values = values[np.abs(values) <= ROOTS_REACH * near]
         least = 0.1 * np.abs(values).max() or 1.0
         left, right, top = (_rounded_up(max(x.max(), least)) for x in (-values.real, values.real, values.imag))
         self.canvas.frame("Re λ", "Im λ", (-left, right), (-top, top))

@@ -20,7 +20,7 @@ View: TypeAlias = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol | None
 
 Wanted = dict[str, tuple[float, float] | None]
 MARGIN = 0.2  # of the extent, on each side
-TINY = 0.02  # in scales: what is smaller than this is shown with its surroundings
+TINY = 1e-3  # in scales: what is smaller than this is shown with its surroundings
 
 
 def read_view(model: Model, view: View) -> Wanted:
@@ -75,7 +75,7 @@ def bounds_of(frame: Frame, name: str, values: list[Array]) -> tuple[float, floa
         return -math.pi, math.pi
     index = model.states.index(name)
     scale = float(np.abs(field.lift(np.diag(frame.scale)) - field.lift(np.zeros(field.n)))[:, index].max()) or 1.0
-    return padded(np.concatenate(values or [[model.initial.get(name, 0.0)]]), scale)
+    return padded(np.concatenate(values or [np.array([model.initial.get(name, 0.0)])]), scale)
 
 
 def padded(values: Array, scale: float) -> tuple[float, float]:

@@ -46,7 +46,8 @@ class Visitor:
     def point_at(self, panel, x, y, click=False):
         script = """
             const plot = view(arguments[0]), box = plot.canvas_view.el.getBoundingClientRect()
-            return [box.left + plot.frame.x_scale.compute(arguments[1]), box.top + plot.frame.y_scale.compute(arguments[2])]
+            const {x_scale, y_scale} = plot.frame
+            return [box.left + x_scale.compute(arguments[1]), box.top + y_scale.compute(arguments[2])]
         """
         self._mouse(*self.run(script, panel, x, y), click)
 
@@ -112,8 +113,10 @@ def chromium(downloads):
     for flag in flags:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
-    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+    driver = webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+    # Otherwise Chromium waits for someone to confirm that a .py file is wanted.
+    driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)})
+    return driver
 
 
 @pytest.fixture

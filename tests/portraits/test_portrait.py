@@ -91,6 +91,15 @@ def test_orbits_follow_closed_forms():
     assert orbit.states[list(delayed.view)[1]] == approx(np.minimum(2 - orbit.t, 1), abs=1e-4)
 
 
+def test_a_gamma_delay_of_shape_one_is_a_second_state():
+    """x' = -(the mean of its past, with mean 1) has the characteristic equation λ² + λ + 1 = 0."""
+    model = bifurc.Model({x: -sp.Function("x")(t - bifurc.gamma_delay(1, 1))})
+    portrait = bifurc.portrait(model, start={x: 1})
+    assert portrait.equilibria[0].spectrum == approx(np.array([-1 + 3**0.5 * 1j, -1 - 3**0.5 * 1j]) / 2)
+    assert [column[0] for column in portrait.orbits[0].states.values()] == [1, 1]
+    assert "Equilibria" in str(portrait)
+
+
 def test_an_escaping_orbit_is_reported():
     portrait = bifurc.portrait(bifurc.Model({x: 1 + x**2}), start={x: 0}, time=5)
     assert portrait.orbits[0].t[-1] == approx(math.pi / 2, abs=0.01)
