@@ -11,7 +11,7 @@ from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, same_point
 from bifurc.continuation.box import AT_EDGE
-from bifurc.continuation.system import Node
+from bifurc.continuation.system import Node, length
 from bifurc.cycles import starts
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.family import Cycles
@@ -24,6 +24,7 @@ from bifurc.results.kinds import POINT_NAMES
 DEEPEST_EQUILIBRIA, DEEPEST = 6, 3  # switches from a first branch; three doublings reach period 8
 FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many Newton iterations
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
+BESIDE = 0.02
 UNSTABLE = 1.01  # a multiplier beyond this is not the critical one
 Progress = Callable[[str], None]
 
@@ -157,6 +158,10 @@ class Branching:
         if trace.kind == "equilibrium":
             if end == "switch":
                 self._cross_switch(node)
+            # Where several modes cross, the Jacobian is singular to rounding well before the point itself.
+            near = (length(point.fingerprint - node.fingerprint) for point in self.points if point.kind == "BP")
+            if end == "stalled" and min(near, default=BESIDE) < BESIDE:
+                trace.ends[side] = "BP"
         elif end in ("HOM", "HET", "SNIC") and (limit := limit_of(arc.before, arc.after)):
             self.limits.append(sharpened(limit))
             states = limit.equilibria if end != "SNIC" else []

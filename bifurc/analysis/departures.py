@@ -13,7 +13,7 @@ from bifurc.equilibria.solution import system_of
 from bifurc.equilibria.spectrum import hopf_frequency
 
 FIRST_DISTANCES = {"BP": (1e-3, 1e-4, 3e-5), "BPC": (4e-3, 1e-3, 3e-4), "PD": (4e-3, 1e-3, 2e-4, 3e-5)}
-AMONG_MODES = (3e-2, 5e-3)  # of several modes, those that lead to branches differ only in terms of high order
+AMONG_MODES = (0.1, 2e-2, 3e-3)  # of several modes, those that lead to branches differ only in terms of high order
 MIXTURES = 12  # directions tried where several branches cross at once
 
 
@@ -27,7 +27,7 @@ def departures(node: Node) -> list[Node | None]:
         if len(modes) > 1:
             modes, distances = (
                 np.random.default_rng(0).normal(size=(MIXTURES, len(modes))) @ modes,
-                AMONG_MODES + distances,
+                AMONG_MODES,
             )
         return [
             _beside(node, side * mode / length(mode) / node.weights, distances) for mode in modes for side in (1, -1)

@@ -158,6 +158,11 @@ class Atlas:
     def _splice(self, trace: Trace, other: Trace, side: int) -> None:
         """Tie a curve to the end of another that it has reached, or to its own."""
         if other is trace:
+            arc = trace.arcs[-1]
+            onward = trace.nodes[1].fingerprint - trace.nodes[0].fingerprint
+            if (arc.after.fingerprint - arc.before.fingerprint) @ onward < 0:  # it turned round, and came back
+                trace.ends[1] = "stalled"
+                return
             trace.ends = ["closed" if trace.ends[0] == "budget" else trace.ends[0], "closed"]
             return
         if side == 1:

@@ -59,7 +59,12 @@ def _refine(arc: Arc, test: Test, node: Node) -> Node:
         return replace(node, kind=UNRESOLVED)
     count = len(arc.system.box)
     change = float(np.abs(better.u[-count:] - node.u[-count:]).max())
-    return replace(node, error=change + better.error, best=replace(better, kind=node.kind))
+    # Both meshes may happen to agree, so add what the monitor's own noise leaves open.
+    first, second = (each.reading.monitors[test.monitor] for each in (arc.before, arc.after))
+    blur = min(better.reading.noise[test.monitor] / abs(second - first), 1) * arc.span * better.tangent
+    return replace(
+        node, error=change + better.error + arc.parameter_error(node, blur), best=replace(better, kind=node.kind)
+    )
 
 
 def _by_secant(arc: Arc, test: Test, node: Node, fine: Node) -> Node | None:
@@ -68,7 +73,7 @@ def _by_secant(arc: Arc, test: Test, node: Node, fine: Node) -> Node | None:
     slope = (measure(arc.after) - measure(arc.before)) / arc.span
     current, value, move = fine, 0.0, 0.0
     for _ in range(SECANT_STEPS):
-        moved = correct(system, current.u + move * current.tangent, current.tangent)
+        moved = correct(system, current.u + move * current.tangent, current.tangent, tolerance=system.tolerance / 100)
         if moved is None:
             return None
         slope = (measure(moved) - value) / move if move else slope

@@ -14,6 +14,7 @@ from bifurc.cycles.mesh_kernels import roughness
 from bifurc.cycles.switching import crossings
 
 TOLERANCE = 3e-7  # between mesh points, as a share of each state's swing; periods and parameters are far better
+DELAYED_SAFETY = 3.0  # with delays they are not
 MOST_INTERVALS = 800
 GROWTH_PER_INTERVAL = 3.0  # collocation follows e^z no further, and a canard lives on following it
 MOST_FOR_GROWTH = 250  # intervals that may be spent on growth alone
@@ -28,7 +29,8 @@ _MIDDLE = np.array([0.5])
 def error_density(cycle: Cycle) -> Array:
     """For each interval, how many intervals per unit of time the tolerance needs there."""
     rough = roughness(cycle.times, cycle.closed, cycle.sizes, cycle.frame.field.relative, cycle.mesh.corners)
-    density = (gauss.ERROR_CONSTANT * rough / TOLERANCE) ** (1 / (gauss.DEGREE + 1))
+    tolerance = TOLERANCE / DELAYED_SAFETY if cycle.frame.field.delayed else TOLERANCE
+    density = (gauss.ERROR_CONSTANT * rough / tolerance) ** (1 / (gauss.DEGREE + 1))
     return np.maximum(density, error_density(cycle.plain)) if cycle.frame.logarithms else density
 
 

@@ -17,6 +17,7 @@ from bifurc.equilibria.spectrum import count_unstable
 FLIP, PAIRS = OWN, OWN + 1
 UNFOLDED = 5e-7  # in the parameter and the period
 MISSED = 0.05  # a turn of the parameter with no multiplier this near to 1 is an artefact of the mesh
+WOBBLE = 1e-3  # the largest share of the tangent that the mesh's error gives the parameter
 SINGULAR = 8.0  # at a branch point the linearisation is at least this much nearer to singular than beside it
 ON_CIRCLE = 1e-4  # a located Neimark-Sacker pair has |log|μ|| below this, and an argument above it
 
@@ -57,9 +58,11 @@ class Cycles(Periodic, Family):
         return tests
 
     def _wobbles(self, before: Node, after: Node) -> bool:
-        """Whether the parameter turns by the mesh's error alone, with all multipliers far from 1."""
-        units = before.reading.monitors[UNIT], after.reading.monitors[UNIT]
-        return bool(before.reading.signs[UNIT] * after.reading.signs[UNIT] > 0 and min(map(abs, units)) > 5 * MISSED)
+        """Whether the parameter turns by the mesh's error alone: no multiplier is near 1, or none is known to be."""
+        if not (before.reading.signs[UNIT] and after.reading.signs[UNIT]):
+            lost = max(before.reading.noise[UNIT], after.reading.noise[UNIT]) > MISSED
+            return bool(lost and max(abs(node.reading.monitors[TURN]) for node in (before, after)) < WOBBLE)
+        return bool(min(abs(node.reading.monitors[UNIT]) for node in (before, after)) > 5 * MISSED)
 
     def measure(self, test: Test, before: Node) -> Measure:
         """A huge multiplier sweeps through ±1 in an instant, while the characteristic polynomial stays smooth."""

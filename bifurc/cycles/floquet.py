@@ -42,9 +42,9 @@ def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array
         doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, factors, cycle.sizes, across)
         factors = across
     blocks = product_blocks(factors)
-    if not math.isfinite(doubt + blocks.sum()):
+    if not math.isfinite(blocks.sum()):
         return np.full(len(blocks), np.nan + 0j), math.inf
-    return np.array(sorted(eigenvalues(blocks).tolist(), key=abs, reverse=True)), doubt
+    return np.array(sorted(eigenvalues(blocks).tolist(), key=abs, reverse=True)), doubt if doubt >= 0 else math.inf
 
 
 def _planar(cycle: Cycle) -> tuple[Array, float]:

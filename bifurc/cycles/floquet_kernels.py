@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.cycles.gauss import DEGREE, GAUSS, MONOMIALS, RADAU
+from bifurc.cycles.gauss import DEGREE, GAUSS, LOBATTO, MONOMIALS
 from bifurc.cycles.interval_kernels import choose_table, eliminate_batch, linearise, workspace
 from bifurc.model.kernels import padded, triangularise
 from bifurc.native import BATCH, call, kernel
@@ -30,7 +30,7 @@ def transfer_matrices(
     known: bool,
     factors: Array,
 ) -> None:
-    """Solve the variational equation over each interval, in |substeps| pieces: by Gauss, or by Radau if negative.
+    """Solve the variational equation over each interval, in |substeps| pieces: by Gauss, or by Lobatto if negative.
 
     With `known`, the factors of the intervals in one piece are there already.
     """
@@ -40,7 +40,7 @@ def transfer_matrices(
     for i in range(len(times) - 1):
         if known and substeps[i] == 1:
             continue
-        pieces, table = abs(substeps[i]), GAUSS if substeps[i] > 0 else RADAU
+        pieces, table = abs(substeps[i]), GAUSS if substeps[i] > 0 else LOBATTO
         h = times[i + 1] - times[i]
         for a in range(n):
             for b in range(n):
@@ -93,7 +93,8 @@ def _apply_pieces(matrix: Array, jacobians: Array, tables: Array, owners: Array,
 def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, scale: Array, across: Array) -> float:
     """Remove the flow's direction at `starts`, which each factor carries on. Return how far they fail to do so.
 
-    That defect, which includes the log of the trivial multiplier, measures the accuracy of the others.
+    That defect, which includes the log of the trivial multiplier, measures the accuracy of the others. What
+    remains of each factor is its Schur complement: the plain block would let the defect outweigh a strong contraction.
     """
     count, n, _ = factors.shape
     mirrors, matrix = np.empty((count, n)), np.empty((n, n))
@@ -111,7 +112,7 @@ def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, sc
         size = 1 / math.sqrt(norm * mirrors[i, 0])
         for a in range(n):
             mirrors[i, a] *= size
-    trivial, defect = 0.0, 0.0
+    trivial, defect, backward = 0.0, 0.0, False
     for i in range(count):
         following = (i + 1) % count
         for a in range(n):
@@ -127,11 +128,12 @@ def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, sc
             for a in range(n):
                 matrix[a, b] -= total * mirrors[following, a]
         trivial += math.log(abs(matrix[0, 0]))
+        backward ^= matrix[0, 0] < 0
         for a in range(1, n):
             defect = max(defect, abs(matrix[a, 0] / matrix[0, 0]))
             for b in range(1, n):
-                across[i, a - 1, b - 1] = matrix[a, b]
-    return abs(trivial) + defect**2
+                across[i, a - 1, b - 1] = matrix[a, b] - matrix[a, 0] * matrix[0, b] / matrix[0, 0]
+    return math.inf if backward else abs(trivial) + defect**2
 
 
 @kernel

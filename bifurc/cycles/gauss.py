@@ -24,8 +24,21 @@ POINTS = (legendre.leggauss(DEGREE)[0] + 1) / 2
 WEIGHTS = legendre.leggauss(DEGREE)[1] / 2
 GAUSS = _table(POINTS)
 VALUES, SLOPES = GAUSS[:, 1 : DEGREE + 2], GAUSS[:, DEGREE + 2 :]
-RADAU = _table((legendre.legroots([0] * (DEGREE - 1) + [-1, 1]) + 1) / 2)
-"""Collocation at these points damps stiff modes, which Gauss collocation leaves almost undamped."""
+
+
+def _lobatto() -> Array:
+    """The Runge-Kutta method Lobatto IIIC in the same form, with its stages in place of the later nodes."""
+    inner = (legendre.legroots(legendre.legder([0] * (DEGREE - 1) + [1])) + 1) / 2
+    points, powers = np.array([0, *inner, 1]), np.arange(1, DEGREE)
+    conditions = np.vstack([np.eye(1, DEGREE), points ** (powers[:, None] - 1)])
+    values = np.vstack([np.full(DEGREE, 1 / (DEGREE * (DEGREE - 1))), points ** powers[:, None] / powers[:, None]])
+    slopes = np.linalg.inv(np.linalg.solve(conditions, values).T)
+    inside = np.clip(points, 1e-9, 1 - 1e-9)  # the equations may jump at the very ends
+    return np.column_stack([inside, np.eye(DEGREE, DEGREE + 1, 1), -slopes.sum(axis=1), slopes])
+
+
+LOBATTO = _lobatto()
+"""It damps the stiff modes that Gauss collocation leaves undamped, and unlike Radau's it never turns their sign."""
 
 _DRIFT = polynomial.polyval(POINTS, polynomial.polyint(polynomial.polyfromroots(POINTS)))
 ERROR_CONSTANT = float(np.abs(_DRIFT).max()) / math.factorial(DEGREE)

@@ -14,6 +14,7 @@ from bifurc.equilibria.solution import Solution
 from bifurc.equilibria.spectrum import count_unstable, noise
 
 SLOWING = 300.0  # a period this many times the least one means that the saddle is about to vanish in a fold
+SHRUNK = 0.01  # a slowing loop with this share of its widest swing is at a Bogdanov-Takens point
 SLOWEST = 3  # of each saddle's rates count
 PROFILE = 0.01  # the extremes' weight in the fingerprint: they depend a little on the period
 
@@ -23,12 +24,13 @@ class Connections(SurfaceCurve):
 
     Attributes:
         saddles: where the saddles were at the last step.
+        widest: the largest swing of a loop so far.
     """
 
     kind = "HOM"
     smallest = 2e-3
     saddles: list[Array]
-    level = 0.0
+    level = widest = 0.0
 
     def aim(self, u: Array, saddles: list[Array]) -> None:
         """Take the saddles and the time of lingering from this first solution."""
@@ -47,6 +49,7 @@ class Connections(SurfaceCurve):
     def followed(self, node: Node) -> Self:
         system = super().followed(node)
         system.saddles = [x for x, _ in self._saddles(node.u)]
+        system.widest = max(self.widest, self._swing(node.u))
         system.first_period = min(self.first_period, self.cycle(node.u).period)
         return system
 
@@ -63,7 +66,12 @@ class Connections(SurfaceCurve):
     def movement(self, before: Node, after: Node) -> float:
         return 0.0
 
+    def _swing(self, u: Array) -> float:
+        return float((np.ptp(self.cycle(u).plain.x, axis=0) / self.frame.plain.scale).max())
+
     def ending(self, before: Node, after: Node) -> str | None:
+        if self._swing(after.u) < SHRUNK * self.widest and self.cycle(after.u).period > 3 * self.first_period:
+            return "BT"
         if (
             self.cycle(after.u).period > SLOWING * self.first_period
             and self.collapses(after).get("HB", (0, 0))[1] > -0.5

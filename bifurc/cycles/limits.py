@@ -19,8 +19,10 @@ SETTLED = 1e-7  # dp/d(log T), as a share of p or its range, below which p has r
 CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has to be drawn
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
+DELAYED_SETTLED, DELAYED_LINGERING = 1e-4, 12.0  # with delays the mesh's error soon drowns the drift
 NEAR_SADDLE = 0.03  # as a share of the cycle's size
 REFINEMENTS = 2
+LINEAR = 0.3  # the share by which the Jacobian's eigenvalues may differ from the saddle's
 MOST_SADDLES = 12
 NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
 LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
@@ -44,13 +46,16 @@ def limit_of(before: Node, after: Node) -> Limit | None:
         return None
     size = max(after.system.box.width[0], abs(after.u[-1]))
     drift = max(abs(node.tangent[-1] / node.tangent[-2]) for node in (before, after)) / size
-    limit = _connection(after, LINGERING if drift < SETTLED else LONG_LINGERING) if drift < SLOW else None
+    lingering = LINGERING if drift < SETTLED else LONG_LINGERING
+    if cycle_of(after).frame.field.delayed and drift < DELAYED_SETTLED:
+        lingering = DELAYED_LINGERING
+    limit = _connection(after, lingering) if drift < SLOW else None
     return limit or (_circle(after) if drift < NEAR_FOLD else None)
 
 
 def sharpened(limit: Limit) -> Limit:
     """Solve for a homoclinic or heteroclinic value again on finer meshes, at the same period, until it stands."""
-    node, point = limit.node, limit.point
+    node, point, change = limit.node, limit.point, limit.point.error or 0.0
     for _ in range(REFINEMENTS if point.kind != "SNIC" else 0):
         guess = node.system.refined(node)
         fine = guess and settle(guess.system, guess.u, np.eye(1, len(guess.u), len(guess.u) - 2)[0], 6)
@@ -63,6 +68,12 @@ def sharpened(limit: Limit) -> Limit:
         )
         if change < SETTLED * max(node.system.box.width[0], abs(node.u[-1])):
             break
+    slowest = None if point.spectrum is None else min(point.spectrum, key=lambda value: abs(value.real))
+    if point.kind == "HOM" and slowest is not None and not slowest.imag:
+        # The parameter tends to its limit as e^(-|λ|T), so its present slope gives the rest of the way.
+        rest = float(node.tangent[-1] / node.tangent[-2] / (abs(slowest) * cycle_of(node).period))
+        parameters = cycle_of(node).frame.named_parameters(node.u + rest)
+        point = replace(point, parameters=parameters, error=change + abs(rest))
     return replace(limit, point=point)
 
 
@@ -104,7 +115,7 @@ def _connection(node: Node, lingering: float) -> Limit | None:
         if not len(points):
             break
         saddle = saddle_near(cycle, points[0])
-        if saddle and length((saddle[0] - points[0]) / cycle.sizes) < near:
+        if saddle and length((saddle[0] - points[0]) / cycle.sizes) < near and _is_linear(cycle, saddle[0], points[0]):
             if not any(
                 length(cycle.frame.squashed(saddle[0]) - cycle.frame.squashed(other)) < 1e-6 for other, _ in saddles
             ):
@@ -128,6 +139,14 @@ def _connection(node: Node, lingering: float) -> Limit | None:
         spectrum=values,
     )
     return Limit(point, [x for x, _ in saddles], node)
+
+
+def _is_linear(cycle: Cycle, saddle: Array, x: Array) -> bool:
+    """Whether x is where the saddle's linearisation holds. A state that spans decades can seem near it and not be."""
+    field = cycle.frame.field
+    there, here = (field.jet(cycle.frame.z(point, cycle.u))[:, 1 : 1 + field.n] for point in (saddle, x))
+    first, second = (np.sort(np.abs(np.linalg.eigvals(matrix))) for matrix in (there, here))
+    return bool(np.all(np.abs(first - second) <= LINEAR * (first + np.median(first))))
 
 
 def _circle(node: Node) -> Limit | None:
