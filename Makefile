@@ -7,7 +7,7 @@ FIGURES ?= build/figures
 # The matrices are small, and the tests run in parallel processes: BLAS threads would only compete.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint figures clean
+.PHONY: demo test examples lint figures clean
 
 demo: $(VENV)/installed
 	$(BIN)/bifurc diagram thalamocortical2 --vary K_T=0:20
@@ -18,6 +18,10 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	-$(BIN)/bifurc plane bautin --vary beta1 --vary beta2 > /dev/null
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest --numprocesses auto --maxprocesses 8 $(PYTEST_FLAGS)
+
+# Runs the commands and the Python that the README and the manual show.
+examples: $(VENV)/installed-test
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pytest --numprocesses auto --maxprocesses 8 tests/examples.py
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
