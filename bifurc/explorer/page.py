@@ -101,7 +101,7 @@ class Page:
         busy, portrait = self.session.busy, scene.portrait
         errors = [f"{PARTS[part]}: {text}" for part, text in self.session.errors.items()]
         working = [f"{PARTS[part]}: {text}…" for part, text in busy.items() if text]
-        working += ["Preparing the equations…"] * (portrait is None and "portrait" in busy)
+        working += ["Portrait: Computing…"] * ("portrait" in busy and not self.session.prompt)
         doubts = [*(portrait.incomplete if portrait else ()), *(scene.plane.incomplete if scene.plane else ())]
         remarks = [*(f"Incomplete: {text}" for text in dict.fromkeys(doubts)), *(portrait.notes if portrait else ())]
         self._status.text = " ".join(

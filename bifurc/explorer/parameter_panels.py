@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+import shapely
 from bokeh.models import Span
 
 from bifurc.arrays import Array
@@ -14,7 +15,7 @@ from bifurc.plot import style
 from bifurc.plot.plane import shades_of
 from bifurc.portraits.view import extent_of, padded
 from bifurc.results.stretches import stretches
-from bifurc.results.values import Branch, Diagram, Plane, Point
+from bifurc.results.values import Branch, Diagram, Plane, Point, Region
 
 DASHES = {"stable": "solid", "unstable": "dashed", "unknown": "dotted"}
 MARKERS = {"o": "circle", "s": "square", "D": "diamond", "v": "inverted_triangle", "^": "triangle"}
@@ -27,6 +28,7 @@ class PlanePanel:
         self.canvas = canvas = Canvas("plane", "Plane: click to choose a place")
         self.key = line_of_text("plane key", KEY_HEIGHT)
         across, up = scene.ranges
+        self._widths = np.ptp(list(scene.ranges.values()), axis=1)
         canvas.frame(across, up, *scene.ranges.values())
         canvas.on_click(lambda x, y: move({across: x, up: y}))
         self._regions = canvas.layer("regions", "multi_polygons", ("xs", "ys", "fill_color"), line_color=None)
@@ -50,6 +52,11 @@ class PlanePanel:
             self._place.show([list(scene.place.values())])
         self._shown = scene.plane, (scene.place, scene.along)
 
+    def _centre(self, region: Region) -> list[float]:
+        """The point farthest from the region's border, as it looks on the screen."""
+        border, *holes = (ring / self._widths for ring in region.outline)
+        return list(shapely.maximum_inscribed_circle(shapely.Polygon(border, holes)).coords[0] * self._widths)
+
     def _draw(self, plane: Plane | None) -> None:
         regions, branches, points = (plane.regions, plane.branches, plane.points) if plane else ((), (), ())
         shades = shades_of(plane) if plane else {}
@@ -57,7 +64,7 @@ class PlanePanel:
             (*([[ring[:, k].tolist() for ring in each.outline]] for k in (0, 1)), shades[each.equilibria, each.cycles])
             for each in regions
         )
-        self._labels.show((*each.sample.values(), each.label) for each in regions)
+        self._labels.show((*self._centre(each), each.label) for each in regions)
         self._curves.show(row for each in branches for row in _stretches(each, *each.parameters.values()))
         self._points.show(_mark(point, *point.parameters.values()) for point in points)
         self.key.text = key({each.name: ("━", style.colour(each.kind)) for each in branches} | _point_entries(points))

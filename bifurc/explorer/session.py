@@ -1,5 +1,6 @@
 """One visitor's scene: what each gesture changes, and what must then be computed again."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -17,6 +18,7 @@ from bifurc.model.network import Network
 from bifurc.results.portrait import Portrait
 
 MOST_ORBITS = 8
+PROMPT = 0.3  # seconds; a portrait that comes sooner needs no sign that it is on its way
 
 
 class Session:
@@ -24,6 +26,7 @@ class Session:
 
     Attributes:
         busy, errors: a sentence for each part of the scene that is being computed, or could not be.
+        prompt: whether the last portrait came without a noticeable wait.
     """
 
     def __init__(self, scene: Scene, post: Callable[[Callable[[], None]], Any], changed: Callable[[], None]) -> None:
@@ -33,7 +36,7 @@ class Session:
         self._workers = {part: Worker() for part in ("plane", "diagram", "run")}
         self._jobs: dict[str, object] = {}
         self._painter, self._easel = Painter(), ThreadPoolExecutor(1)
-        self._outdated = False
+        self._outdated, self.prompt, self._asked = False, False, 0.0
 
     def begin(self) -> None:
         self._renew(plane_too=self.scene.plane is None, slice_too=True)
@@ -85,7 +88,8 @@ class Session:
         if plane_too and len(scene.ranges) == 2:
             self._start("plane", plane, scene.model, scene.ranges)
         self._run_network(False)
-        self._changed()
+        if not self.prompt:  # otherwise the page is drawn once, with the new portrait
+            self._changed()
 
     def _run_network(self, stimulated: bool) -> None:
         if isinstance(self.scene.model, Network):
@@ -110,18 +114,20 @@ class Session:
             if part == "diagram":
                 self.scene = replace(self.scene, stale=False)
                 self._paint()
-        self._changed()
+        if not (self.prompt and "portrait" in self.busy):
+            self._changed()
 
     def _paint(self) -> None:
         """A slider sends more places than can be painted, so only the last one waits."""
         self._outdated = "portrait" in self.busy
         if not self._outdated:
-            self.busy["portrait"] = ""
+            self.busy["portrait"], self._asked = "", time.monotonic()
             future = self._easel.submit(self._painter.portrait, self.scene)
             future.add_done_callback(lambda done: self._post(partial(self._painted, done)))
 
     def _painted(self, future: "Future[Portrait]") -> None:
         del self.busy["portrait"]
+        self.prompt = time.monotonic() - self._asked < PROMPT
         self.errors.pop("portrait", None)
         try:
             self.scene = replace(self.scene, portrait=future.result())

@@ -1,6 +1,5 @@
 """The explorer in a real Chromium, worked with the mouse."""
 
-import math
 import re
 import signal
 import subprocess
@@ -16,9 +15,15 @@ TAU0 = 0.08416  # of the prefrontal-limbic model; see docs/delays.md
 
 
 def cycles_drawn(visitor):
-    """The dash of each cycle in the portrait, and its greatest radius. Arrowheads have four points."""
+    """The dash of each cycle in the portrait, and its greatest x. Arrowheads have four points."""
     columns = (visitor.column("curves", name) for name in ("xs", "line_color", "line_dash"))
     return {dash: max(xs) for xs, colour, dash in zip(*columns, strict=True) if colour == "#0072B2" and len(xs) > 4}
+
+
+def radii(visitor, source):
+    """Both coordinates are read at once, since the points move."""
+    script = "const {x, y} = model(arguments[0]).data; return Array.from(x, (_, k) => Math.hypot(x[k], y[k]) || 0)"
+    return np.array(visitor.run(script, source))
 
 
 def test_each_thalamocortical_region_shows_its_attractors(visitor):
@@ -52,8 +57,8 @@ def test_each_thalamocortical_region_shows_its_attractors(visitor):
             visitor.until(lambda: visitor.column("stimulated orbit", "xs"))
             ensemble, reduced = np.array(visitor.column("time series", "ys"))[:, -100:].max(axis=1)
             assert (ensemble, reduced) == pytest.approx((radius, radius), rel=0.1)
-            visitor.until(lambda: math.hypot(*(visitor.column("mean fields", k)[0] or 0 for k in "xy")) > radius / 2)
-            assert np.hypot(*(visitor.column("oscillators", k) for k in "xy")).min() == pytest.approx(1)
+            visitor.until(lambda: radii(visitor, "mean fields").min() > radius / 2)
+            assert radii(visitor, "oscillators").min() == pytest.approx(1)
 
             hopf = visitor.column("slice points", "marker").index("square")
             visitor.point_at("slice", *(visitor.column("slice points", k)[hopf] for k in "xy"))
