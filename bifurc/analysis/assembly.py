@@ -104,6 +104,9 @@ def _branch(frame: Frame, kind: str, steps: list[Solution], ends: tuple[str, str
     low = dict(zip(names, np.array([step.low for step in steps]).T, strict=True))
     high = dict(zip(names, np.array([step.high for step in steps]).T, strict=True))
     orbits = tuple(step.orbit for step in steps if step.orbit is not None)
+    for name in frame.field.angles if not orbits else ():
+        turning = np.unwrap(low[name])
+        low[name] = turning - 2 * math.pi * math.ceil(turning.mean() / (2 * math.pi) - 0.5 - 1e-9)
     timed = any(step.period is not None for step in steps)
     return Branch(
         kind,

@@ -11,6 +11,7 @@ from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, same_point
 from bifurc.continuation.box import AT_EDGE
+from bifurc.continuation.corrector import off_event
 from bifurc.continuation.system import Node, length
 from bifurc.cycles import starts
 from bifurc.cycles.collocation import cycle_of
@@ -84,7 +85,7 @@ class Branching:
             seed = self._seeds.popleft()
             if seed.system.margin(seed.u) >= 0 and not self.atlas.covers(seed):
                 self._progress(f"Following the {seed.system.kind} at {self.doubts.place(self.frame, seed.u)}")
-                self._collect(self.atlas.both_ways(seed), 0)
+                self._collect(self.atlas.both_ways(off_event(seed)), 0)
 
     def _leave(self, junction: Junction) -> None:
         node, kind = junction.node, junction.node.kind

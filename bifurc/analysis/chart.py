@@ -12,6 +12,7 @@ from bifurc.analysis.setting import sample_values
 from bifurc.analysis.survey import Survey
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace
+from bifurc.continuation.corrector import off_event
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.limits import Limit
@@ -83,6 +84,12 @@ class Chart:
         self._waiting += [node for node in survey.points[points:] if node.inside]
         self._limits += [limit for limit in survey.limits[limits:] if limit.point.kind != "SNIC" and limit.node.inside]
 
+    def follow_equilibria(self) -> None:
+        """These curves are cheap, so they are traced at once, and an interrupted search has them."""
+        for node in [node for node in self._waiting if node.system.kind == "equilibrium"]:
+            self._waiting.remove(node)
+            self._trace(curve_starts.from_slice(self.frame, node), node.kind, node)
+
     def follow(self) -> None:
         """Trace the curve through each waiting point: equilibria first, then the shortest cycles."""
         self._waiting.sort(key=_rank)
@@ -107,7 +114,7 @@ class Chart:
             self.doubts.add_to("No curve could be started from", f"{kind} at {place}")
         elif not self.atlas.covers(start):
             self._progress(f"Following the {POINT_NAMES[kind]} curve through {place}")
-            self._collect(self.atlas.both_ways(start))
+            self._collect(self.atlas.both_ways(off_event(start)))
 
     def _collect(self, trace: Trace) -> None:
         for node in trace.nodes:

@@ -49,6 +49,7 @@ def plane(
             levels = np.array([sample_values(*bounds, SLICES) for bounds in ranges.values()]).T
             for through, active in ((through, active) for through in levels for active in (0, 1)):
                 chart.survey(active, through)
+                chart.follow_equilibria()
             if not any(piece.survey.atlas.traces for piece in chart.slices):
                 raise ComputationError(nothing_found(frame.field.forced, ranges, chart.doubts.sentences()))
             chart.follow()
@@ -67,6 +68,6 @@ def _result(chart: Chart, ranges: dict[str, tuple[float, float]], found: tuple[R
         listed_points(chart.frame, chart.points, [], chart.doubts),
         assembly.branches(chart.frame, chart.atlas.traces, chart.points, chart.doubts),
         chart.doubts.sentences(),
-        (*chart.frame.field.notes, *slivers(chart)),
+        (*chart.frame.field.notes, *(slivers(chart) if found else ())),
         regions=found,
     )

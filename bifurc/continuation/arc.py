@@ -122,8 +122,9 @@ class Arc:
             estimates.append(left.u + shares @ np.array([node.u - left.u for node in nodes[used]]))
         if not abs(zero) < 2:
             return None
+        blur = ROUNDING / (reach * self.span) * np.abs(left.tangent)  # rounding grows as the singularity nears
         node = node_at(self.system, estimates[-1], shares @ slopes)
-        return node and replace(node, error=self.parameter_error(node, (estimates[0] - estimates[1]) / 2))
+        return node and replace(node, error=self.parameter_error(node, np.abs(estimates[0] - estimates[1]) / 2 + blur))
 
     def parameter_error(self, node: Node, doubt: Array) -> float:
         count = len(self.system.box)

@@ -52,6 +52,15 @@ def settle(system: System, guess: Array, direction: Array, iterations: int = 20,
     return correct(system, u, direction)
 
 
+def off_event(node: Node) -> Node:
+    """A curve that starts on one of its special points would see no change of sign either way, so start beside it."""
+    if 0 not in node.reading.signs:
+        return node
+    aside = correct(node.system, node.u + node.system.resolution * node.tangent, node.tangent)
+    clearer = aside and aside.reading.signs.count(0) < node.reading.signs.count(0)
+    return aside if aside and clearer and node.system.margin(aside.u) >= 0 else node
+
+
 def node_at(system: System, u: Array, tangent: Array) -> Node | None:
     """Scale the tangent to length 1; None if it has no direction."""
     size = length(system.weights(u) * tangent)

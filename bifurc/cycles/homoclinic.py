@@ -15,6 +15,7 @@ from bifurc.equilibria.spectrum import count_unstable, noise
 
 SLOWING = 300.0  # a period this many times the least one means that the saddle is about to vanish in a fold
 SHRUNK = 0.01  # a slowing loop with this share of its widest swing is at a Bogdanov-Takens point
+SAME_LOOP, SAME_DELAYED_LOOP = 3e-5, 2e-3  # two curves of one loop differ by how long they linger
 SLOWEST = 3  # of each saddle's rates count
 PROFILE = 0.01  # the extremes' weight in the fingerprint: they depend a little on the period
 
@@ -35,7 +36,7 @@ class Connections(SurfaceCurve):
     def aim(self, u: Array, saddles: list[Array]) -> None:
         """Take the saddles and the time of lingering from this first solution."""
         self.saddles, self.kind = saddles, "HOM" if len(saddles) == 1 else "HET"
-        self.level = self.condition(u)
+        self.level, self.sameness = self.condition(u), SAME_DELAYED_LOOP if self.field.delayed else SAME_LOOP
 
     def _saddles(self, u: Array) -> list[tuple[Array, Array]]:
         lost = (np.full(self.field.n, np.nan), np.full(self.field.n, np.nan + 0j))

@@ -20,10 +20,10 @@ def crossings(cycle: Cycle) -> list[Crossing]:
     if field.switches is None or field.delayed:
         return []
     times, _ = cycle.quadrature()
-    values = field.switches(cycle.z(times))[..., 0]
+    values = field.switches(cycle.z(np.append(times, times[0] + 1)))[..., 0]
     floor = 1e-12 * np.abs(field.switches(cycle.z(times[:1]))[0, :, 1 : 1 + field.n]) @ cycle.sizes
     above = values > floor
-    rows, switches = np.nonzero(above != np.roll(above, -1, axis=0))
+    rows, switches = np.nonzero(above[:-1] != above[1:])
     if not len(rows):
         return []
     low, high = times[rows], np.append(times, times[0] + 1)[rows + 1]

@@ -66,3 +66,10 @@ def test_an_orbit_near_no_cycle_is_reported():
 def test_a_wrong_start_is_refused_with_its_cause(start, message):
     with pytest.raises(bifurc.InputError, match=message):
         bifurc.diagram(HIDDEN, {"mu": (0, 1)}, start=start)
+
+
+def test_a_start_on_a_hopf_point_does_not_hide_it():
+    model = bifurc.load("brusselator")
+    again = bifurc.diagram(model, "b", start=bifurc.diagram(model, "b").point("HB"))
+    assert places(again, "HB") == pytest.approx([2])
+    assert again.incomplete == ()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from independent import along, flow, kinds, model_of, places
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 
 import bifurc
 
@@ -41,3 +41,22 @@ def test_a_delayed_bogdanov_takens_point_has_its_coefficients_and_its_homoclinic
     assert not plane.branches_of("LPC")
     slopes, offsets = along(plane, "LP")
     np.testing.assert_allclose(offsets, (1 + slopes) ** 2 / 4, atol=1e-10)
+
+
+def test_a_winding_angle_may_pass_a_switch_once_in_each_turn():
+    x, n = sp.symbols("x n")
+    diagram = bifurc.diagram(
+        bifurc.Model({x: n + ((sp.Mod(x, 2 * sp.pi) - sp.pi) ** 2 - sp.pi**2) ** 2 / 100}, {n: 1}), {n: (1.2, 2)}
+    )
+    (cycles,) = diagram.branches
+    exact = [
+        quad(lambda s, n=n: 1 / (n + (s**2 - np.pi**2) ** 2 / 100), -np.pi, np.pi)[0] for n in cycles.parameters["n"]
+    ]
+    np.testing.assert_allclose(cycles.period, exact, rtol=1e-7)
+
+
+def test_a_pendulums_equilibria_do_not_jump_by_a_turn():
+    diagram = bifurc.diagram(model_of("x' = y; y' = I - sin(x) - y/2", I=0), {"I": (0, 1.5)})
+    (rest,) = diagram.branches_of("equilibrium")
+    assert np.abs(np.diff(rest.states["x"])).max() < 0.5
+    assert (rest.states["x"].min(), rest.states["x"].max()) == pytest.approx((0, np.pi), abs=1e-6)
