@@ -27,6 +27,8 @@ def draw_portrait(portrait: Portrait, ax: Axes | None, y: str | None, legend: bo
     entries = _flow(portrait, ax) if y is None else _spectrum(portrait, ax, y == "multipliers")
     if legend:
         style.add_legend(ax, entries)
+        if box := ax.get_legend():  # without an edge, its marks would pass for equilibria or eigenvalues
+            box.get_frame().set_edgecolor(parts.ARROW)
     marks.warn_incomplete(ax, portrait.incomplete)
     return ax
 
