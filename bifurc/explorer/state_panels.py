@@ -72,7 +72,7 @@ class SeriesPanel:
         if scene.run and scene.run.stimulated:
             runs = ((scene.run.ensemble, ENSEMBLE, 2.2), (scene.run.reduced, STIMULATED, 1.1))
             rows = [line(run.t, run.states[name], colour, width) for run, colour, width in runs]
-            title, end = "Stimulated: reduced (red), ensemble", float(scene.run.reduced.t[-1])
+            title, end = "After the stimulus", float(scene.run.reduced.t[-1])
         self._lines.show(rows)
         self.canvas.figure.title.text = title
         low, high = portrait.view[name]
