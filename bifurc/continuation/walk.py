@@ -58,7 +58,8 @@ def walk(start: Node, step: float = FIRST_STEP) -> Iterator[Step]:
 def _at_boundary(arc: Arc) -> bool:
     """Whether the curve has left the outer box, or runs on along the very edge of the range."""
     box = arc.system.box
-    return box.outer.depth(arc.after.u) <= 0 or all(abs(box.depth(node.u)) < EDGE for node in (arc.before, arc.after))
+    on_edge = all(abs(box.depth(node.u)) < EDGE for node in (arc.before, arc.after))
+    return box.outer.depth(arc.after.u) <= 0 or (on_edge and arc.span > FIRST_STEP)
 
 
 def _longest(node: Node) -> float:

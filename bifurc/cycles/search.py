@@ -7,6 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node
+from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.starts import from_samples
 from bifurc.delay.field import DelayField
 from bifurc.delay.search import runs as delayed_runs
@@ -18,6 +19,7 @@ from bifurc.simulation.search import Loop, forcing_period, loops, runs
 SCATTERED = 8
 MOST_TRIES, MOST_FAILURES = 6, 30  # of Newton's method, from one run and from all: a centre's loops all fail
 ATTRACTS = 0.999  # no simulation finds a cycle with a larger multiplier, so that one is a centre's
+ROUNDED = 1e-13
 LASTING = 1e-3
 KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled states
 
@@ -51,6 +53,7 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
             # A loop that stays the same from round to round is no slow spiral, and is worth more effort.
             lasting = sum(loop.resembles(other, angles, LASTING) for other in failed) > 1
             node = from_samples(frame, loop.t, loop.x, parameter, loop.turns, insist=lasting)
+            node = None if node is None or _lost_to_rounding(node) else node
             if node and node.reading.unstable == 0 and np.abs(node.reading.spectrum).max() < ATTRACTS:
                 known.append(loop)
                 yield node
@@ -63,6 +66,13 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
             failures += 1
             if failures > MOST_FAILURES:
                 return
+
+
+def _lost_to_rounding(node: Node) -> bool:
+    """Whether a population falls so far that the cycle's digits no longer say how far, and so when it returns."""
+    cycle = cycle_of(node)
+    columns = (cycle.x[:, place] / cycle.sizes[place] for place in cycle.frame.field.populations)
+    return any(abs(column.min()) < ROUNDED < 1e-6 * column.max() for column in columns)
 
 
 def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:

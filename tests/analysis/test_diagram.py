@@ -92,7 +92,7 @@ def test_ctrl_c_at_any_stage_gives_what_was_found_marked_as_incomplete(analysis,
             analysis(BRUSSELATOR, vary, progress=progress)
         partial = caught.value.result
         assert "interrupted" in " ".join(json.loads(partial.to_json())["incomplete"])
-    assert len(partial.branches) == len(whole.branches) - (analysis is bifurc.plane)  # its last stage is its one curve
+    assert len(partial.branches) == len(whole.branches)  # the last stage adds no branch
 
 
 def test_a_family_of_neutral_cycles_is_reported_and_none_is_called_stable():
