@@ -12,7 +12,7 @@ from bifurc.continuation.system import Measure, Node, length
 SEARCH_STEPS = 60  # bisection alone reaches rounding in fewer
 SHARPER = 1e-3  # points are located to this share of the corrector's tolerance
 SMOOTH_TURN = 0.05  # beside a true crossing the tangent hardly turns; beside a near miss it swings round
-SHARPENINGS = 2
+SHARPENINGS = 4
 ROUNDING = 4e-16
 
 
@@ -95,10 +95,10 @@ class Arc:
         for _ in range(SHARPENINGS):
             if best is None or best.error < self.system.tolerance * SHARPER * self.system.box.width.min():
                 break
-            s, reach = self.position(best), reach / 4
+            s, reach = self.position(best), reach / 2.5
             near = self.at(s - reach, left, right), self.at(s + reach, left, right)
             better = near[0] and near[1] and self._interpolate(measure, s, reach, near[0], near[1])
-            if better is None or better.error > best.error / 4:
+            if better is None or better.error > best.error / 1.5:
                 break
             best = better
         return best

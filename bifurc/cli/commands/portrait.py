@@ -45,8 +45,8 @@ def run(options: Namespace) -> int:
         animation = bifurc.animate(model, vary, view=view, progress=terminal.progress, **count)
         terminal.progress(f"Drawing {options.animate}")
         animation.write(options.animate)
-        parts = (animation.diagram, *animation.portraits)
-        for sentence in dict.fromkeys(sentence for part in parts for sentence in part.incomplete):
+        in_frames = (sentence for portrait in animation.portraits for sentence in portrait.incomplete)
+        for sentence in dict.fromkeys([*animation.diagram.incomplete, *in_frames]):
             terminal.tell(f"incomplete, in the animation: {sentence}")
     result = bifurc.portrait(model, vary or None, view=view, start=start, time=time, progress=terminal.progress)
     outputs.deliver(result, options, {"y": options.plot_y})
