@@ -12,7 +12,7 @@ from bifurc.analysis.simulate import TOLERANCES
 from bifurc.arrays import Array
 from bifurc.cycles.floquet import floquet_multipliers
 from bifurc.cycles.mesh import within
-from bifurc.errors import ComputationError, InputError, Interrupted
+from bifurc.errors import ComputationError, InputError, Interrupted, suggest
 from bifurc.model.model import Model, number
 from bifurc.phase.adjoint import Adjoint, resolved_adjoint
 from bifurc.phase.onset import onset_of
@@ -103,6 +103,9 @@ def pulse_prc(
     phase = np.arange(_count(samples)) / samples
     solved = _solve(model, start, cycle)
     amounts = {model.spelling(key): number(size, f"The pulse in {key}") for key, size in pulse.items()}
+    if unknown := [name for name in amounts if name not in model.parameters and name not in model.states]:
+        known = [*model.parameters, *model.states]
+        raise InputError(f"The model has no parameter or state {unknown[0]!r} to pulse. {suggest(unknown[0], known)}")
     if (largest := float(np.abs(solved.multipliers).max(initial=0))) >= 1:
         raise InputError("The cycle is unstable, so no orbit returns to it after a pulse. Only the adjoint applies.")
     zero = onset_of(solved.adjoint.cycle, onset)

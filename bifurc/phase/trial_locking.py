@@ -59,6 +59,11 @@ def locking(
             f"limit of {MOST_VALUES:,} values. Choose some pairs, or fewer frequencies."
         )
     reliable, notes = _reliable(data, t, frequencies, widths)
+    if not reliable.any():
+        raise InputError(
+            f"The data were read as {len(data)} trials × {len(names)} channels × {len(t)} times, which is too short "
+            "for every wavelet. Check the order of the axes, or take higher frequencies or fewer cycles."
+        )
     inside = np.zeros(len(t), dtype=bool) if baseline is None else baseline_mask(t, baseline)
     means, bases, p = np.empty(shape, dtype=complex), np.full(shape[:2], np.nan), np.full(shape, np.nan)
     for row, (frequency, width) in enumerate(zip(frequencies, widths, strict=True)):
@@ -75,7 +80,7 @@ def locking(
         notes += _baseline_notes(frequencies[~(inside & reliable).any(axis=1)], len(frequencies), len(data))
     if flat := [name for name, mean in zip(names, means, strict=False) if np.isnan(mean).any()]:
         notes.append(
-            f"In some trial {', '.join(flat)} is flat for a while, and has no phase there. Leave such trials out."
+            f"Channel {', '.join(flat)} is flat for a while in some trial, and has no phase there. Leave those out."
         )
     (pli, splv), own = np.split(np.minimum(np.abs(means), 1), [len(names)]), slice(len(names), None)
     with np.errstate(all="ignore"):

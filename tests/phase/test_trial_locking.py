@@ -132,3 +132,9 @@ def test_the_group_test_is_scipys_paired_test_adjusted_by_mne():
 def test_bad_arguments_are_refused_with_the_cause(change, words):
     with pytest.raises(InputError, match=words):
         phase.locking(**{"data": noise(3, 2), "rate": RATE, "frequencies": [10]} | change)
+
+
+def test_trials_too_short_for_every_wavelet_are_refused_with_the_shape_that_was_read():
+    swapped = np.random.default_rng(0).normal(size=(10, 200, 2))
+    with pytest.raises(ValueError, match="10 trials × 200 channels × 2 times"):
+        phase.locking(swapped, 200, [10])
