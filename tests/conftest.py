@@ -1,5 +1,8 @@
 """Results written down from the closed forms of the Bautin normal form, r' = beta1 r + beta2 r³ − r⁵."""
 
+import signal
+import threading
+
 import numpy as np
 import pytest
 
@@ -60,3 +63,9 @@ def written_plane():
     point = bifurc.Point("GH", {"beta1": 0.0, "beta2": 0.0}, {"x": 0.0, "y": 0.0}, 1e-14, 1.0, 2 * np.pi, {"l2": -4.0})
     ranges = {"beta1": (-1.0, 1.0), "beta2": (-1.0, 1.5)}
     return bifurc.Plane(bifurc.load("bautin"), ranges, (point,), branches, regions=regions)
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -69,7 +69,7 @@ def test_each_thalamocortical_region_shows_its_attractors(visitor):
             assert visitor.complaints() == []
         finally:
             server.send_signal(signal.SIGINT)
-        assert "Traceback" not in server.communicate()[1]
+        assert "Traceback" not in server.communicate(timeout=60)[1]
         assert server.returncode == 0
 
 
