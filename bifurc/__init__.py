@@ -7,14 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bifurc.analysis.compare import Comparison, compare
+    from bifurc.analysis.compare import compare
     from bifurc.analysis.delays import characteristic_equation, characteristic_roots, critical_delays
     from bifurc.analysis.diagram import diagram
     from bifurc.analysis.plane import plane
     from bifurc.analysis.portrait import animate, portrait
     from bifurc.analysis.prc import interaction, prc, pulse_prc
     from bifurc.analysis.simulate import simulate
-    from bifurc.analysis.sweep import sweep
     from bifurc.analysis.verify import verify
     from bifurc.errors import BifurcError, ComputationError, InputError, Interrupted
     from bifurc.explorer.launch import explore
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     from bifurc.plot.sweep import plot_sweep
     from bifurc.populations.ensemble import Ensemble
     from bifurc.populations.watanabe_strogatz import WatanabeStrogatz
+    from bifurc.results.comparison import Comparison
     from bifurc.results.delays import CharacteristicRoots, CriticalDelays
     from bifurc.results.orbit_table import load_orbit
     from bifurc.results.portrait import Portrait
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from bifurc.results.verification import Verification
     from bifurc.spiking.trials import Trials
     from bifurc.sweeps.files import save_sweep
+    from bifurc.sweeps.sweep import sweep
 
 __all__ = [
     "BifurcError",
@@ -96,7 +97,7 @@ _HOMES = {
     "BifurcError": "errors",
     "Branch": "results.values",
     "CharacteristicRoots": "results.delays",
-    "Comparison": "analysis.compare",
+    "Comparison": "results.comparison",
     "ComputationError": "errors",
     "CriticalDelays": "results.delays",
     "Diagram": "results.values",
@@ -140,7 +141,7 @@ _HOMES = {
     "pulse_prc": "analysis.prc",
     "save_sweep": "sweeps.files",
     "simulate": "analysis.simulate",
-    "sweep": "analysis.sweep",
+    "sweep": "sweeps.sweep",
     "uniform_delay": "model.distributed",
     "verify": "analysis.verify",
 }

@@ -1,20 +1,15 @@
 """Compare two diagrams or two planes: which points and curves each has, and how far apart they are."""
 
-from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial import KDTree
 
+from bifurc.analysis.curve_distance import offsets_from
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.results.kinds import POINT_NAMES
+from bifurc.results.comparison import SIDES, Comparison, CurvePair, PointPair
 from bifurc.results.numbers import short
-from bifurc.results.records import plain, point_record
-from bifurc.results.report import Report, Table
 from bifurc.results.values import Diagram, Point
 
 # Shares of the parameter ranges.
@@ -23,138 +18,38 @@ COUNTERPART = 0.01  # points or curves further apart than this are not the same 
 
 SAME_STATE = 0.01  # of a state's size
 SAME_PERIOD = 0.01  # relative; loose, since the period at a flat fold is ill-conditioned
-BETWEEN_STEPS = 0.5  # a spline misses a curve by less than this share of what the chord does
-REFINEMENT = 32  # samples of the spline for each step
 
-_SIDES = ("first", "second")
 _NEVER_POINTS = {"pydstool": {"HOM", "HET", "SNIC", "R2"}}
 _NEVER_CURVES = {"pydstool": {"HOM", "HET", "BP", "BPC"}}
 
 
-@dataclass(frozen=True)
-class PointPair:
-    """A special point in the first result, in the second, or in both.
-
-    Attributes:
-        distance: the largest difference in a parameter; None if only one result has the point.
-        agrees: None if the other engine never computes this kind.
-        remark: what differs.
-    """
-
-    kind: str
-    first: Point | None
-    second: Point | None
-    distance: float | None
-    agrees: bool | None
-    remark: str = ""
-
-
-@dataclass(frozen=True)
-class CurvePair:
-    """All the curves of one kind in two planes.
-
-    Attributes:
-        distance: the largest difference in a parameter between a step of either and the spline through the other's
-            steps, where both have the curve.
-        only_first, only_second: the share of each one's steps that the other has no curve near.
-        agrees: None if one engine never computes this kind.
-    """
-
-    kind: str
-    distance: float | None
-    only_first: float
-    only_second: float
-    agrees: bool | None
-
-
-@dataclass(frozen=True, repr=False)
-class Comparison:
-    """What `compare` returns. Print it for a table."""
-
-    engines: tuple[str, str]
-    points: tuple[PointPair, ...]
-    curves: tuple[CurvePair, ...]
-    notes: tuple[str, ...] = ()
-
-    @property
-    def agrees(self) -> bool:
-        """Whether each point and curve that both engines can compute is in both results, at the same place."""
-        return False not in [pair.agrees for pair in self.points] + [pair.agrees for pair in self.curves]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The comparison in JSON's own types."""
-        points = [
-            vars(pair) | {side: point and point_record(point) for side in _SIDES for point in [getattr(pair, side)]}
-            for pair in self.points
-        ]
-        curves = [vars(pair) for pair in self.curves]
-        return plain({**vars(self), "agrees": self.agrees, "points": points, "curves": curves})
-
-    def __str__(self) -> str:
-        return self._report().text()
-
-    def __repr__(self) -> str:
-        return f"<Comparison of {' and '.join(self.engines)}: they {'agree' if self.agrees else 'differ'}>"
-
-    def _repr_html_(self) -> str:
-        return self._report().html()
-
-    def _report(self) -> Report:
-        names = _SIDES if self.engines[0] == self.engines[1] else self.engines
-        verdicts = {True: "agree", False: "DIFFER", None: "not compared"}
-        points = [
-            [
-                f"{POINT_NAMES.get(pair.kind, pair.kind)} ({pair.kind})",
-                *(_place(point) for point in (pair.first, pair.second)),
-                short(pair.distance, digits=2),
-                verdicts[pair.agrees] + f": {pair.remark}" * bool(pair.remark),
-            ]
-            for pair in self.points
-        ]
-        curves = [
-            [
-                f"{POINT_NAMES.get(pair.kind, pair.kind)} ({pair.kind})",
-                short(pair.distance, digits=2),
-                *(f"{max(share, 0.01):.0%}" * bool(share) for share in (pair.only_first, pair.only_second)),
-                verdicts[pair.agrees],
-            ]
-            for pair in self.curves
-        ]
-        tables = [Table("Points", ["kind", *names, "distance", "verdict"], points)]
-        tables += [
-            Table("Curves", ["kind", "distance", *(f"only {name}" for name in names), "verdict"], curves)
-        ] * bool(curves)
-        heading = f"The {names[0]} and the {names[1]} result {'agree' if self.agrees else 'differ'}."
-        return Report([heading], tables, notes=self.notes)
-
-
-def compare(a: Diagram, b: Diagram) -> Comparison:
+def compare(first: Diagram, second: Diagram) -> Comparison:
     """Pair the special points of two diagrams or two planes, and measure how far apart they and the curves are.
 
     Points agree within 1e-6 of the range plus their own error estimates. Only the ranges that both cover count.
     """
-    for result in (a, b):
+    for result in (first, second):
         if not isinstance(result, Diagram):
             raise InputError(f"compare takes two diagrams or two planes, not {type(result).__name__}.")
-    if set(a.free) != set(b.free):
+    if set(first.free) != set(second.free):
         raise InputError(
-            f"One result varies {' and '.join(a.free)}, and the other {' and '.join(b.free)}. "
+            f"One result varies {' and '.join(first.free)}, and the other {' and '.join(second.free)}. "
             "Compute both in the same parameters."
         )
-    box = _Box(a, b)
-    kinds = dict.fromkeys(point.kind for result in (a, b) for point in result.points)
-    points = [pair for kind in kinds for pair in _pair_points(kind, a, b, box)]
+    box = _Box(first, second)
+    kinds = dict.fromkeys(point.kind for result in (first, second) for point in result.points)
+    points = [pair for kind in kinds for pair in _pair_points(kind, first, second, box)]
     points.sort(key=lambda pair: tuple(box.scaled((pair.first or pair.second).parameters)))  # type: ignore[union-attr]
-    kinds = dict.fromkeys(_curve_kind(branch.kind) for result in (a, b) for branch in result.branches)
-    curves = [_pair_curves(kind, a, b, box) for kind in kinds] if len(a.free) == 2 else []
+    kinds = dict.fromkeys(_curve_kind(branch.kind) for result in (first, second) for branch in result.branches)
+    curves = [_pair_curves(kind, first, second, box) for kind in kinds] if len(first.free) == 2 else []
     notes = ["The results are of different equations or parameter values."] * (
-        a.model.equations != b.model.equations or a.fixed != b.fixed
+        first.model.equations != second.model.equations or first.fixed != second.fixed
     )
-    notes += ["The ranges differ, and only their common part is compared."] * (a.ranges != b.ranges)
-    names = _SIDES if a.engine == b.engine else (a.engine, b.engine)
-    for name, result in zip(names, (a, b), strict=True):
+    notes += ["The ranges differ, and only their common part is compared."] * (first.ranges != second.ranges)
+    names = SIDES if first.engine == second.engine else (first.engine, second.engine)
+    for name, result in zip(names, (first, second), strict=True):
         notes += [f"The {name} result is incomplete. {sentence}" for sentence in result.incomplete]
-    return Comparison((a.engine, b.engine), tuple(points), tuple(curves), tuple(notes))
+    return Comparison((first.engine, second.engine), tuple(points), tuple(curves), tuple(notes))
 
 
 class _Box:
@@ -172,10 +67,6 @@ class _Box:
 
     def holds(self, scaled: Array) -> Array:
         return np.abs(scaled - 0.5).max(axis=-1) <= 0.5 + AGREEMENT
-
-
-def _place(point: Point | None) -> str:
-    return ", ".join(f"{name} = {value:.12g}" for name, value in point.parameters.items()) if point else "-"
 
 
 def _pair_points(kind: str, a: Diagram, b: Diagram, box: _Box) -> list[PointPair]:
@@ -249,7 +140,7 @@ def _pair_curves(kind: str, a: Diagram, b: Diagram, box: _Box) -> CurvePair:
     distances, alone, close = [], [], True
     for own, other in ((firsts, seconds), (seconds, firsts)):
         steps = np.vstack([np.zeros((0, 2)), *own])
-        offsets, slack = _offsets(steps[box.holds(steps)], other)
+        offsets, slack = offsets_from(other, steps[box.holds(steps)])
         gaps = np.linalg.norm(offsets, axis=1)
         shared = gaps <= COUNTERPART
         distances += list(np.abs(offsets[shared] * box.width).max(axis=1))
@@ -257,36 +148,3 @@ def _pair_curves(kind: str, a: Diagram, b: Diagram, box: _Box) -> CurvePair:
         close &= bool((gaps <= AGREEMENT + slack).all())
     never = any(kind in _NEVER_CURVES.get(result.engine, ()) for result in (a, b)) and not (firsts and seconds)
     return CurvePair(kind, float(max(distances)) if distances else None, alone[0], alone[1], None if never else close)
-
-
-def _offsets(steps: Array, curves: list[Array]) -> tuple[Array, Array]:
-    """From the nearest point of the curves to each step, and how well the curves are known there."""
-    pieces = [_refined(piece) for curve in curves for piece in _smooth_pieces(curve)]
-    if not pieces or not len(steps):
-        return np.full_like(steps, np.inf), np.zeros(len(steps))
-    starts, chords, slack = (np.concatenate(part) for part in zip(*pieces, strict=True))
-    nearby = KDTree(starts + chords / 2).query(steps, k=list(range(1, min(4 * REFINEMENT, len(starts)) + 1)))[1]
-    offsets, chords = steps[:, None] - starts[nearby], chords[nearby]
-    shares = np.clip((offsets * chords).sum(axis=2) / np.maximum((chords**2).sum(axis=2), 1e-300), 0, 1)
-    offsets -= shares[..., None] * chords
-    best = np.arange(len(steps)), np.argmin(np.linalg.norm(offsets, axis=2), axis=1)
-    return offsets[best], slack[nearby[best]]
-
-
-def _smooth_pieces(curve: Array) -> list[Array]:
-    """Drop repeated steps, and split the curve at its cusps."""
-    curve = curve[np.append(True, np.linalg.norm(np.diff(curve, axis=0), axis=1) > AGREEMENT / 100)]
-    chords = np.diff(curve, axis=0)
-    cuts = [0, *(1 + np.flatnonzero((chords[1:] * chords[:-1]).sum(axis=1) < 0)), len(chords)]
-    return [curve[first : last + 1] for first, last in pairwise(cuts) if last > first]
-
-
-def _refined(piece: Array) -> tuple[Array, Array, Array]:
-    """Short chords of the spline through a piece: their starts, their vectors, and the spline's uncertainty."""
-    arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(piece, axis=0), axis=1)))
-    spline = CubicSpline(arc, piece)
-    sagitta = np.linalg.norm(spline((arc[1:] + arc[:-1]) / 2) - (piece[1:] + piece[:-1]) / 2, axis=1)
-    padded = np.pad(sagitta, 1, mode="edge")  # a chord through an inflection has none of its own
-    slack = BETWEEN_STEPS * np.max([padded[:-2], sagitta, padded[2:]], axis=0)
-    fine = spline(np.interp(np.arange((len(arc) - 1) * REFINEMENT + 1) / REFINEMENT, np.arange(len(arc)), arc))
-    return fine[:-1], np.diff(fine, axis=0), np.repeat(slack, REFINEMENT)

@@ -15,7 +15,7 @@ from bifurc.cycles.search import attracting_cycles, cycles_from
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.search import find_equilibria
 from bifurc.errors import ComputationError, InputError
-from bifurc.model.model import Model
+from bifurc.model.model import Model, require_model
 from bifurc.results.values import Branch, Diagram, Orbit, Plane, Point
 from bifurc.simulation.search import Loop
 
@@ -26,8 +26,7 @@ PERIOD_SLACK = 1e-4  # a cycle between two steps has a period between theirs, up
 
 def chosen_cycle(model: Model, start: CycleStart, number: int | None) -> tuple[Model, Node, list[str]]:
     """Return the model with the start's parameters, the cycle, and notes on the choice."""
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     if model.delayed:
         raise InputError(f"The model uses the delayed state {model.delayed[0]}, and this needs ordinary equations.")
     if isinstance(start, Diagram):

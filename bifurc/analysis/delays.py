@@ -10,6 +10,7 @@ import sympy as sp
 from bifurc.analysis.delay_verdicts import verdict
 from bifurc.analysis.request import Vary, free_ranges
 from bifurc.analysis.setting import sample_values
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.delay.characteristic import Characteristic
 from bifurc.delay.frequencies import ladders
@@ -25,7 +26,7 @@ from bifurc.delay.tracking import tracked
 from bifurc.equilibria.search import MOST_EQUILIBRIA
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.compiled import interpreting
-from bifurc.model.model import Model, number
+from bifurc.model.model import Model, require_model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Quasipolynomial, Spectrum, Stability
 
 RIGHTMOST, MOST_ROOTS = 10, 1000  # the defaults of `count`, without a line and with one
@@ -38,7 +39,7 @@ def characteristic_equation(model: Model) -> sp.Expr:
     K is exp(-λτ) for a plain delay. Each state stands for its value at the equilibrium. All other symbols are real.
     If the model has the name `lambda`, the variable is `lambda_`.
     """
-    free_ranges(model, [], 0)
+    require_model(model)
     function, entries = characteristic_function(model)
     return function.xreplace(entries)
 
@@ -53,7 +54,7 @@ def characteristic_roots(
             rightmost, and is marked as incomplete.
         count: the most roots for one equilibrium: by default 10, or 1,000 with `right_of`. A pair is never split.
     """
-    free_ranges(model, [], 0)
+    require_model(model)
     with np.errstate(all="ignore"), interpreting():
         study = _Study(model, None, right_of, count)
         study.system.memories(0.0)

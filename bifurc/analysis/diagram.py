@@ -1,18 +1,15 @@
 """The bifurcation diagram of a model in one parameter."""
 
-from importlib import import_module
-
 import numpy as np
 
 from bifurc.analysis import assembly
 from bifurc.analysis.branching import Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.listing import listed_points
-from bifurc.analysis.request import Vary, check_engine, free_ranges
+from bifurc.analysis.request import Vary, continued
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Survey
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
-from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Diagram
@@ -39,11 +36,11 @@ def diagram(
         ComputationError: no equilibrium and no cycle was found.
         Interrupted: Ctrl-C was pressed. Its `result` has the branches found so far.
     """
-    ranges = free_ranges(model, vary, 1)
-    check_engine(engine, start)
-    model, chained = without_distributions(model, ranges)
+    model, ranges, chained = continued(model, vary, 1, engine, start)
     if engine == "pydstool":
-        return import_module("bifurc.pydstool.engine").diagram(model, ranges, progress)  # type: ignore[no-any-return]
+        from bifurc.pydstool import engine as pydstool
+
+        return pydstool.diagram(model, ranges, progress)
     model, starts = read_starts(model, start, ranges)
     doubts = Doubts()
     with np.errstate(all="ignore"):

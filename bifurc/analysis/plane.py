@@ -1,7 +1,5 @@
 """The bifurcation curves and regions of a model in two parameters."""
 
-from importlib import import_module
-
 import numpy as np
 
 from bifurc.analysis import assembly
@@ -12,10 +10,9 @@ from bifurc.analysis.diagram import nothing_found
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.listing import listed_points
 from bifurc.analysis.regions import regions, slivers
-from bifurc.analysis.request import Vary, check_engine, free_ranges
+from bifurc.analysis.request import Vary, continued
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
-from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Plane, Region
@@ -32,11 +29,11 @@ def plane(
     `vary` has two parameters, as {"a": (0, 1), "b": (0, 4)}. The other arguments and the errors are those of
     `diagram`. A start adds a slice through it along each parameter.
     """
-    ranges = free_ranges(model, vary, 2)
-    check_engine(engine, start)
-    model, chained = without_distributions(model, ranges)
+    model, ranges, chained = continued(model, vary, 2, engine, start)
     if engine == "pydstool":
-        return import_module("bifurc.pydstool.engine").plane(model, ranges, progress)  # type: ignore[no-any-return]
+        from bifurc.pydstool import engine as pydstool
+
+        return pydstool.plane(model, ranges, progress)
     model, starts = read_starts(model, start, ranges)
     with np.errstate(all="ignore"):
         frame = frame_for(model, ranges)

@@ -10,12 +10,12 @@ from bifurc.analysis.request import Vary, free_ranges
 from bifurc.analysis.setting import frame_for
 from bifurc.analysis.survey import Progress
 from bifurc.analysis.user_starts import Starts, read_starts
+from bifurc.arguments import interval, whole
 from bifurc.arrays import Array
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.field import VectorField
-from bifurc.model.model import Model, interval
-from bifurc.populations.ensemble import whole
+from bifurc.model.model import Model, require_model
 from bifurc.portraits.drawing import portrait_in
 from bifurc.portraits.view import View, read_view
 from bifurc.results.portrait import Animation, Portrait
@@ -45,8 +45,7 @@ def portrait(
         time: how long the orbits last. By default the model's duration, or else ten periods.
         progress: is called with a short sentence at each stage.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     time = None if time is None else interval((0, time), "time")[1]
     model, starts = read_starts(model, start, ())
     vary = [name for name in model.ranges if name in model.parameters][:1] if vary is None else vary

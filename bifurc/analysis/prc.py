@@ -9,11 +9,12 @@ import numpy as np
 
 from bifurc.analysis.cycle_choice import CycleStart, chosen_cycle
 from bifurc.analysis.simulate import TOLERANCES
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.cycles.floquet import floquet_multipliers
 from bifurc.cycles.mesh import within
 from bifurc.errors import ComputationError, InputError, Interrupted, suggest
-from bifurc.model.model import Model, number
+from bifurc.model.model import Model
 from bifurc.phase.adjoint import Adjoint, resolved_adjoint
 from bifurc.phase.onset import onset_of
 from bifurc.results.responses import Interaction, PhaseResponse, PulseResponse

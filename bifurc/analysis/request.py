@@ -5,8 +5,10 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from bifurc.arguments import interval
+from bifurc.delay.chains import without_distributions
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import Model, interval
+from bifurc.model.model import Model, require_model
 
 ENGINES = ("native", "pydstool")
 
@@ -16,8 +18,7 @@ Vary: TypeAlias = Mapping[Any, Any] | Iterable[Any] | str | sp.Symbol
 
 def free_ranges(model: Model, vary: Vary, count: int) -> dict[str, tuple[float, float]]:
     """Return the range of each of the `count` free parameters."""
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     if isinstance(vary, str) or not isinstance(vary, Iterable):
         vary = [vary]
     ranges = {}
@@ -36,8 +37,14 @@ def free_ranges(model: Model, vary: Vary, count: int) -> dict[str, tuple[float, 
     return ranges
 
 
-def check_engine(engine: str, start: object) -> None:
+def continued(
+    model: Model, vary: Vary, count: int, engine: str, start: object
+) -> tuple[Model, dict[str, tuple[float, float]], list[str]]:
+    """Check a request for a diagram or a plane. Return the model to continue, its ranges, and notes on its kernels."""
+    ranges = free_ranges(model, vary, count)
     if engine not in ENGINES:
         raise InputError(f"There is no engine {engine!r}. {suggest(str(engine), ENGINES)}")
     if engine != "native" and start is not None:
         raise InputError("Only the native engine takes a start. For PyDSTool, set the model's initial state.")
+    model, notes = without_distributions(model, ranges)
+    return model, ranges, notes

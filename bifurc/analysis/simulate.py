@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import interval, number, positive
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.model.model import Model, interval, number
+from bifurc.model.model import Model, require_model
 from bifurc.model.theta_network import ThetaNetwork
 from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.results.values import Orbit, Point, Trajectory
@@ -56,16 +57,15 @@ def simulate(
         stimulus: whether to apply the model's stimulus.
         progress: called now and then with a short sentence.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     if history is not None and not model.delayed:
         raise InputError("The model has no delay, so a history has no effect. Give `start` instead.")
     first, last = _span(model, time)
     rtol = number(rtol, "rtol")
     if not TOLERANCES[0] <= rtol <= TOLERANCES[1]:
         raise InputError(f"rtol must lie between {TOLERANCES[0]:g} and {TOLERANCES[1]:g}, not at {rtol:g}.")
-    samples = None if step is None else _samples(first, last, _positive(step, "The step"), len(model.states))
-    atol = None if atol is None else _positive(atol, "atol")
+    samples = None if step is None else _samples(first, last, positive(step, "The step"), len(model.states))
+    atol = None if atol is None else positive(atol, "atol")
     request = Request(first, last, samples, rtol, atol, progress or (lambda sentence: None))
     if not isinstance(stimulus, bool):
         raise InputError(f"stimulus must be True or False, not {stimulus!r}. model.with_stimulus sets another one.")
@@ -95,12 +95,6 @@ def _span(model: Model, time: Any) -> tuple[float, float]:
         raise InputError("The model has no default duration. Give the time to simulate, from start to end.")
     time = model.duration if time is None else time
     return interval(time if np.iterable(time) else (0, time), "time")
-
-
-def _positive(value: Any, what: str) -> float:
-    if (result := number(value, what)) <= 0:
-        raise InputError(f"{what} must be positive, not {result:g}.")
-    return result
 
 
 def _samples(first: float, last: float, step: float, states: int) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle
 from bifurc.continuation.family import UNIT
@@ -14,7 +15,7 @@ from bifurc.cycles.starts import from_samples
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.frame import Frame
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import Model, number
+from bifurc.model.model import Model
 from bifurc.model.symbols import name_of
 from bifurc.results.values import Orbit, Point
 from bifurc.simulation.search import forcing_period, loops

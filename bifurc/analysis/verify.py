@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import positive
 from bifurc.errors import InputError, Interrupted
-from bifurc.model.model import number
 from bifurc.model.network import Network
 from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.results.verification import Check, Untested, Verification
@@ -41,8 +41,7 @@ def verify(
     Raises:
         Interrupted: Ctrl-C was pressed. Its `result` has the checks made so far.
     """
-    if number(seconds, "The time allowed") <= 0:
-        raise InputError(f"The time allowed must be positive, not {seconds:g} seconds.")
+    seconds = positive(seconds, "The time allowed")
     with np.errstate(all="ignore"):
         subject, budget = subject_of(result), Budget(seconds)
         flow, size, notes = _flow(result.model, subject, budget, ensemble)

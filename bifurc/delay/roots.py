@@ -12,7 +12,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.delay.characteristic import Characteristic
 from bifurc.delay.generator import DEPTH, generator, order, resolves
-from bifurc.delay.memories import Gamma, Window
+from bifurc.delay.memories import Gamma
 from bifurc.delay.polish import polished
 from bifurc.errors import ComputationError
 
@@ -33,17 +33,12 @@ class Roots:
     capped: bool = False
 
 
-def rightmost_roots(matrices: Array, delays: Array, count: int) -> Array:
-    """The roots of det(λI - Σ_j matrices[j] exp(-λ delays[j])): the `count` rightmost, and all with Re λ >= 0.
+def rightmost(equation: Characteristic, count: int, spare: int = 0) -> Roots:
+    """The `count` rightmost roots, all with Re λ >= 0, and at least `spare` beyond those.
 
     There are fewer if the equation has no more, or if the rest lie left of -DEPTH/max(delays) or past the largest
     generator. Conjugates are exact, the upper one first. Multiple roots are repeated.
     """
-    return rightmost(Characteristic(matrices, [Window(float(delay)) for delay in delays]), count).values
-
-
-def rightmost(equation: Characteristic, count: int, spare: int = 0) -> Roots:
-    """The same for any kernels, with at least `spare` roots beyond those with Re λ >= 0."""
     roots = _search(equation, -np.inf, count, 0.0, spare)
     if roots.line > 0:
         raise ComputationError(

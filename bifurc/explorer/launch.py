@@ -5,13 +5,13 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from bifurc.analysis.request import Vary, free_ranges
+from bifurc.arguments import whole
 from bifurc.delay.chains import without_distributions
 from bifurc.delay.field import check_delays
 from bifurc.errors import LISTED_NAMES, BifurcError, InputError
 from bifurc.explorer.scene import Scene
 from bifurc.model.loading import catalogue, load
-from bifurc.model.model import Model
-from bifurc.populations.ensemble import whole
+from bifurc.model.model import Model, require_model
 from bifurc.portraits.view import View, read_view
 
 if TYPE_CHECKING:
@@ -43,8 +43,7 @@ def serve(scene: Scene, port: int) -> "Explorer":
 
 def scene_of(model: Model, vary: Vary | None = None, view: View = None, source: str | None = None) -> Scene:
     """A value outside its range moves to the nearer end."""
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     if vary is None:
         vary = [name for name in model.ranges if name in model.parameters][:2]
     elif not isinstance(vary, Mapping):

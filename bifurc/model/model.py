@@ -1,6 +1,5 @@
 """A system of differential equations, written in SymPy."""
 
-import math
 from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import Any
@@ -8,34 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from bifurc.arguments import interval, number, positive
 from bifurc.errors import InputError, suggest
 from bifurc.model.angles import check_angles
 from bifurc.model.symbols import TIME, name_of, real_equations, real_expression, state_pair, terms_of
 
 MOST_STATES = 1000
-
-
-def number(value: Any, what: str) -> float:
-    """Return `value` as a finite float, or say that `what` is not one."""
-    try:
-        result = float(value)
-    except (TypeError, ValueError, OverflowError):
-        result = math.nan
-    if isinstance(value, bool) or not math.isfinite(result):
-        raise InputError(f"{what} must be a finite number, not {value!r}.")
-    return result
-
-
-def interval(bounds: Any, name: str) -> tuple[float, float]:
-    """Return the range of `name` as (low, high) with low < high."""
-    try:
-        low, high = bounds
-    except (TypeError, ValueError):
-        raise InputError(f"The range of {name} must be a pair (low, high), not {bounds!r}.") from None
-    low, high = (number(end, f"Each end of the range of {name}") for end in (low, high))
-    if not low < high:
-        raise InputError(f"The range of {name} is empty: {low:g} is not below {high:g}. Give the lower end first.")
-    return low, high
 
 
 class Model:
@@ -97,7 +74,7 @@ class Model:
         self.rotation: tuple[tuple[str, str], ...] = tuple(state_pair(state) for state in rotation)
         listed = angles if isinstance(angles, Iterable) and not isinstance(angles, str) else [angles]
         self.angles: tuple[str, ...] = tuple(dict.fromkeys(map(name_of, listed)))
-        self.duration = None if duration is None else number(duration, "The duration")
+        self.duration = None if duration is None else positive(duration, "The duration")
         self.stimulus = _expressions(stimulus or {}, "The stimulus in")
         self.history = _expressions(history or {}, "The history of")
         self.outputs = _expressions(outputs or {}, "The output")
@@ -183,8 +160,6 @@ class Model:
             self._check_names(bound, known, "The domain")
         if self.period is not None:
             self._check_names(self.period, set(self.parameters), "The period")
-        if self.duration is not None and self.duration <= 0:
-            raise InputError(f"The duration must be positive, not {self.duration:g}.")
         check_angles(self)
 
     def _check_names(self, expression: sp.Basic, known: set[str], where: str) -> None:
@@ -198,6 +173,11 @@ class Model:
                 raise InputError(f"{where} uses {term}, which is neither a known function nor a state in the past.")
         if terms & {sp.nan, sp.zoo, sp.oo, -sp.oo}:
             raise InputError(f"{where} is infinite or undefined (NaN). Look for a division by zero.")
+
+
+def require_model(given: Any) -> None:
+    if not isinstance(given, Model):
+        raise InputError(f"Expected a Model, not {given!r}. bifurc.load gives one from a name or a file.")
 
 
 def _values(given: Mapping[Any, Any]) -> dict[str, float]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import sympy as sp
 
+from bifurc.arguments import positive
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import Model, number
+from bifurc.model.model import Model
 from bifurc.model.population import one_expression
 from bifurc.model.symbols import TIME, name_of, real_expression, symbol
 from bifurc.model.theta_population import ThetaPopulation
@@ -57,7 +58,7 @@ class ThetaNetwork(Model):
         if absent := [pair for pair in self.meg if pair not in self.synapses]:
             raise InputError(f"The MEG uses the synapse {absent[0]}, which the network does not have.")
         self.autapses = one_expression(autapses, "The share of autapses")
-        self.method, self.dt = checked_method(method), checked_dt(dt)
+        self.method, self.dt = checked_method(method), None if dt is None else positive(dt, "dt")
         equations = {x: rate for each in self.populations for x, rate in each.equations(self._input(each)).items()}
         super().__init__(equations, parameters, **self._completed(settings))
         self._check_declaration()
@@ -130,9 +131,3 @@ def checked_method(method: Any) -> str:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(str(method), METHODS)}")
     return str(method)
-
-
-def checked_dt(dt: Any) -> float | None:
-    if dt is not None and number(dt, "dt") <= 0:
-        raise InputError(f"dt must be positive, not {dt}.")
-    return None if dt is None else float(dt)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.model.model import number
 
 
 def real_array(given: Any, what: str, shape: str, dimensions: Collection[int], *, gaps: bool = False) -> Array:
@@ -27,12 +27,6 @@ def real_array(given: Any, what: str, shape: str, dimensions: Collection[int], *
             f"{what} must be finite, but the entry {place} is {array[tuple(place)]}. Fill it, or cut it out."
         )
     return array
-
-
-def positive(given: Any, what: str) -> float:
-    if (value := number(given, what)) <= 0:
-        raise InputError(f"{what} must be positive, not {value:g}.")
-    return value
 
 
 def share(given: Any, what: str) -> float:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import scipy
 
+from bifurc.arguments import interval
 from bifurc.arrays import Array, Mask
 from bifurc.errors import InputError
-from bifurc.model.model import interval
 from bifurc.phase.arguments import real_array
 
 ROUNDING = 1e-12  # a change below this share of the values themselves is no change

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 import scipy
 
+from bifurc.arguments import positive
 from bifurc.arrays import Array, Mask
 from bifurc.errors import InputError
-from bifurc.phase.arguments import channel_names, positive, real_array
+from bifurc.phase.arguments import channel_names, real_array
 from bifurc.results.connectivity import Connectivity, Fit
 
 MOST_LEVELS = 8  # for an input with more values, the exponential is a polynomial in u through this many

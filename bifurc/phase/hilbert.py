@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import scipy
 
+from bifurc.arguments import number, positive
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.model.model import number
-from bifurc.phase.arguments import positive, real_array, share
+from bifurc.phase.arguments import real_array, share
 from bifurc.results.coupling import CoupledInterval, Coupling
 
 SPAN = (2, 98)  # the percentiles halfway between which the section lies, so that one artefact does not move it

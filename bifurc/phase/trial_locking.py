@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import interval, number
 from bifurc.arrays import Array, Mask
 from bifurc.errors import InputError
-from bifurc.model.model import interval, number
 from bifurc.phase.arguments import channel_names, real_array, share
 from bifurc.phase.baseline import adjusted, baseline_mask, t_test
 from bifurc.phase.wavelets import CYCLES, REACH, phasors, wavelet_widths

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import scipy
 
+from bifurc.arguments import positive
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.phase.arguments import positive, real_array
+from bifurc.phase.arguments import real_array
 
 CYCLES = 7.0
 REACH = 5.0  # the wavelet is cut off at this many σ

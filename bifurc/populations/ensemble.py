@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import number, positive, whole
 from bifurc.arrays import Array
 from bifurc.errors import InputError, suggest
 from bifurc.model.frequencies import Distribution
-from bifurc.model.model import number
 
 MOST_OSCILLATORS = 100_000_000
 SAMPLINGS = ("quantiles", "random")
@@ -50,7 +49,7 @@ class Ensemble:
             recorded=whole(self.recorded, "The number of recorded oscillators", 0),
             threads=None if self.threads is None else whole(self.threads, "The number of threads", 1),
             turn=number(self.turn, "turn"),
-            dt=None if self.dt is None else number(self.dt, "dt"),
+            dt=None if self.dt is None else positive(self.dt, "dt"),
         )
         if self.size > MOST_OSCILLATORS:
             raise too_many(self.size)
@@ -60,8 +59,6 @@ class Ensemble:
             raise InputError(f"Cannot record {self.recorded:,} of {self.size:,} oscillators. Record fewer.")
         if not 0 < self.turn <= LARGEST_TURN:
             raise InputError(f"turn must be above 0 and at most {LARGEST_TURN:g}, not {self.turn:g}.")
-        if self.dt is not None and self.dt <= 0:
-            raise InputError(f"dt must be positive, not {self.dt:g}.")
 
     def draw(self, distribution: Distribution, index: int) -> tuple[Array, Array]:
         """For the population of this index: each ξ of its distribution, and phases whose mean field is about 0."""
@@ -86,11 +83,3 @@ def ensemble_of(given: Any) -> Ensemble:
 
 def too_many(count: int) -> InputError:
     return InputError(f"That is {count:,} oscillators, and the limit is {MOST_OSCILLATORS:,}. Take a smaller ensemble.")
-
-
-def whole(value: Any, what: str, least: int) -> int:
-    """1e6 is a whole number too."""
-    integral = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not integral or value < least:
-        raise InputError(f"{what} must be a whole number, {least} or more, not {value!r}.")
-    return int(value)

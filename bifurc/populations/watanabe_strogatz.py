@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from bifurc.arguments import whole
 from bifurc.arrays import Array
 from bifurc.errors import InputError, suggest
 from bifurc.model.model import MOST_STATES, Model
@@ -17,7 +18,6 @@ from bifurc.model.network import Network
 from bifurc.model.outputs import output_values
 from bifurc.model.population import Population, riccati
 from bifurc.model.symbols import TIME, symbol
-from bifurc.populations.ensemble import whole
 from bifurc.results.values import Orbit
 from bifurc.simulation.protocol import sawteeth
 

@@ -7,11 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
+from bifurc.arguments import interval
 from bifurc.arrays import Array
 from bifurc.delay.field import delays_of
 from bifurc.equilibria.frame import Frame
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import Model, interval
+from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.results.values import Diagram
 

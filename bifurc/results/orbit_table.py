@@ -12,7 +12,7 @@ from bifurc.arrays import Array
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, suggest
 from bifurc.model.files.source import PLAIN_SIGNS, Place, Source, read_source
-from bifurc.model.model import Model
+from bifurc.model.model import Model, require_model
 from bifurc.results.decimals import NumberError, read_numbers
 from bifurc.results.values import Orbit
 
@@ -67,8 +67,8 @@ def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbi
     With a `model`, only its states are read, and a table with no header, such as XPPAUT's output.dat, is taken to hold
     time and then the states in order.
     """
-    if model is not None and not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    if model is not None:
+        require_model(model)
     sheet = read_sheet(path, model)
     t, *states = sheet.numbers(remarks=model is None).T.copy()
     if (back := np.flatnonzero(np.diff(t) <= 0)).size:

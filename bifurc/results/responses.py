@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bifurc.arguments import interval
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.model.model import Model, interval
+from bifurc.model.model import Model
 from bifurc.results.numbers import short
 from bifurc.results.panelled import Panelled
 from bifurc.results.records import plain, record_of

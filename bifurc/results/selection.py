@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from bifurc.arguments import number
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import number
 from bifurc.model.symbols import name_of
 from bifurc.results.kinds import POINT_NAMES
 

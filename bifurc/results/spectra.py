@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.errors import InputError
-from bifurc.model.model import number
 from bifurc.model.theta_population import SECOND
 
 FLAT = 1e-12  # a signal whose swing is below this share of its size is constant, up to rounding

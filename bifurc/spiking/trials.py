@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from bifurc.arguments import positive, whole
 from bifurc.errors import InputError
-from bifurc.model.theta_network import checked_dt, checked_method
-from bifurc.populations.ensemble import whole
+from bifurc.model.theta_network import checked_method
 
 MOST_TRIALS = 1_000_000
 
@@ -31,7 +31,7 @@ class Trials:
             count=whole(self.count, "The number of trials", 1),
             seed=whole(self.seed, "The seed", 0),
             method=None if self.method is None else checked_method(self.method),
-            dt=checked_dt(self.dt),
+            dt=None if self.dt is None else positive(self.dt, "dt"),
         )
         if self.count > MOST_TRIALS:
             raise InputError(f"That is {self.count:,} trials, and the limit is {MOST_TRIALS:,}. Take fewer.")

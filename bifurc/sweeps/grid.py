@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import interval, whole
 from bifurc.arrays import Array
 from bifurc.errors import InputError, suggest
-from bifurc.model.model import Model, interval
-from bifurc.populations.ensemble import whole
+from bifurc.model.model import Model
 
 MOST_CELLS = 100_000_000
 MOST_AXES = 32  # NumPy's limit

@@ -10,11 +10,15 @@ from scipy.special import lambertw
 from bifurc.delay import roots as module
 from bifurc.delay.characteristic import Characteristic
 from bifurc.delay.memories import Gamma, Window
-from bifurc.delay.roots import rightmost_roots, roots_right_of
+from bifurc.delay.roots import rightmost, roots_right_of
 from bifurc.errors import ComputationError
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=40)
 SEEDS = st.integers(0, 2**32)
+
+
+def rightmost_roots(matrices, delays, count):
+    return rightmost(Characteristic(matrices, [Window(float(delay)) for delay in delays]), count).values
 
 
 def lambert(a, b, tau, branches=600):

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bifurc
-from bifurc.analysis.sweep import job_of
 from bifurc.sweeps.job import Chunk
 from bifurc.sweeps.ledger import Ledger
+from bifurc.sweeps.sweep import job_of
 
 HOPF, GRID = bifurc.load("hopf"), {"mu": (1, 4, 40)}
 OWN = """

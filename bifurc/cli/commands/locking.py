@@ -98,7 +98,7 @@ def _pair(text: str, names: tuple[str, ...]) -> tuple[str, str]:
 def _frequencies(text: str | None, rate: float, samples: int, cycles: float | None) -> Any:
     import numpy as np
 
-    from bifurc.phase.arguments import positive
+    from bifurc.arguments import positive
     from bifurc.phase.wavelets import CYCLES
 
     if text is None:  # from where the edges take half of the trial, to four samples in a cycle

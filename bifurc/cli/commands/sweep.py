@@ -53,7 +53,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from bifurc.analysis.sweep import carry_out, discard
+    from bifurc.sweeps.sweep import carry_out, discard
 
     job = _job(options)
     outputs.check_files(options, options.model)
@@ -72,7 +72,7 @@ def run(options: Namespace) -> int:
 
 
 def _job(options: Namespace) -> "Job":
-    from bifurc.analysis.sweep import job_of
+    from bifurc.sweeps.sweep import job_of
 
     vary, time = grids.read_grid(options.vary), options.time
     if time is not None:

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from bifurc.arguments import interval
 from bifurc.errors import InputError
 from bifurc.model.files.expansion import Expansion
 from bifurc.model.files.source import Source
 from bifurc.model.files.syntax import Node
-from bifurc.model.model import Model, interval
+from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol
 
 

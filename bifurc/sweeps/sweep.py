@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bifurc.arguments import interval, number, positive, whole
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, Interrupted
-from bifurc.model.model import Model, interval, number
+from bifurc.model.model import Model, require_model
 from bifurc.model.theta_network import ThetaNetwork
-from bifurc.populations.ensemble import Ensemble, ensemble_of, whole
+from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.populations.simulator import Simulator
 from bifurc.spiking.trials import Trials, trials_of
 from bifurc.sweeps import dispatch, measures
@@ -94,8 +95,7 @@ def job_of(
     stimulus: bool,
 ) -> Job:
     """Check all that decides the numbers."""
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, not {model!r}. bifurc.load gives one from a name or a file.")
+    require_model(model)
     if not isinstance(stimulus, bool):
         raise InputError(f"stimulus must be True or False, not {stimulus!r}. model.with_stimulus sets another one.")
     model, grid = model if stimulus else model.with_stimulus({}), grid_of(model, vary)
@@ -103,8 +103,7 @@ def job_of(
     start, end = interval(span if np.iterable(span) else (0, span), "time")
     if transient is not None and not 0 <= (transient := number(transient, "The transient")) < end - start:
         raise InputError(f"The transient must be at least 0, and shorter than the run's {end - start:g}.")
-    if step is not None and (step := number(step, "The step")) <= 0:
-        raise InputError(f"The step must be positive, not {step:g}.")
+    step = None if step is None else positive(step, "The step")
     if not 0 < (threshold := number(threshold, "The threshold")) < 1:
         raise InputError(f"The threshold is an order parameter, between 0 and 1, not {threshold:g}.")
     chosen = tuple(measures.listed(measures.default_measure(model) if measure is None else measure))
