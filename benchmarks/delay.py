@@ -17,6 +17,7 @@ import sympy as sp
 from scipy.special import lambertw
 
 import bifurc
+from bifurc.delay import gamma_delay
 
 TARGET, ACCURACY = 0.05, 1e-10  # for the critical delay of prefrontal_limbic
 TAU0, OMEGA0 = 0.084164601593933, 0.62800930702357  # multiprecision root finding
@@ -52,7 +53,7 @@ def main() -> int:
         lambda: bifurc.characteristic_roots(long, right_of=0),
         lambert_error,
     )
-    strong = bifurc.Model({x: -X(t - bifurc.gamma_delay(tau, 2))}, {tau: 1})
+    strong = bifurc.Model({x: -X(t - gamma_delay(tau, 2))}, {tau: 1})
     row("strong kernel: critical mean in 0:20", lambda: solve(strong, {tau: (0, 20)}), lambda r: abs(r.tau0 - 4))
     wave = bifurc.Model({x: -X(t - sp.pi / 2)}, history={x: sp.cos(t)})
     row(

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 import bifurc
+from bifurc.populations import Ensemble
 from bifurc.populations.simulator import Simulator
 
 SIZE = 10_000
@@ -64,10 +65,10 @@ def seconds_for(accuracy: float, rows: np.ndarray) -> float:
 
 def race() -> bool:
     """Both solve for the same oscillators. RK4's errors fall towards the reference too, which checks that."""
-    reference = Simulator(NETWORK, bifurc.Ensemble(SIZE, recorded=SIZE, dt=5e-5))
+    reference = Simulator(NETWORK, Ensemble(SIZE, recorded=SIZE, dt=5e-5))
     phases, exact = np.angle(reference.run([0, 1e-12]).points[0]), reference.run(TIMES).mean_fields
     turns = (1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.12, 0.08, 0.05, 0.03, 0.02)
-    simulators = [Simulator(NETWORK, bifurc.Ensemble(SIZE, turn=turn, threads=1)) for turn in turns]
+    simulators = [Simulator(NETWORK, Ensemble(SIZE, turn=turn, threads=1)) for turn in turns]
     ours = ladder([lambda each=each: each.run(TIMES).mean_fields for each in simulators], exact, 5)
     steps = [(during, after) for after in (1, 2, 3, 4, 8) for during in (3, 6, 12, 24)]
     theirs = ladder([lambda pair=pair: runge_kutta(phases, *pair) for pair in steps], exact, 1)
@@ -80,7 +81,7 @@ def race() -> bool:
 
 def measure(size: int, threads: int) -> None:
     """In a process of its own, so that the peak memory is this run's."""
-    simulator = Simulator(NETWORK, bifurc.Ensemble(size, threads=threads))
+    simulator = Simulator(NETWORK, Ensemble(size, threads=threads))
     simulator.run(TIMES)  # loads the kernels, and finds the stimulus's edges
     clock, cpu = time.perf_counter(), time.process_time()
     steps = simulator.run(TIMES).steps

@@ -1,10 +1,14 @@
-"""Check the numbers that users give."""
+"""The arguments that many public functions share, and checks of their numbers."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 from bifurc.errors import InputError
+
+Progress: TypeAlias = Callable[[str], None]
+"""Is called now and then with a short sentence."""
 
 
 def number(value: Any, what: str) -> float:

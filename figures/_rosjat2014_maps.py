@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.patheffects import withStroke
 
 import bifurc
+from bifurc.populations import Ensemble
 
 MILLISECOND = 2 * np.pi / 1000  # in the model's time
 FULL, QUICK = (201, 1000), (41, 250)  # values of each coupling, and oscillators in each population
@@ -45,7 +46,7 @@ def plane(couplings: Couplings) -> bifurc.Plane:
 def ensembles(couplings: Couplings, count: int, size: int) -> Any:
     """The first second from the onset of the stimulus, sampled every 5 ms."""
     measures = [f"{measure}:{band}" for band in couplings.bands for measure in MEASURES]
-    grid, ensemble = dict.fromkeys(couplings.enlarged, (0, 10, count)), bifurc.Ensemble(size, turn=0.2)
+    grid, ensemble = dict.fromkeys(couplings.enlarged, (0, 10, count)), Ensemble(size, turn=0.2)
     return bifurc.sweep(bifurc.load(couplings.model), grid, measures, ensemble=ensemble, step=5 * MILLISECOND)
 
 
@@ -85,7 +86,7 @@ def companions(couplings: Couplings, full: bool) -> Figure:
 
 
 def _panel(ax: Axes, couplings: Couplings, values: Any, title: str, **look: Any) -> None:
-    bifurc.plot_sweep(values, ax=ax, **look)
+    bifurc.sweeps.plot(values, ax=ax, **look)
     ax.set_autoscale_on(False)
     for branch in plane(couplings).branches_of(*CURVES):
         colour, name = CURVES[branch.kind]

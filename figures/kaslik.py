@@ -6,8 +6,10 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from sympy.core.function import AppliedUndef
 
 import bifurc
+from bifurc.delay import gamma_delay, uniform_delay
 
 from . import Stated
 
@@ -89,8 +91,8 @@ def figure_C() -> Figure:
     (ax,) = _axes()
     tau = sp.Symbol("tau", real=True)
     kernels = {
-        "gamma": (np.linspace(0, 2, 11), lambda spread: bifurc.gamma_delay(tau, round(spread**-2, 9))),
-        "uniform": (np.linspace(0, 0.577, 4), lambda spread: bifurc.uniform_delay(tau, 12**0.5 * spread * tau)),
+        "gamma": (np.linspace(0, 2, 11), lambda spread: gamma_delay(tau, round(spread**-2, 9))),
+        "uniform": (np.linspace(0, 0.577, 4), lambda spread: uniform_delay(tau, 12**0.5 * spread * tau)),
     }
     for (name, (spreads, kernel)), colour, shape in zip(kernels.items(), COLOURS, "os", strict=False):
         means = [critical_mean(kernel(spread) if spread else tau) for spread in spreads]
@@ -113,7 +115,8 @@ def numbers() -> Iterator[Stated]:
 def critical_mean(delay: sp.Expr) -> float | None:
     """τ0 when dopamine acts after `delay`, which is an expression in the real symbol tau."""
     model = _model()
-    spread = {model.delayed[0]: sp.Function("delta")(sp.Symbol("t") - delay)}
+    (past,) = model.equations["p"].atoms(AppliedUndef)
+    spread = {past: sp.Function("delta")(sp.Symbol("t") - delay)}
     equations = {state: rate.xreplace(spread) for state, rate in model.equations.items()}
     changed = bifurc.Model(equations, model.parameters, initial=model.initial, domain=model.domain)
     return bifurc.critical_delays(changed, {"tau": (0, 0.2)}).tau0

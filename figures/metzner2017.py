@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import bifurc
+from bifurc.spiking import Trials
 
 from . import Stated
 
@@ -15,8 +16,8 @@ GROUPS, DRIVES, TRIALS = ("control", "schizophrenia"), (40, 30, 20), 20
 BAND = (0, 55)  # Hz
 TAU = r"$\tau_\mathrm{inh}$ (ms)"
 METHODS = (
-    ("full network, Euler", bifurc.Trials(), "#D55E00"),
-    ("full network, RK4", bifurc.Trials(method="rk4", dt=0.05), "#0072B2"),
+    ("full network, Euler", Trials(), "#D55E00"),
+    ("full network, RK4", Trials(method="rk4", dt=0.05), "#0072B2"),
 )
 SEEDS = 10
 PEAKS = {  # of Figure 2: for each drive and each frequency, in the two groups
@@ -112,14 +113,14 @@ def figure_B() -> Figure:
 def numbers() -> Iterator[Stated]:
     """The peaks of Figure 2. The article's noise is one draw, so ours is the mean over seeds, with their scatter."""
     for drive, (column, group) in product(DRIVES, enumerate(GROUPS)):
-        runs = [_run(group, drive, bifurc.Trials(TRIALS, seed)) for seed in range(SEEDS)]
+        runs = [_run(group, drive, Trials(TRIALS, seed=seed)) for seed in range(SEEDS)]
         for at, printed in PEAKS[drive].items():
             powers = [run.power(at) for run in runs]
             what, within = f"Figure 2, {group}, {drive} Hz: power at {at} Hz", max(0.05, 3 * np.std(powers, ddof=1))
             yield Stated(what, printed[column], np.mean(powers), within, f"allowed: 3 SD of {SEEDS} seeds")
 
 
-def _run(group: str, drive: float, trials: int | bifurc.Trials = TRIALS, noise: float = 1) -> bifurc.Trajectory:
+def _run(group: str, drive: float, trials: int | Trials = TRIALS, noise: float = 1) -> bifurc.Trajectory:
     """With the coupling of the article's code, and this share of its noise."""
     model = bifurc.load("theta_network").with_values("published").with_values(group)
     return bifurc.simulate(model.with_values({"f": drive, "noise": noise * model.parameters["noise"]}), trials=trials)

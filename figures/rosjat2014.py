@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import bifurc
+from bifurc.populations import Ensemble
 
 from . import _rosjat2014_maps as maps
 from ._rosjat2014_maps import MILLISECOND
@@ -15,7 +16,7 @@ from ._rosjat2014_numbers import numbers as numbers
 
 ARROW = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.9, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 7}
 RINGS = {"linestyle": "", "marker": "o", "markersize": 4, "mfc": "white", "mec": "black", "mew": 0.6, "markevery": 0.05}
-DRAWN = bifurc.Ensemble(1000, recorded=200)  # as in the paper
+DRAWN = Ensemble(1000, recorded=200)  # as in the paper
 SETTLING = 60  # about ten seconds
 
 
@@ -119,7 +120,7 @@ def locking(run: bifurc.Trajectory, name: str) -> tuple[float, float]:
     return np.polyfit(run.t[locked], angle[locked], 1)[0], run.t[locked[-1]] / MILLISECOND
 
 
-def _response(model: bifurc.Model, end: float, ensemble: bifurc.Ensemble | None = None) -> bifurc.Trajectory:
+def _response(model: bifurc.Model, end: float, ensemble: Ensemble | None = None) -> bifurc.Trajectory:
     return bifurc.simulate(model, (-100 * MILLISECOND, end * MILLISECOND), step=MILLISECOND, ensemble=ensemble)
 
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 import bifurc
 from bifurc import phase
+from bifurc.populations import Ensemble
 
 from . import Stated
 
@@ -40,13 +41,15 @@ def numbers() -> Iterator[Stated]:
 
 
 def _response(samples: int) -> Any:
-    return bifurc.pulse_prc(bifurc.load("skeleton"), {"I1": 3}, 10, onset=("V8", -43), samples=samples, rtol=1e-7)
+    return bifurc.prc(
+        bifurc.load("skeleton"), pulse={"I1": 3}, duration=10, onset=("V8", -43), samples=samples, rtol=1e-7
+    )
 
 
 def cued(cue: str, trials: int) -> Any:
     """Each trial draws 200 new oscillators for each area. The signal is the real part of its mean field."""
     model = bifurc.load("motor_network").with_values(cue).with_values({"t_cue": CUE})
-    ensembles = (bifurc.Ensemble(200, "random", seed) for seed in range(trials))
+    ensembles = (Ensemble(200, sampling="random", seed=seed) for seed in range(trials))
     runs = [bifurc.simulate(model, 2.25 * CUE, step=1 / RATE, ensemble=ensemble) for ensemble in ensembles]
     data = [[run.states[f"x_{area}"] for area in AREAS] for run in runs]
     return phase.locking(data, RATE, [4, 5, 6], start=-CUE, baseline=(-1.4, -0.6), channels=AREAS, cycles=4)

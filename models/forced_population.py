@@ -6,15 +6,15 @@ Y = r e^(iφ). The forcing has the period 10π.
 
 import sympy as sp
 
-import bifurc
+from bifurc.populations import Lorentzian, Network, Population
 
 x, y, t, gamma, omega_0, epsilon, Omega, k, I, c = sp.symbols("x y t gamma omega_0 epsilon Omega k I c", real=True)
 Y = x + sp.I * y
 K = k + epsilon * sp.cos(Omega * t)
 F = I * sp.sin(c * t)
 
-model = bifurc.Network(
-    [bifurc.Population(Y, bifurc.Lorentzian(omega_0, gamma), field=K * Y - F)],
+model = Network(
+    [Population(Y, Lorentzian(omega_0, gamma), field=K * Y - F)],
     parameters={gamma: 0.5, omega_0: 1.5, epsilon: 0.8, Omega: 0.8, k: 0.05, I: 1, c: 0.2},
     ranges={k: (0, 3), I: (0, 5)},
     duration=50 * sp.pi,

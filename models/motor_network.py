@@ -7,7 +7,7 @@ The set "external" sends it to PM and SMA, and the set "internal" to M1.
 
 import sympy as sp
 
-import bifurc
+from bifurc.populations import Lorentzian, Network, Population
 
 AREAS = ("SMA", "PM", "M1")
 K, K_own, gamma, I_ext, I_int, A_ext, A_int, t_cue, t = sp.symbols("K K_own gamma I_ext I_int A_ext A_int t_cue t")
@@ -16,11 +16,11 @@ omega = {area: sp.Symbol(f"omega_{area}") for area in AREAS}
 cue = {"SMA": I_ext, "PM": I_ext, "M1": I_int}
 pulse = sp.Heaviside(t - t_cue) - sp.Heaviside(t - t_cue - sp.Rational(1, 20))
 
-model = bifurc.Network(
+model = Network(
     [
-        bifurc.Population(
+        Population(
             Y[area],
-            bifurc.Lorentzian(omega[area], gamma),
+            Lorentzian(omega[area], gamma),
             K_own * Y[area] + K * (sum(Y.values()) - Y[area]) + sp.I * cue[area],
         )
         for area in AREAS

@@ -6,14 +6,14 @@ spike times nor K(0). Here the spikes come once per turn of the central oscillat
 
 import sympy as sp
 
-import bifurc
+from bifurc.populations import Lorentzian, Network, Population
 
 x, y, K, t, gamma, omega_0, tau, D, I, c = sp.symbols("x y K t gamma omega_0 tau D I c", real=True)
 Y = x + sp.I * y
 F = I * sp.sin(c * t)
 
-model = bifurc.Network(
-    [bifurc.Population(Y, bifurc.Lorentzian(omega_0, gamma), field=K * Y - F)],
+model = Network(
+    [Population(Y, Lorentzian(omega_0, gamma), field=K * Y - F)],
     parameters={gamma: 0.1, omega_0: 1.5, tau: 0.005, D: 0.001, I: 5, c: 0.1},
     equations={K: -tau * K},
     kicks={K: D * sp.floor(omega_0 * t / (2 * sp.pi))},

@@ -10,14 +10,15 @@ from typing import Any
 import sympy as sp
 
 import bifurc
+from bifurc.populations import Lorentzian, Network, Population
 
 
 def loop(
     bands: Sequence[tuple[float, float, float]], between: Mapping[tuple[int, int], float] | None = None, **settings: Any
-) -> bifurc.Network:
+) -> Network:
     """The loop with any number of cortical bands, each given as (omega_Cj, K_Tj, K_Cj) and numbered from 1.
 
-    `between` maps (i, j) to K_Ci_Cj, the coupling from band i to band j. `settings` go to `bifurc.Network`.
+    `between` maps (i, j) to K_Ci_Cj, the coupling from band i to band j. `settings` go to `Network`.
     """
     names = ["T", *(f"C{j}" for j in range(1, len(bands) + 1))]
     Y = [sp.Symbol(f"x_{name}") + sp.I * sp.Symbol(f"y_{name}") for name in names]
@@ -37,8 +38,8 @@ def loop(
         "rotation": Y,
         "duration": 2 * sp.pi,
     }
-    return bifurc.Network(
-        [bifurc.Population(Y[j], bifurc.Lorentzian(omega[j], sp.Rational(1, 2)), H[j]) for j in range(len(names))],
+    return Network(
+        [Population(Y[j], Lorentzian(omega[j], sp.Rational(1, 2)), H[j]) for j in range(len(names))],
         parameters=dict(zip(omega, [7, *(band[0] for band in bands)], strict=True))
         | {name: value for name, *_, value in couplings}
         | {I: 0},

@@ -7,18 +7,18 @@ ReScience. Time is in ms, and f and noise_rate are in Hz. Two things follow Metz
 
 import sympy as sp
 
-import bifurc
+from bifurc.spiking import Poisson, ThetaNetwork, ThetaPopulation
 
 tau_inh, tau_exc, tau_R, eta, b, f = sp.symbols("tau_inh tau_exc tau_R eta b f")
 g_ee, g_ei, g_ie, g_ii, g_de, g_di = sp.symbols("g_ee g_ei g_ie g_ii g_de g_di")
 n_E, n_I, noise, noise_rate, autapses = sp.symbols("n_E n_I noise noise_rate autapses")
-background = bifurc.Poisson(noise_rate, noise, decay=tau_exc, rise=tau_R)
+background = Poisson(noise_rate, noise, decay=tau_exc, rise=tau_R)
 
-model = bifurc.ThetaNetwork(
+model = ThetaNetwork(
     [
-        bifurc.ThetaPopulation("E", n_E, decay=tau_exc, rise=tau_R, sharpness=eta, current=b, noise=background),
-        bifurc.ThetaPopulation("I", n_I, decay=tau_inh, rise=tau_R, sharpness=eta, current=b, noise=background),
-        bifurc.ThetaPopulation("drive", decay=tau_exc, rise=tau_R, sharpness=eta, frequency=f),
+        ThetaPopulation("E", n_E, decay=tau_exc, rise=tau_R, sharpness=eta, current=b, noise=background),
+        ThetaPopulation("I", n_I, decay=tau_inh, rise=tau_R, sharpness=eta, current=b, noise=background),
+        ThetaPopulation("drive", decay=tau_exc, rise=tau_R, sharpness=eta, frequency=f),
     ],
     synapses={
         **{("E", "E"): g_ee, ("E", "I"): g_ei},

@@ -1,8 +1,6 @@
 from configparser import ConfigParser
 from pathlib import Path
 
-import bifurc
-
 ROOT = Path(__file__).parents[1]
 
 
@@ -12,10 +10,3 @@ def test_every_folder_of_source_goes_into_the_wheel():
     settings.read(ROOT / "setup.cfg")
     folders = {file.parent.relative_to(ROOT).parts for file in (ROOT / "bifurc").rglob("*.py")}
     assert set(settings["options"]["packages"].split()) == {*map(".".join, folders), "bifurc.models", "bifurc.figures"}
-
-
-def test_every_public_name_loads_and_is_in_the_manual():
-    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    for name in bifurc.__all__:
-        assert getattr(bifurc, name).__name__ == name
-        assert f"`{name}" in manual

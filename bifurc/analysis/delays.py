@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from bifurc.analysis.delay_verdicts import verdict
 from bifurc.analysis.request import Vary, free_ranges
@@ -20,7 +19,6 @@ from bifurc.delay.paths import Path
 from bifurc.delay.quasipolynomial import quasipolynomial
 from bifurc.delay.roots import roots_right_of
 from bifurc.delay.switches import ON_AXIS, Switches, climbed
-from bifurc.delay.symbolic import characteristic_function
 from bifurc.delay.terms import kernels_of
 from bifurc.delay.tracking import tracked
 from bifurc.equilibria.search import MOST_EQUILIBRIA
@@ -31,17 +29,6 @@ from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Quasipoly
 
 RIGHTMOST, MOST_ROOTS = 10, 1000  # the defaults of `count`, without a line and with one
 CHECKED_VALUES = 9  # of the range, at which a delay must have a meaning
-
-
-def characteristic_equation(model: Model) -> sp.Expr:
-    """The function of `Symbol("lambda")` whose zeros are the characteristic roots: det(λI - A - Σ B_j K_j(λ)).
-
-    K is exp(-λτ) for a plain delay. Each state stands for its value at the equilibrium. All other symbols are real.
-    If the model has the name `lambda`, the variable is `lambda_`.
-    """
-    require_model(model)
-    function, entries = characteristic_function(model)
-    return function.xreplace(entries)
 
 
 def characteristic_roots(

@@ -3,13 +3,13 @@
 import numpy as np
 
 from bifurc.analysis import assembly
-from bifurc.analysis.branching import Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.listing import listed_points
 from bifurc.analysis.request import Vary, continued
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.survey import Survey
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Diagram

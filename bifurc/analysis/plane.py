@@ -3,7 +3,6 @@
 import numpy as np
 
 from bifurc.analysis import assembly
-from bifurc.analysis.branching import Progress
 from bifurc.analysis.chart import Chart
 from bifurc.analysis.curve_starts import slice_frame
 from bifurc.analysis.diagram import nothing_found
@@ -13,6 +12,7 @@ from bifurc.analysis.regions import regions, slivers
 from bifurc.analysis.request import Vary, continued
 from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
+from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.model.model import Model
 from bifurc.results.values import Plane, Region

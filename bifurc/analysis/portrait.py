@@ -8,9 +8,8 @@ import numpy as np
 from bifurc.analysis.diagram import diagram
 from bifurc.analysis.request import Vary, free_ranges
 from bifurc.analysis.setting import frame_for
-from bifurc.analysis.survey import Progress
 from bifurc.analysis.user_starts import Starts, read_starts
-from bifurc.arguments import interval, whole
+from bifurc.arguments import Progress, interval, whole
 from bifurc.arrays import Array
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, InputError

@@ -1,6 +1,6 @@
 """How a cycle answers small kicks, finite pulses, and a second cell."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from bifurc.analysis.cycle_choice import CycleStart, chosen_cycle
 from bifurc.analysis.simulate import TOLERANCES
-from bifurc.arguments import number
+from bifurc.arguments import Progress, number
 from bifurc.arrays import Array
 from bifurc.cycles.floquet import floquet_multipliers
 from bifurc.cycles.mesh import within
@@ -19,7 +19,7 @@ from bifurc.phase.adjoint import Adjoint, resolved_adjoint
 from bifurc.phase.onset import onset_of
 from bifurc.results.responses import Interaction, PhaseResponse, PulseResponse
 
-SAMPLES, MOST_SAMPLES = 512, 1_000_000
+SAMPLES, PULSES, MOST_SAMPLES = 512, 50, 1_000_000
 VISIBLE = 0.01  # even samples suffice if the lines between them stay within this share of the peak of Z
 DOUBTFUL, USELESS = 1e-4, 0.05  # errors in Z, as shares of its peak, at which it is incomplete and refused
 LOOSEST = 1e-5  # with a larger rtol, an orbit does not come near enough to the cycle to be given a phase
@@ -27,9 +27,22 @@ DOUBLE = 1e-6  # a nontrivial multiplier this near to 1 cannot be told from it
 
 
 def prc(
-    model: Model, *, start: CycleStart = None, cycle: int | None = None, onset: Any = None, samples: int | None = None
-) -> PhaseResponse:
-    """The infinitesimal phase response Z of a cycle: a small kick δx advances the rhythm by the time Z·δx.
+    model: Model,
+    *,
+    start: CycleStart = None,
+    cycle: int | None = None,
+    onset: Any = None,
+    samples: int | None = None,
+    pulse: Mapping[Any, float] | None = None,
+    duration: float = 0.0,
+    rtol: float = 1e-10,
+    progress: Progress | None = None,
+) -> PhaseResponse | PulseResponse:
+    """The phase response of a cycle: infinitesimal, or to a finite `pulse`.
+
+    Without a pulse it is the adjoint Z: a small kick δx advances the rhythm by the time Z·δx. With one it is the delay
+    Δφ = (T − T0)/T0 of a stable cycle by a pulse that starts at the phase φ = d/T0, where T runs from the onset before
+    the pulse to the next one.
 
     Args:
         start: a state from which the cycle is reached; a `Point` or an `Orbit` on or near it; or a `Diagram` that has
@@ -37,12 +50,28 @@ def prc(
         cycle: which cycle, counted from 1, where there are several.
         onset: where the phase is 0: a state, for its maximum, or (state, level), for its rise through the level. By
             default, the maximum of the first state that varies. An angle that winds passes π, or the level.
-        samples: the number of even steps from phase 0 to 1. By default 512, and more where Z needs them.
+        samples: the number of even steps from phase 0 to 1. By default 512, and more where Z needs them; or 50 pulses.
+        pulse: what is added to each of these parameters, or to each of these states' derivatives, for the `duration`.
+            With no duration, the states jump by these amounts.
+        rtol: the relative error allowed in one step of a pulse's simulation.
+        progress: is called with a short sentence before each pulse.
 
     Raises:
         InputError: the model is delayed or forced, or an argument is wrong.
         ComputationError: there is no cycle, or it is not isolated.
+        Interrupted: Ctrl-C was pressed. Its `result` has the pulses so far.
     """
+    if pulse is not None:
+        samples = PULSES if samples is None else samples
+        return _to_pulses(model, start, cycle, onset, samples, pulse, duration, rtol, progress)
+    if duration:
+        raise InputError("The duration belongs to a pulse. Give one, as in pulse={'I': 5}.")
+    return _infinitesimal(model, start, cycle, onset, samples)
+
+
+def _infinitesimal(
+    model: Model, start: CycleStart, cycle: int | None, onset: Any, samples: int | None
+) -> PhaseResponse:
     even = np.linspace(0, 1, _count(SAMPLES if samples is None else samples) + 1)
     solved = _solve(model, start, cycle)
     adjoint, orbit, field = solved.adjoint, solved.adjoint.cycle, solved.adjoint.cycle.frame.field
@@ -71,29 +100,18 @@ def prc(
     )
 
 
-def pulse_prc(
+def _to_pulses(
     model: Model,
+    start: CycleStart,
+    cycle: int | None,
+    onset: Any,
+    samples: int,
     pulse: Mapping[Any, float],
-    duration: float = 0.0,
-    *,
-    start: CycleStart = None,
-    cycle: int | None = None,
-    onset: Any = None,
-    samples: int = 50,
-    rtol: float = 1e-10,
-    progress: Callable[[str], None] | None = None,
+    duration: float,
+    rtol: float,
+    progress: Progress | None,
 ) -> PulseResponse:
-    """The delay Δφ = (T − T0)/T0 of a stable cycle by a pulse that starts at the phase φ = d/T0.
-
-    Args:
-        pulse: what is added to each of these parameters, or to each of these states' derivatives, for the `duration`.
-            With no duration, the states jump by these amounts.
-        start, cycle, onset: as for `prc`. T runs from the onset before the pulse to the next one.
-        samples: the number of evenly spaced phases.
-        rtol: the relative error allowed in one step of a simulation.
-        progress: is called with a short sentence before each of them.
-    """
-    from bifurc.phase.pulses import Trials  # loads SciPy's solvers
+    from bifurc.phase.pulses import Pulses  # loads SciPy's solvers
 
     if not isinstance(pulse, Mapping) or not pulse:
         raise InputError(f"Give the pulse as a mapping from parameters or states to amplitudes, not {pulse!r}.")
@@ -110,7 +128,7 @@ def pulse_prc(
     if (largest := float(np.abs(solved.multipliers).max(initial=0))) >= 1:
         raise InputError("The cycle is unstable, so no orbit returns to it after a pulse. Only the adjoint applies.")
     zero = onset_of(solved.adjoint.cycle, onset)
-    trials, answers = Trials(solved.adjoint, zero, largest, amounts, duration, rtol), np.full((2, len(phase)), np.nan)
+    trials, answers = Pulses(solved.adjoint, zero, largest, amounts, duration, rtol), np.full((2, len(phase)), np.nan)
 
     def result(incomplete: tuple[str, ...], notes: list[str]) -> PulseResponse:
         period = np.full(len(phase), solved.adjoint.cycle.period)

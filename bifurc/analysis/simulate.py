@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bifurc.arguments import interval, number, positive
+from bifurc.arguments import Progress, interval, number, positive
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.model import Model, require_model
@@ -35,7 +35,7 @@ def simulate(
     ensemble: int | Ensemble | None = None,
     trials: int | Trials | None = None,
     stimulus: bool = True,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Trajectory:
     """Solve an ordinary, forced or delayed model, stiff or not. The solver stops on every edge of a pulse.
 

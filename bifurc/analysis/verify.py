@@ -1,11 +1,10 @@
 """Check a result by simulation."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from bifurc.arguments import positive
+from bifurc.arguments import Progress, positive
 from bifurc.errors import InputError, Interrupted
 from bifurc.model.network import Network
 from bifurc.populations.ensemble import Ensemble, ensemble_of
@@ -23,9 +22,10 @@ SMALLEST_SIZE = 1000  # with fewer, the tolerances are as large as what is to be
 def verify(
     result: Any,
     *,
-    ensemble: int | Ensemble | bool | None = None,
+    ensemble: int | Ensemble | None = None,
+    reduced: bool = False,
     seconds: float = 40.0,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Verification:
     """Test by simulation what a diagram, a plane or a result of `critical_delays` claims.
 
@@ -34,7 +34,8 @@ def verify(
 
     Args:
         ensemble: for a `Network`, the oscillators in each population; by default 10,000. The tolerances follow from
-            it. False simulates the reduction.
+            it.
+        reduced: simulate a network's reduction, and not its ensemble.
         seconds: the processor time to spend at most.
         progress: is called with a short sentence before each check.
 
@@ -44,7 +45,7 @@ def verify(
     seconds = positive(seconds, "The time allowed")
     with np.errstate(all="ignore"):
         subject, budget = subject_of(result), Budget(seconds)
-        flow, size, notes = _flow(result.model, subject, budget, ensemble)
+        flow, size, notes = _flow(result.model, subject, budget, check_ensemble(result.model, ensemble, reduced))
         claims = claims_of(flow, result)
         outcomes: list[Check | Untestable] = [Untestable("the tests were interrupted")] * len(claims)
 
@@ -63,7 +64,7 @@ def verify(
 
 
 def _test(
-    claims: list[Claim], indices: list[int], outcomes: list[Any], budget: Budget, progress: Callable[[str], None] | None
+    claims: list[Claim], indices: list[int], outcomes: list[Any], budget: Budget, progress: Progress | None
 ) -> list[int]:
     """Fill in these outcomes, and return the indices of those that ran out of time."""
     for done, index in enumerate(indices):
@@ -79,13 +80,15 @@ def _test(
     return [index for index in indices if isinstance(outcomes[index], OutOfTime)]
 
 
-def check_ensemble(model: Any, ensemble: Any) -> Ensemble | None:
+def check_ensemble(model: Any, ensemble: Any, reduced: bool) -> Ensemble | None:
     """The ensemble that is to test results of this model, if any."""
-    if ensemble is False or (ensemble is None and not isinstance(model, Network)):
+    if reduced and ensemble is not None:
+        raise InputError("The reduction has no ensemble. Ask for one of them, not both.")
+    if reduced or (ensemble is None and not isinstance(model, Network)):
         return None
     if not isinstance(model, Network):
         raise InputError(f"{model.name} is not a network of oscillators, so it has no ensemble.")
-    chosen = ensemble_of(SIZE if ensemble is None or ensemble is True else ensemble)
+    chosen = ensemble_of(SIZE if ensemble is None else ensemble)
     if chosen.size < SMALLEST_SIZE:
         raise InputError(
             f"An ensemble of {chosen.size:,} is too noisy to test anything. Take {SMALLEST_SIZE:,} or more."
@@ -93,8 +96,10 @@ def check_ensemble(model: Any, ensemble: Any) -> Ensemble | None:
     return chosen
 
 
-def _flow(model: Any, subject: Subject, budget: Budget, ensemble: Any) -> tuple[Flow, int | None, tuple[str, ...]]:
-    chosen, notes = check_ensemble(model, ensemble), tuple(model.notes)
+def _flow(
+    model: Any, subject: Subject, budget: Budget, chosen: Ensemble | None
+) -> tuple[Flow, int | None, tuple[str, ...]]:
+    notes = tuple(model.notes)
     if subject.frozen:
         notes += ("Time that is not periodic is frozen at t = 0, as it was in continuation.",)
     if chosen is not None and (subject.frozen or model.delayed):

@@ -33,13 +33,13 @@ def _read(text: str, model: "bifurc.Model") -> list[Any]:
         file, choice = text, ""
     if "=" in text and not path_of(file).exists():
         return [dict(read_assignment(part, f"--start {text}") for part in text.split(","))]
-    result = bifurc.load_orbit(file, model) if file.lower().endswith(TABLES) else bifurc.load_result(file)
-    result = result.result if isinstance(result, bifurc.Verification) else result
+    result = bifurc.Orbit.from_csv(file, model=model) if file.lower().endswith(TABLES) else bifurc.load_result(file)
+    result = result.result if isinstance(result, bifurc.results.Verification) else result
     if isinstance(result, bifurc.Orbit):
         if choice:
             raise InputError(f"{file} is a trajectory, and has no points to choose from. Leave out :{choice}.")
         return [result]
-    if isinstance(result, bifurc.CharacteristicRoots):
+    if isinstance(result, bifurc.results.CharacteristicRoots):
         raise InputError(f"{file} is a delay analysis, and has no points to start from. Save a diagram instead.")
     if choice.isdecimal():
         points = result.points[int(choice) - 1 : int(choice)]

@@ -5,11 +5,22 @@ from sympy.polys.matrices import DomainMatrix
 
 from bifurc.delay.terms import kernels_of
 from bifurc.errors import InputError
-from bifurc.model.model import Model
+from bifurc.model.model import Model, require_model
 from bifurc.model.symbols import TIME, symbol
 
 MOST_STATES = 12
 MOST_TERMS = 20_000  # in the determinant, before its entries are written out
+
+
+def characteristic_equation(model: Model) -> sp.Expr:
+    """The function of `Symbol("lambda")` whose zeros are the characteristic roots: det(λI - A - Σ B_j K_j(λ)).
+
+    K is exp(-λτ) for a plain delay. Each state stands for its value at the equilibrium. All other symbols are real.
+    If the model has the name `lambda`, the variable is `lambda_`.
+    """
+    require_model(model)
+    function, entries = characteristic_function(model)
+    return function.xreplace(entries)
 
 
 def characteristic_function(model: Model) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:

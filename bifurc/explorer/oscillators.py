@@ -1,9 +1,9 @@
 """A network's oscillators, run beside their reduced mean fields."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from bifurc.analysis.simulate import simulate
+from bifurc.arguments import Progress
 from bifurc.model.network import Network
 from bifurc.populations.ensemble import Ensemble
 from bifurc.results.ensemble import EnsembleTrajectory
@@ -22,7 +22,7 @@ class Run:
     stimulated: bool
 
 
-def run_network(network: Network, start: dict[str, float], stimulated: bool, progress: Callable[[str], None]) -> Run:
+def run_network(network: Network, start: dict[str, float], stimulated: bool, progress: Progress) -> Run:
     if stimulated and not network.stimulus:
         start = start | {x: at for each in network.populations for x, at in zip(each.states, (RESET, 0), strict=True)}
     time = network.duration or DURATION

@@ -1,6 +1,6 @@
 """One population of phase oscillators, and the equation that moves any point of its disc."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import sympy as sp
@@ -24,6 +24,7 @@ class Population:
     mean_field: Any
     frequencies: Distribution
     field: Any
+    _: KW_ONLY
     noise: Any = 0
 
     def __post_init__(self) -> None:

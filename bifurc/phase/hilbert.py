@@ -53,7 +53,7 @@ def coupled_intervals(
     second: Any,
     rate: float,
     *,
-    start: float = 0.0,
+    t0: float = 0.0,
     window: float = 15.0,
     threshold: float = 0.8,
     shortest: float = 50.0,
@@ -67,7 +67,7 @@ def coupled_intervals(
 
     Args:
         first, second: phases in radians, such as `hilbert_phase` gives, with NaN where there is none.
-        rate, start: the samples in one unit of time, and the time of the first.
+        rate, t0: the samples in one unit of time, and the time of the first.
     """
     first, second = (real_array(each, "A phase", "a list of samples", [1], gaps=True) for each in (first, second))
     if len(first) != len(second):
@@ -80,7 +80,7 @@ def coupled_intervals(
             f"The window, {window:g}, and the shortest interval, {shortest:g}, must lie between two samples and the "
             f"length of the recording, {len(first) / rate:g}. Give them in its unit of time."
         )
-    t, turns = number(start, "The start") + np.arange(len(first)) / rate, np.exp(1j * (first - second))
+    t, turns = number(t0, "t0") + np.arange(len(first)) / rate, np.exp(1j * (first - second))
     known = np.isfinite(turns)
     sums, counts = (
         scipy.ndimage.uniform_filter1d(values, 2 * half + 1, mode="constant")

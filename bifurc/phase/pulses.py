@@ -24,7 +24,7 @@ SPARE_PERIODS, MOST_PERIODS = 30, 400  # beyond what the multiplier needs, and i
 PROJECTIONS = 6
 
 
-class Trials:
+class Pulses:
     """One pulse, ready to be given at any phase."""
 
     def __init__(

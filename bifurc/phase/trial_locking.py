@@ -23,7 +23,7 @@ def locking(
     rate: float,
     frequencies: Any,
     *,
-    start: float = 0.0,
+    t0: float = 0.0,
     baseline: tuple[float, float] | None = None,
     channels: Any = None,
     pairs: Any = None,
@@ -38,7 +38,7 @@ def locking(
     Args:
         data: trials × channels × time, or trials × time for one channel.
         rate, frequencies, cycles: as for `morlet_phases`.
-        start: the time of the first sample.
+        t0: the time of the first sample.
         baseline: its first and last time.
         channels: their names; by default "0", "1", ...
         pairs: pairs of channels, by name or index; by default, all.
@@ -51,7 +51,7 @@ def locking(
     rate, frequencies, widths = wavelet_widths(rate, frequencies, cycles)
     names, level = channel_names(channels, data.shape[1]), share(level, "The level")
     places = _pairs(pairs, names)
-    t = number(start, "The start") + np.arange(data.shape[2]) / rate
+    t = number(t0, "t0") + np.arange(data.shape[2]) / rate
     shape = (len(names) + len(places), len(frequencies), len(t))
     if np.prod(shape, dtype=float) > MOST_VALUES:
         raise InputError(
@@ -104,7 +104,7 @@ def locking(
     )
 
 
-def lateralisation(left_hand: Locking, right_hand: Locking, left: Any = "C3", right: Any = "C4") -> Array:
+def lateralisation(left_hand: Locking, right_hand: Locking, *, left: Any = "C3", right: Any = "C4") -> Array:
     """How much more the hemisphere opposite the moving hand is locked than the other, as frequencies × times.
 
     LI = ((PLI_right − PLI_left for the left hand) + (PLI_left − PLI_right for the right hand))/2, where `left` and

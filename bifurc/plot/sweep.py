@@ -25,12 +25,12 @@ MOST_PANELS = 12
 SIGNED = ("lyapunov", "rightmost_root")  # their sign is what matters
 
 
-def plot_sweep(
+def plot(
     result: "Dataset | DataArray",
-    measure: str | None = None,
-    *,
-    plane: Plane | None = None,
     ax: Axes | None = None,
+    *,
+    y: str | None = None,
+    plane: Plane | None = None,
     colorbar: bool = True,
     legend: bool = True,
     **look: Any,
@@ -40,11 +40,11 @@ def plot_sweep(
     NaN is grey, and infinity white. Of more than two parameters, first choose values with `result.sel`.
 
     Args:
-        measure: a variable of the result; by default, the first.
+        y: a variable of the result; by default, the first.
         plane: a plane in the same two parameters, whose curves and points are laid on top.
-        look: passed to `pcolormesh`, as cmap, vmin and vmax are, or for one parameter to `plot`.
+        look: passed to `pcolormesh`, as cmap, vmin and vmax are, or for one parameter to `Axes.plot`.
     """
-    values = _chosen(result, measure)
+    values = _chosen(result, y)
     axes = [str(name) for name in values.dims]
     if len(axes) not in (1, 2):
         raise InputError(f"A picture shows one or two parameters, not {len(axes)}. Choose values with result.sel.")
@@ -78,7 +78,7 @@ def picture(result: "Dataset", measures: Sequence[str], plane: Plane | None) -> 
     down = -(-len(measures) // across)
     figure = Figure((max(PANEL[0] * across, 5.5), max(PANEL[1] * down, 4.2)), layout="constrained")
     for index, name in enumerate(measures, 1):
-        plot_sweep(result, name, plane=plane, ax=figure.add_subplot(down, across, index), legend=index == 1)
+        plot(result, figure.add_subplot(down, across, index), y=name, plane=plane, legend=index == 1)
     return figure
 
 
@@ -95,7 +95,7 @@ def _chosen(result: Any, measure: str | None) -> "DataArray":
 def _check_plane(plane: Any, axes: list[str], result: Any) -> None:
     if not isinstance(plane, Plane) or set(plane.free) != set(axes):
         raise InputError(f"The curves must be those of bifurc.plane in the sweep's two parameters: {', '.join(axes)}.")
-    fixed = json.loads(result.attrs.get("parameters", "{}"))
+    fixed = json.loads(result.attrs.get("fixed", "{}"))
     fixed |= {name: value.item() for name, value in result.coords.items() if value.size == 1 and name in plane.fixed}
     for name, value in plane.fixed.items():
         if not np.isclose(fixed.get(name, value), value, rtol=1e-9, atol=0):

@@ -1,7 +1,7 @@
 """Which oscillators stand for a network's populations, and how finely they are followed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Ensemble:
     """
 
     size: int
+    _: KW_ONLY
     sampling: str = "quantiles"
     seed: int = 0
     recorded: int = 0

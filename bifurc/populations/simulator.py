@@ -3,7 +3,7 @@
 import cmath
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.errors import InputError, Interrupted, suggest
 from bifurc.model.model import Model
@@ -100,7 +101,7 @@ class Simulator:
         values: Mapping[str, float] | None = None,
         *,
         resume: bool = False,
-        progress: Callable[[str], None] | None = None,
+        progress: Progress | None = None,
     ) -> Recording:
         """Go from the first of the increasing `times` to the last, and record at each.
 

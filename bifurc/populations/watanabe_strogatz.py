@@ -42,7 +42,7 @@ class WatanabeStrogatz:
             fields are its outputs. A kicked state K is an output too, of the continuous state K_smooth.
     """
 
-    def __init__(self, network: Network, groups: int = 1, phases: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, network: Network, *, groups: int = 1, phases: Mapping[str, Any] | None = None) -> None:
         if not isinstance(network, Network):
             raise InputError(f"Expected a Network, not {network!r}.")
         if noisy := [each.name for each in network.populations if each.noise != 0]:
@@ -55,7 +55,7 @@ class WatanabeStrogatz:
             raise InputError(f"The limit is {MOST_PHASES:,} phases. Simulate the ensemble instead.")
         self.model = self._derive()
 
-    def phases(self, orbit: Orbit, count: int = 100) -> dict[str, Array]:
+    def phases(self, orbit: Orbit, *, count: int = 100) -> dict[str, Array]:
         """For each population, the phases in (−π, π] along an orbit of `model`, by time, group and oscillator.
 
         A continuum is shown by `count` oscillators in each group.

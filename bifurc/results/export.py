@@ -72,7 +72,7 @@ def _columns(result: Diagram | Branch | Orbit) -> Columns:
     if isinstance(result, Panelled):
         return _named({key: values.tolist() for key, values in result._table().items()})
     if isinstance(result, Verification):
-        return result.columns()
+        return result._columns()
     if isinstance(result, CharacteristicRoots):
         return _delay_columns(result)
     if isinstance(result, Orbit):

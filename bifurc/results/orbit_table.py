@@ -14,7 +14,6 @@ from bifurc.errors import InputError, suggest
 from bifurc.model.files.source import PLAIN_SIGNS, Place, Source, read_source
 from bifurc.model.model import Model, require_model
 from bifurc.results.decimals import NumberError, read_numbers
-from bifurc.results.values import Orbit
 
 MOST_BYTES = 100_000_000
 MOST_TITLE_LINES = 200
@@ -61,12 +60,8 @@ class Sheet(NamedTuple):
             raise rows[line].error(f"In column {list(columns)[column]}, {error}", indices[column]) from None
 
 
-def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbit:
-    """Return the orbit in a CSV file that has a column `t` and a column for each state.
-
-    With a `model`, only its states are read, and a table with no header, such as XPPAUT's output.dat, is taken to hold
-    time and then the states in order.
-    """
+def read_orbit(path: str | os.PathLike[str], model: Model | None) -> tuple[Array, dict[str, Array]]:
+    """The times and the states."""
     if model is not None:
         require_model(model)
     sheet = read_sheet(path, model)
@@ -75,7 +70,7 @@ def load_orbit(path: str | os.PathLike[str], model: Model | None = None) -> Orbi
         raise sheet.rows[back[0] + 1].error(
             "Time must increase from row to row. Sort the rows by it.", sheet.columns["t"]
         )
-    return Orbit(t, dict(zip(list(sheet.columns)[1:], states, strict=True)))
+    return t, dict(zip(list(sheet.columns)[1:], states, strict=True))
 
 
 def read_sheet(path: str | os.PathLike[str], model: Model | None) -> Sheet:

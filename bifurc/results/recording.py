@@ -26,13 +26,13 @@ class Recording:
     """Attributes:
     data: trials × channels × time.
     channels: their names; "0", "1", ... for a NumPy file.
-    rate, start: the samples per second and the time of the first; None for a NumPy file, which has no times.
+    rate, t0: the samples per second and the time of the first; None for a NumPy file, which has no times.
     """
 
     data: Array = field(repr=False)
     channels: tuple[str, ...]
     rate: float | None
-    start: float | None
+    t0: float | None
 
 
 def load_recording(path: str | os.PathLike[str]) -> Recording:

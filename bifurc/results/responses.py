@@ -30,7 +30,7 @@ class PhaseResponse(Panelled):
         phase: from 0 to 1.
         response, states: Z and the cycle at each phase, by state.
         onset: in words, where the phase is 0.
-        multipliers: the cycle's nontrivial Floquet multipliers (complex).
+        spectrum: the cycle's nontrivial Floquet multipliers (complex).
         error: an estimate of the error in Z, as a share of each component's peak.
     """
 
@@ -40,7 +40,7 @@ class PhaseResponse(Panelled):
     response: dict[str, Array] = field(repr=False)
     states: dict[str, Array] = field(repr=False)
     onset: str
-    multipliers: Array = field(repr=False)
+    spectrum: Array = field(repr=False)
     error: float
     incomplete: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -48,7 +48,7 @@ class PhaseResponse(Panelled):
     @property
     def stable(self) -> bool:
         """Whether the cycle attracts."""
-        return bool(np.all(np.abs(self.multipliers) < 1))
+        return bool(np.all(np.abs(self.spectrum) < 1))
 
     def plot(self, ax: "Axes | None" = None, *, y: str | None = None) -> "Axes":
         """Draw the response of the state `y`, by default the first, and return the axes."""
@@ -57,7 +57,7 @@ class PhaseResponse(Panelled):
         return draw_adjoint(self, ax, y)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("period", "stable", "multipliers", "onset", "error", "phase", "response", "states")
+        keys = ("period", "stable", "spectrum", "onset", "error", "phase", "response", "states")
         return record_of(self, keys, self.model)
 
     def _panels(self, y: Sequence[Any] | None = None) -> list[dict[str, Any]]:

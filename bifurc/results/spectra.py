@@ -24,9 +24,9 @@ class Periodogram:
     @classmethod
     def of(cls, t: Array, signal: Array, since: float | None = None) -> "Periodogram":
         """The last sample is left out: it closes the interval, and need not be a whole step after the one before."""
-        first = 0 if since is None else int(np.searchsorted(t, number(since, "since") - 1e-6 * (t[1] - t[0])))
+        first = 0 if since is None else int(np.searchsorted(t, since - 1e-6 * (t[1] - t[0])))
         if len(t) - first < 3:
-            raise InputError("A spectrum needs three samples or more. Take a shorter step, or an earlier `since`.")
+            raise InputError("A spectrum needs three samples or more. Take a shorter step, or a shorter transient.")
         kept = signal[first:-1]
         return cls((kept - kept.mean()) * (np.ptp(kept) > FLAT * np.abs(kept).max()), float(t[1] - t[0]))
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.errors import InputError
 from bifurc.model.theta_population import SECOND
@@ -59,18 +60,18 @@ class SpikingTrajectory(Trajectory):
         seconds = len(self.meg_trials) * float(self.t[-1] - self.t[0]) / SECOND
         return {name: len(spikes.t) / spikes.size / seconds for name, spikes in self.spikes.items()}
 
-    def spectrum(self, *, since: float | None = None) -> tuple[Array, Array]:
-        """The frequencies in Hz, and the periodogram of the mean MEG, 2|FFT|² dt/n, from the time `since` on."""
-        periodogram = Periodogram.of(self.t, self.meg, since)
+    def spectrum(self, *, transient: float = 0.0) -> tuple[Array, Array]:
+        """The frequencies in Hz, and the periodogram of the mean MEG, 2|FFT|² dt/n, after the `transient`."""
+        periodogram = self._periodogram(transient)
         return periodogram.frequency, periodogram.power
 
-    def power(self, frequency: float, *, since: float | None = None) -> float:
+    def power(self, frequency: float, *, transient: float = 0.0) -> float:
         """That periodogram at exactly this frequency, in Hz."""
-        return Periodogram.of(self.t, self.meg, since).at(frequency)
+        return self._periodogram(transient).at(frequency)
 
-    def dominant_frequency(self, *, since: float | None = None) -> float:
+    def dominant_frequency(self, *, transient: float = 0.0) -> float:
         """The frequency of its highest bin, in Hz."""
-        return Periodogram.of(self.t, self.meg, since).peak
+        return self._periodogram(transient).peak
 
     def plot(
         self, ax: "Axes | None" = None, *, x: str = "t", y: str | Sequence[str] | None = None, trial: int = 0
@@ -105,6 +106,11 @@ class SpikingTrajectory(Trajectory):
             Table("Highest peaks in the spectrum of the mean MEG", ["frequency (Hz)", "power"], self._peaks()),
         ]
         return replace(report, heading=[*report.heading, line], tables=tables)
+
+    def _periodogram(self, transient: float) -> Periodogram:
+        if (transient := number(transient, "The transient")) < 0:
+            raise InputError(f"The transient must not be negative, as {transient:g} is.")
+        return Periodogram.of(self.t, self.meg, self.t[0] + transient)
 
     def _peaks(self) -> list[list[str]]:
         if len(self.t) < 3:

@@ -117,7 +117,7 @@ def _pool(archive: zipfile.ZipFile, name: str) -> Array:
 def _unreadable(path: Path, start: bytes, error: BaseException) -> InputError:
     ours = _SIGNATURE.startswith(start[: len(_SIGNATURE)]) and INDEX.encode().startswith(start[_FIRST_NAME])
     if not ours:
-        advice = {".csv": " bifurc.load_orbit reads a table.", ".json": " The output of --json cannot be loaded."}
+        advice = {".csv": " bifurc.Orbit.from_csv reads a table.", ".json": " The output of --json cannot be loaded."}
         return InputError(
             f"{path} is not a saved result. Make one with --save or .save().{advice.get(path.suffix.lower(), '')}"
         )

@@ -123,7 +123,7 @@ def _population(record: Mapping[str, Any], terms: list[Any]) -> Population:
     if record["distribution"] not in DISTRIBUTIONS:
         raise UnknownPart(f"the distribution {record['distribution']}")
     frequencies = DISTRIBUTIONS[record["distribution"]](terms[record["centre"]], terms[record["width"]])
-    return Population(terms[record["mean_field"]], frequencies, terms[record["field"]], terms[record["noise"]])
+    return Population(terms[record["mean_field"]], frequencies, terms[record["field"]], noise=terms[record["noise"]])
 
 
 class _Terms:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -25,6 +26,17 @@ class Orbit(Tabular):
 
     t: Array
     states: dict[str, Array]
+
+    @staticmethod
+    def from_csv(path: str | PathLike[str], *, model: Model | None = None) -> "Orbit":
+        """Return the orbit in a table that has a column `t` and a column for each state.
+
+        With a `model`, only its states are read, and a table with no header, such as XPPAUT's output.dat, is taken to
+        hold time and then the states in order.
+        """
+        from bifurc.results.orbit_table import read_orbit
+
+        return Orbit(*read_orbit(path, model))
 
     def plot(self, ax: "Axes | None" = None, *, x: str = "t", y: str | Sequence[str] | None = None) -> "Axes":
         """Draw the states `y` against time, or against the state `x`, and return the axes."""
@@ -203,7 +215,7 @@ class Diagram(Result):
         codes = selection.kind_codes(kinds)
         return tuple(point for point in self.points if point.kind in codes)
 
-    def point(self, kind: str, near: float | Mapping[Any, float] | None = None) -> Point:
+    def point(self, kind: str, *, near: float | Mapping[Any, float] | None = None) -> Point:
         """The only point of this kind, or the one nearest to `near`.
 
         `near` is a value of the first free parameter, or a mapping from free parameters and states to values.

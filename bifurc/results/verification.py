@@ -86,7 +86,7 @@ class Verification(Result):
 
         return draw_verification(self, ax, y, legend)
 
-    def columns(self) -> dict[str, list[Any]]:
+    def _columns(self) -> dict[str, list[Any]]:
         """The table of `to_csv`: a row for each claim. `passed` is None where it is untested."""
         rows: list[tuple[Any, ...]] = [(each.claim, each.passed, each.method, each.evidence) for each in self.checks]
         rows += [(each.claim, None, None, each.reason) for each in self.untested]

@@ -1,8 +1,8 @@
 """What every simulator is asked."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 
 MOST_VALUES = 20_000_000  # samples times states, which as JSON is about 400 MB
@@ -22,4 +22,4 @@ class Request:
     samples: Array | None
     rtol: float
     atol: float | None
-    progress: Callable[[str], None]
+    progress: Progress

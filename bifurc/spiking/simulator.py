@@ -1,12 +1,13 @@
 """Run the trials of a theta network, many times over with one compilation."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.model import Model
@@ -79,7 +80,7 @@ class SpikingSimulator:
         return np.linspace(start, end, max(2, math.ceil((end - start) / dt - WHOLE)) + 1)
 
     def run(
-        self, wiring: Wiring, t: Array, *, phases: bool = False, progress: Callable[[str], None] | None = None
+        self, wiring: Wiring, t: Array, *, phases: bool = False, progress: Progress | None = None
     ) -> Iterator[Trial]:
         """Each trial in turn, on the grid `t`. Without noise they are all the first."""
         trial = None

@@ -1,6 +1,6 @@
 """How often a network of theta neurons is run, with which noise, and how finely."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from bifurc.arguments import positive, whole
@@ -22,6 +22,7 @@ class Trials:
     """
 
     count: int = 1
+    _: KW_ONLY
     seed: int = 0
     method: str | None = None
     dt: float | None = None

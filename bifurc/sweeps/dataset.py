@@ -19,7 +19,7 @@ def dataset(job: Job, ledger: Ledger) -> Any:
         "format": FORMAT,
         "version": version("bifurc"),
         "model": model.name,
-        "parameters": json.dumps({name: value for name, value in model.parameters.items() if name not in dimensions}),
+        "fixed": json.dumps({name: value for name, value in model.parameters.items() if name not in dimensions}),
         "seed": str(runs.seed) if runs and runs.seed >= 2**63 else runs.seed if runs else 0,
         "settings": json.dumps(job.settings),
         "notes": " ".join(job.notes),

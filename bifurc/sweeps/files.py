@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 ROWS = 100_000  # written at a time
 
 
-def save_sweep(result: "Dataset", path: str | os.PathLike[str]) -> None:
+def save(result: "Dataset", path: str | os.PathLike[str]) -> None:
     """Write a table with a row for each cell if the name ends in .csv, and otherwise NetCDF.
 
     The old file stays until all is written. `xarray.load_dataset` reads the NetCDF back, with all that was recorded.
@@ -50,7 +50,7 @@ def record(result: "Dataset") -> dict[str, Any]:
         "format": FORMAT,
         **{name: plain(attributes[name]) for name in ("model", "version", "seed")},
         "free": list(result.sizes),
-        "fixed": json.loads(attributes["parameters"]),
+        "fixed": json.loads(attributes["fixed"]),
         "settings": json.loads(attributes["settings"]),
         "incomplete": list(shortfalls(result)),
         "notes": [attributes["notes"]] if attributes["notes"] else [],

@@ -2,15 +2,15 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from bifurc.arguments import interval, number, positive, whole
+from bifurc.arguments import Progress, interval, number, positive, whole
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, Interrupted
 from bifurc.model.model import Model, require_model
@@ -49,7 +49,7 @@ def sweep(
     workers: int | None = None,
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | bool = True,
-    progress: Callable[[str], None] | bool = True,
+    progress: Progress | Literal[False] | None = None,
 ) -> "Dataset":
     """Take measures in every cell of a grid. Each cell starts afresh from the model's initial state, with one seed.
 
@@ -69,7 +69,8 @@ def sweep(
         scheduler: the address of a Dask scheduler, or a `dask.distributed.Client`, in place of local processes.
         checkpoint: the file in which finished cells are kept, and from which the same sweep resumes. True takes one
             in the user's cache, and deletes it at the end. False keeps nothing.
-        progress: whether to show a bar on a terminal or in a notebook, or a function to call with a short sentence.
+        progress: is called with a short sentence, in place of the bar on a terminal or in a notebook. False shows
+            neither.
 
     Raises:
         Interrupted: Ctrl-C was pressed. Its `result` has the cells that were finished.
@@ -128,7 +129,7 @@ def _crowd(model: Model, ensemble: Any, trials: Any) -> tuple[Ensemble | None, T
 
 
 def carry_out(
-    job: Job, workers: int | None, scheduler: Any, checkpoint: Path | bool, progress: Callable[[str], None] | bool
+    job: Job, workers: int | None, scheduler: Any, checkpoint: Path | bool, progress: Progress | Literal[False] | None
 ) -> tuple["Dataset", Path | None]:
     """Also return the file in which the cells were kept."""
     if workers is not None and scheduler is not None:

@@ -10,7 +10,8 @@ from scipy.optimize import brentq
 from scipy.special import lambertw
 
 import bifurc
-from bifurc import Model, diagram, gamma_delay, plane, uniform_delay
+from bifurc import Model, diagram, plane
+from bifurc.delay import gamma_delay, uniform_delay
 
 x, y, t, tau, a, b = sp.symbols("x y t tau a b", real=True)
 X, Y = sp.Function("x", real=True), sp.Function("y", real=True)

@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import bifurc
-from bifurc import Model, characteristic_roots, critical_delays, gamma_delay, uniform_delay
+from bifurc import Model, characteristic_roots, critical_delays
 from bifurc.cli import main
+from bifurc.delay import characteristic_equation, gamma_delay, uniform_delay
 from bifurc.model.translation import NONSMOOTH_FUNCTIONS, SMOOTH_FUNCTIONS
 
 x, y, t, tau, w = sp.symbols("x y t tau w")
@@ -67,7 +68,7 @@ def test_the_roots_beyond_the_critical_delay_are_the_published_ones_and_solve_th
     model = bifurc.load("prefrontal_limbic").with_values({"tau": 0.1})
     rest = characteristic_roots(model).equilibria[0]
     assert rest.roots[0] == pytest.approx(0.00309069626431 + 0.627721025159j, abs=1e-12)
-    function = bifurc.characteristic_equation(model)
+    function = characteristic_equation(model)
     values = model.parameters | rest.state
     function = function.xreplace({s: values[s.name] for s in function.free_symbols if s.name in values})
     for root in rest.roots[:6]:
@@ -78,7 +79,7 @@ def test_the_formula_has_each_kernels_transform():
     s, m = sp.Symbol("lambda"), sp.Symbol("tau", real=True)
     model = Model({x: -X(t - tau) - 2 * X(t - gamma_delay(tau, 3)) - 3 * X(t - uniform_delay(tau, 2))}, {tau: 1})
     expected = s + sp.exp(-s * m) * (1 + 3 * sp.sinh(s) / s) + 2 / (1 + s * m / 3) ** 3
-    assert sp.simplify(bifurc.characteristic_equation(model) - expected) == 0
+    assert sp.simplify(characteristic_equation(model) - expected) == 0
 
 
 @settings(derandomize=True, deadline=None, max_examples=15)

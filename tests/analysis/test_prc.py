@@ -60,7 +60,7 @@ def test_a_diagram_gives_each_of_its_cycles_at_the_models_parameter():
     with pytest.raises(bifurc.InputError, match="fold"):
         bifurc.prc(model, start=diagram.point("LPC"))
     with pytest.raises(bifurc.InputError, match="unstable"):
-        bifurc.pulse_prc(model, {"x": 0.1}, start=bifurc.Orbit(found[False].phase * 2 * np.pi, found[False].states))
+        bifurc.prc(model, pulse={"x": 0.1}, start=bifurc.Orbit(found[False].phase * 2 * np.pi, found[False].states))
 
 
 def test_a_cycle_that_the_initial_state_does_not_reach_is_said_to_be_so():
@@ -103,14 +103,14 @@ def test_a_lone_angle_responds_with_the_inverse_of_its_speed(rate):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_kick_to_a_steadily_turning_angle_moves_the_next_onset_by_as_much(sign):
     model = bifurc.Model({x: sign * 2 + y * sp.sin(x), y: -y})
-    result = bifurc.pulse_prc(model, {"x": 0.3}, samples=4, onset=("x", 1))
+    result = bifurc.prc(model, pulse={"x": 0.3}, samples=4, onset=("x", 1))
     assert result.shift == pytest.approx(-sign * 0.3 / (2 * np.pi), abs=1e-8)
     assert result.lasting == pytest.approx(result.shift, abs=1e-8)
 
 
 def test_across_a_jump_the_adjoint_is_the_limit_of_simulated_kicks():
     model = bifurc.Model({x: y, y: -x - 0.6 * y + sp.sign(y - x / 2)}, initial={x: 2})
-    adjoint, kicks = bifurc.prc(model, samples=5), bifurc.pulse_prc(model, {"y": 1e-4}, samples=5)
+    adjoint, kicks = bifurc.prc(model, samples=5), bifurc.prc(model, pulse={"y": 1e-4}, samples=5)
     assert -kicks.lasting * adjoint.period / 1e-4 == pytest.approx(adjoint.response["y"][:-1], abs=2e-4)
 
 
@@ -129,7 +129,7 @@ def test_the_onset_turns_the_curve():
 
 
 def test_a_finite_kick_lands_on_the_isochron_of_the_closed_form():
-    result = bifurc.pulse_prc(stuart_landau(), {"x": 0.6}, samples=7)
+    result = bifurc.prc(stuart_landau(), pulse={"x": 0.6}, samples=7)
     before = np.exp(2j * np.pi * result.phase)
     advance = np.angle((before + 0.6) / before) - 0.7 * np.log(np.abs(before + 0.6))
     assert result.lasting == pytest.approx(-advance / (2 * np.pi), abs=1e-7)
@@ -152,9 +152,9 @@ def test_the_shift_of_a_pulse_is_that_of_the_next_event_that_scipy_finds(name, o
         state = solve_ivp(rates, (0, 0.2), state, "DOP853", args=(1.5,), rtol=1e-12, atol=1e-12).y[:, -1]
         run = solve_ivp(rates, (0.2, 5), state, "DOP853", args=(0,), events=event, rtol=1e-12, atol=1e-12)
         expected.append(phase + run.t_events[0][0] / period - 1)
-    assert bifurc.pulse_prc(stuart_landau(), {name: 1.5}, 0.2, onset=onset, samples=4).shift[1:] == pytest.approx(
-        expected, abs=1e-6
-    )
+    assert bifurc.prc(stuart_landau(), pulse={name: 1.5}, duration=0.2, onset=onset, samples=4).shift[
+        1:
+    ] == pytest.approx(expected, abs=1e-6)
 
 
 def test_small_kicks_to_hodgkin_huxley_converge_to_the_adjoint_at_first_order():
@@ -162,7 +162,7 @@ def test_small_kicks_to_hodgkin_huxley_converge_to_the_adjoint_at_first_order():
     adjoint = bifurc.prc(model, samples=5)
     errors = [
         np.abs(
-            bifurc.pulse_prc(model, {"V": size}, samples=5).lasting * adjoint.period / size + adjoint.response["V"][:-1]
+            bifurc.prc(model, pulse={"V": size}, samples=5).lasting * adjoint.period / size + adjoint.response["V"][:-1]
         )
         for size in (0.1, 0.01, 0.001)
     ]
@@ -172,7 +172,7 @@ def test_small_kicks_to_hodgkin_huxley_converge_to_the_adjoint_at_first_order():
 
 def test_a_pulse_that_stops_the_rhythm_has_no_shift():
     model = bifurc.load("bautin").with_values({"beta1": -0.16, "beta2": 1, "x": 1, "y": 0})
-    result = bifurc.pulse_prc(model, {"x": 0.8}, samples=2, onset=("x", 0.89), rtol=1e-7)
+    result = bifurc.prc(model, pulse={"x": 0.8}, samples=2, onset=("x", 0.89), rtol=1e-7)
     assert np.isnan([result.shift, result.lasting]).tolist() == [[False, True], [False, True]]
     assert "no onset followed" in result.notes[0]
 
@@ -221,8 +221,9 @@ def test_an_even_interaction_function_has_no_isolated_locked_state():
         (lambda: bifurc.prc(stuart_landau(), onset="X"), bifurc.InputError, "Did you mean 'x'"),
         (lambda: bifurc.prc(stuart_landau(), samples=0), bifurc.InputError, "samples"),
         (lambda: bifurc.prc(stuart_landau(), cycle=2), bifurc.InputError, "no cycle 2"),
-        (lambda: bifurc.pulse_prc(stuart_landau(), {"I": 1}), bifurc.InputError, "needs a duration"),
-        (lambda: bifurc.pulse_prc(stuart_landau(), {"J": 1}, 1), bifurc.InputError, "no parameter or state"),
+        (lambda: bifurc.prc(stuart_landau(), duration=1), bifurc.InputError, "belongs to a pulse"),
+        (lambda: bifurc.prc(stuart_landau(), pulse={"I": 1}), bifurc.InputError, "needs a duration"),
+        (lambda: bifurc.prc(stuart_landau(), pulse={"J": 1}, duration=1), bifurc.InputError, "no parameter or state"),
         (lambda: bifurc.interaction(stuart_landau(), {x: sp.Symbol("x_othr")}), bifurc.InputError, "'x_other'"),
     ],
 )

@@ -189,3 +189,12 @@ def test_models_lists_the_catalogue_and_shows_equations(run):
 def test_a_models_name_cannot_command_the_terminal(run, tmp_path):
     (tmp_path / "m.py").write_text("import bifurc\nmodel = bifurc.Model({'x': 1}, name='a\\x1b[2Jb')")
     assert run("models m.py")[1].startswith("a\\x1b[2Jb")
+
+
+def test_dt_sets_the_step_of_an_ensemble(capsys):
+    assert main(["simulate", "thalamocortical2", "--time", "1", "--ensemble", "50", "--dt", "1e-4", "--json"]) == 0
+    fine, usual = (
+        bifurc.simulate(bifurc.load("thalamocortical2"), 1, ensemble=bifurc.populations.Ensemble(50, dt=dt)).to_dict()
+        for dt in (1e-4, None)
+    )
+    assert json.loads(capsys.readouterr().out) == fine != usual

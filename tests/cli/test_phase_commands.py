@@ -19,6 +19,7 @@ def run(capsys, tmp_path, monkeypatch):
     data = np.random.default_rng(0).normal(size=(12, 2, 300))
     data[:, 0] += 3 * np.cos(20 * np.pi * T)
     np.save("trials.npy", data)
+    np.save("one.npy", data[:1])
     t = np.arange(2000) / 10
     pd.DataFrame({"t": t, "$a": np.sin(t), "=b": -np.cos(t)}).to_csv("nerves.csv", index=False)
     return lambda line: (main(line.split()), *capsys.readouterr())
@@ -43,7 +44,7 @@ def test_prc_gives_the_delay_by_a_kick(run):
 
 
 def test_locking_finds_the_locked_channel(run):
-    line = "locking trials.npy --rate 100 --first -1 --channels a,b --frequencies 9:11 --baseline -0.5:0"
+    line = "locking trials.npy --rate 100 --t0 -1 --channels a,b --frequencies 9:11 --baseline -0.5:0"
     found = json.loads(run(f"{line} --json --plot l.png --csv l.csv")[1])
     assert found["frequencies"] == [9, 10, 11]
     assert found["pli"][0][1][150] > 0.98 > 0.6 > found["pli"][1][1][150]
@@ -67,7 +68,8 @@ def test_locking_finds_the_interval_of_two_rhythms(run):
         ("locking trials.npy --rate 100 --pair 0:7", 2, "no channel '7'"),
         ("locking trials.npy --rate 100 --window 3", 2, "needs --intervals"),
         ("locking trials.npy --rate 100 --csv trials.npy", 2, "overwrite"),
-        ("locking nerves.csv", 2, "one trial"),
+        ("locking nerves.csv", 2, "one trial. Add a column"),
+        ("locking one.npy --rate 100", 2, "one trial. Save trials"),
         ("locking nerves.csv --intervals --rate 10000", 2, "milliseconds"),
     ],
 )

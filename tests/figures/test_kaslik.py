@@ -8,6 +8,7 @@ import sympy as sp
 from scipy.optimize import fsolve
 
 import bifurc
+from bifurc.delay import gamma_delay
 
 paper = import_module("bifurc.figures.kaslik")
 
@@ -39,5 +40,5 @@ def test_the_critical_mean_of_a_wide_kernel_solves_the_characteristic_equation()
         value = np.polyval(form.P, s) + np.polyval(form.Q, s) * (1 + 4 * s * unknowns[0]) ** -0.25
         return value.real, value.imag
 
-    mean = paper.critical_mean(bifurc.gamma_delay(sp.Symbol("tau"), 0.25))
+    mean = paper.critical_mean(gamma_delay(sp.Symbol("tau"), 0.25))
     assert mean == pytest.approx(fsolve(residual, (0.08, 0.6), xtol=1e-12)[0], rel=1e-10)

@@ -6,14 +6,15 @@ import sympy as sp
 
 import bifurc
 from bifurc.model.files.conversion import converted
+from bifurc.populations import Ensemble, Gaussian, Lorentzian, Network, Population
 
 x, y, K, t, a, D = sp.symbols("x y K t a D")
 Y = x + sp.I * y
-LORENTZIAN = bifurc.Lorentzian(1, 0.5)
+LORENTZIAN = Lorentzian(1, 0.5)
 
 
 def one(frequencies=LORENTZIAN, field=a * Y, noise=0, **more):
-    return bifurc.Network([bifurc.Population(Y, frequencies, field, noise)], {a: 2, D: 0.5}, **more)
+    return Network([Population(Y, frequencies, field, noise=noise)], {a: 2, D: 0.5}, **more)
 
 
 def test_the_reduction_with_a_phase_lag_has_sakaguchis_threshold_and_frequency():
@@ -24,14 +25,14 @@ def test_the_reduction_with_a_phase_lag_has_sakaguchis_threshold_and_frequency()
 
 @pytest.mark.parametrize(
     ("choices", "reason"),
-    [({"frequencies": bifurc.Gaussian(1, 1)}, "Gaussian frequencies"), ({"noise": D}, "phase noise")],
+    [({"frequencies": Gaussian(1, 1)}, "Gaussian frequencies"), ({"noise": D}, "phase noise")],
 )
 def test_a_network_without_a_reduction_says_why_and_still_runs_and_saves(choices, reason, tmp_path):
     network = one(**choices)
     for ask in (lambda: bifurc.diagram(network, {"a": (0, 3)}), lambda: bifurc.simulate(network, 1)):
         with pytest.raises(bifurc.InputError, match=f"no Ott–Antonsen model: Y has {reason}"):
             ask()
-    run = bifurc.simulate(network, 1, ensemble=bifurc.Ensemble(50, recorded=5))
+    run = bifurc.simulate(network, 1, ensemble=Ensemble(50, recorded=5))
     run.save(tmp_path / "run.bifurc")
     loaded = bifurc.load_result(tmp_path / "run.bifurc")
     assert loaded.model.populations == network.populations
@@ -52,7 +53,7 @@ def test_a_saved_or_pickled_network_has_the_same_ensemble(name, tmp_path):
 @pytest.mark.parametrize(("ensemble", "tolerance"), [(None, 1e-8), (10, 1e-4)])
 def test_kicks_add_to_a_decaying_state_at_their_times(ensemble, tolerance):
     network = one(equations={K: -K}, kicks={K: D * sp.floor(t / 0.7) + 2 * sp.Heaviside(t - 1.23)}, initial={K: 1})
-    run = bifurc.simulate(network, (0.31, 3), step=0.2, ensemble=ensemble and bifurc.Ensemble(ensemble, dt=0.01))
+    run = bifurc.simulate(network, (0.31, 3), step=0.2, ensemble=ensemble and Ensemble(ensemble, dt=0.01))
     kicks = [(0.31, 1), (0.7, 0.5), (1.23, 2), (1.4, 0.5), (2.1, 0.5), (2.8, 0.5)]
     expected = sum(size * np.exp(time - run.t) * (run.t >= time) for time, size in kicks)
     assert run.states["K"] == pytest.approx(expected, abs=tolerance)
@@ -78,15 +79,15 @@ def test_a_stimulus_acts_in_a_simulation_unless_declined_and_never_in_continuati
 @pytest.mark.parametrize(
     ("declare", "message"),
     [
-        (lambda: bifurc.Network([]), "one or more Population"),
-        (lambda: bifurc.Population(x, LORENTZIAN, 0), "two symbols"),
-        (lambda: bifurc.Population(Y, 1.0, 0), "must be a Lorentzian"),
-        (lambda: bifurc.Population(Y, LORENTZIAN, "x"), "SymPy expression"),
-        (lambda: bifurc.Network([bifurc.Population(Y, LORENTZIAN, 0)] * 2), "declared twice"),
+        (lambda: Network([]), "one or more Population"),
+        (lambda: Population(x, LORENTZIAN, 0), "two symbols"),
+        (lambda: Population(Y, 1.0, 0), "must be a Lorentzian"),
+        (lambda: Population(Y, LORENTZIAN, "x"), "SymPy expression"),
+        (lambda: Network([Population(Y, LORENTZIAN, 0)] * 2), "declared twice"),
         (lambda: one(field=K * Y), "'K', which has no value"),
         (lambda: one(noise=K), "'K', which has no value"),
-        (lambda: one(bifurc.Lorentzian(t, 1)), "must be constant"),
-        (lambda: one(bifurc.Lorentzian(1, -a)), "must not be negative"),
+        (lambda: one(Lorentzian(t, 1)), "must be constant"),
+        (lambda: one(Lorentzian(1, -a)), "must not be negative"),
         (lambda: one(kicks={x: sp.floor(t)}), "Only a state in"),
         (lambda: one(equations={K: 0}, kicks={K: t}), "sum of terms like"),
         (lambda: one(equations={K: 0}, kicks={K: sp.floor(t) ** 2}), "sum of terms like"),

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 import bifurc
+from bifurc.spiking import Trials
 
 MODEL = bifurc.load("theta_network")
-ACCURATE = bifurc.Trials(method="rk4", dt=0.025)
+ACCURATE = Trials(method="rk4", dt=0.025)
 
 
 def mean_of_20(seed, **values):
-    return bifurc.simulate(MODEL.with_values(values), trials=bifurc.Trials(20, seed))
+    return bifurc.simulate(MODEL.with_values(values), trials=Trials(20, seed=seed))
 
 
 @pytest.mark.parametrize("autapses", [0, 1])

@@ -62,14 +62,14 @@ def test_a_pair_can_be_locked_while_neither_channel_is():
 def test_rplv_is_the_relative_change_from_the_baseline():
     spread = np.tile([1, -1], 10)  # differences of ±a have the PLV cos a
     second = np.where(T < 0, waves(spread * np.pi / 3), waves(spread * np.arccos(0.9)))
-    result = phase.locking(np.stack([waves(0 * spread), second], 1), RATE, [10], start=-2, baseline=(-1.3, -0.7))
+    result = phase.locking(np.stack([waves(0 * spread), second], 1), RATE, [10], t0=-2, baseline=(-1.3, -0.7))
     assert result.rplv[0, 0, 270:330] == pytest.approx((0.9 - 0.5) / 0.5, abs=1e-4)
 
 
 def test_a_planted_burst_is_significant_in_its_channel_time_and_band():
     data = noise(60, 2)
     data[:, 0] += waves(0) * (np.abs(T - 0.5) < 0.25)
-    result = phase.locking(data, RATE, [10, 30], start=-2, baseline=(-1.5, -0.5))
+    result = phase.locking(data, RATE, [10, 30], t0=-2, baseline=(-1.5, -0.5))
     significant = result.pli_p <= 0.05
     assert significant[0, 0, np.abs(T - 0.5) < 0.2].all()
     assert significant[0, 0, np.abs(T - 0.5) < 0.6].sum() > 0.95 * significant.sum()

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 from scipy.special import i0, i1, ndtri
 
 import bifurc
+from bifurc.populations import Ensemble, Gaussian, Lorentzian, Network, Population, Uniform
 from bifurc.populations.simulator import Simulator
 
 x, y, u, v, K, t, a, w = sp.symbols("x y u v K t a w")
@@ -20,7 +21,7 @@ Y, Z = x + sp.I * y, u + sp.I * v
 
 
 def one(frequencies, field=0, noise=0, parameters=None, **more):
-    return bifurc.Network([bifurc.Population(Y, frequencies, field, noise)], parameters, **more)
+    return Network([Population(Y, frequencies, field, noise=noise)], parameters, **more)
 
 
 def mean_field(run, suffix=""):
@@ -30,10 +31,10 @@ def mean_field(run, suffix=""):
 @pytest.fixture(scope="module")
 def everything():
     """Two populations, a phase lag, a forcing, a pulse that ends between steps, and a kicked plastic coupling."""
-    network = bifurc.Network(
+    network = Network(
         [
-            bifurc.Population(Y, bifurc.Gaussian(2, 0.5), K * Z * sp.exp(-0.4 * sp.I) + a),
-            bifurc.Population(Z, bifurc.Uniform(-1, 1), 2 * Y + Z + sp.I * sp.cos(3 * t)),
+            Population(Y, Gaussian(2, 0.5), K * Z * sp.exp(-0.4 * sp.I) + a),
+            Population(Z, Uniform(-1, 1), 2 * Y + Z + sp.I * sp.cos(3 * t)),
         ],
         {a: 0},
         equations={K: sp.Abs(Y) ** 2 - K},
@@ -41,7 +42,7 @@ def everything():
         stimulus={a: 3 * sp.Heaviside(0.333 - t)},
         initial={K: 1, x: 0.3, v: -0.2},
     )
-    simulator = Simulator(network, bifurc.Ensemble(7, recorded=7))
+    simulator = Simulator(network, Ensemble(7, recorded=7))
     start = np.angle(simulator.run([0, 1e-9]).points[0]).ravel()
     shares = (np.arange(7) + 0.5) / 7
     omega = np.r_[2 + 0.5 * ndtri(shares), 2 * shares - 2]
@@ -58,7 +59,7 @@ def everything():
         state[-1] += kick
 
     def error(**choices):
-        run = Simulator(network, bifurc.Ensemble(7, recorded=7, **choices)).run([0, 2])
+        run = Simulator(network, Ensemble(7, recorded=7, **choices)).run([0, 2])
         return max(abs(run.points[-1].ravel() - np.exp(1j * state[:-1])).max(), abs(run.states[-1, -1] - state[-1]))
 
     return error
@@ -77,10 +78,10 @@ def test_the_automatic_step_keeps_the_error_below_the_square_of_the_turn(everyth
 @pytest.mark.parametrize(
     ("frequencies", "noise", "decay"),
     [
-        (bifurc.Lorentzian(3, 0.5), 0, lambda t: np.exp(-0.5 * t)),
-        (bifurc.Gaussian(3, 0.5), 0, lambda t: np.exp(-(t**2) / 8)),
-        (bifurc.Uniform(3, 2), 0, lambda t: np.sinc(2 * t / np.pi)),
-        (bifurc.Lorentzian(3, 0), 0.5, lambda t: np.exp(-0.5 * t)),
+        (Lorentzian(3, 0.5), 0, lambda t: np.exp(-0.5 * t)),
+        (Gaussian(3, 0.5), 0, lambda t: np.exp(-(t**2) / 8)),
+        (Uniform(3, 2), 0, lambda t: np.sinc(2 * t / np.pi)),
+        (Lorentzian(3, 0), 0.5, lambda t: np.exp(-0.5 * t)),
     ],
     ids=["lorentzian", "gaussian", "uniform", "noise"],
 )
@@ -91,7 +92,7 @@ def test_uncoupled_oscillators_disperse_as_their_characteristic_function(frequen
 
 def test_noisy_identical_oscillators_reach_the_von_mises_density():
     expected = brentq(lambda r: i1(3 * r) / i0(3 * r) - r, 0.1, 1)
-    run = bifurc.simulate(one(bifurc.Lorentzian(1, 0), 3 * Y, noise=1), 30, start={x: 0.5}, ensemble=10_000, step=0.1)
+    run = bifurc.simulate(one(Lorentzian(1, 0), 3 * Y, noise=1), 30, start={x: 0.5}, ensemble=10_000, step=0.1)
     assert abs(mean_field(run))[100:].mean() == pytest.approx(expected, abs=0.005)
 
 
@@ -100,7 +101,7 @@ def test_the_gap_to_the_reduction_shrinks_as_the_root_of_the_size():
     reduced = mean_field(bifurc.simulate(model, 2, step=0.05), "_C")
 
     def gap(size):
-        runs = [Simulator(model, bifurc.Ensemble(size, "random", seed)).run(times) for seed in range(16)]
+        runs = [Simulator(model, Ensemble(size, sampling="random", seed=seed)).run(times) for seed in range(16)]
         return np.sqrt(np.mean([abs(run.mean_fields[:, 1] - reduced) ** 2 for run in runs]))
 
     assert np.polyfit(np.log(sizes), np.log([*map(gap, sizes)]), 1)[0] == pytest.approx(-0.5, abs=0.1)
@@ -108,7 +109,7 @@ def test_the_gap_to_the_reduction_shrinks_as_the_root_of_the_size():
 
 @pytest.fixture(scope="module")
 def kuramoto():
-    return Simulator(one(bifurc.Lorentzian(w, 0.5), a * Y, parameters={a: 2, w: 1}), 2000)
+    return Simulator(one(Lorentzian(w, 0.5), a * Y, parameters={a: 2, w: 1}), 2000)
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
@@ -127,18 +128,18 @@ def test_one_compilation_serves_all_values_and_gives_kuramotos_order_parameter(k
 
 
 def test_a_resumed_run_goes_on_as_an_unbroken_one_would():
-    network = one(bifurc.Lorentzian(1, 0.5), K * Y, 0.1, equations={K: 3 - K}, kicks={K: sp.floor(t / 0.3)})
-    simulator = Simulator(network, bifurc.Ensemble(100, dt=0.01))
+    network = one(Lorentzian(1, 0.5), K * Y, 0.1, equations={K: 3 - K}, kicks={K: sp.floor(t / 0.3)})
+    simulator = Simulator(network, Ensemble(100, dt=0.01))
     whole = simulator.run([0, 1, 2], {"x": 0.3}).states[-1]
     simulator.run([0, 1], {"x": 0.3})
     assert simulator.run([1, 2], resume=True).states[-1] == pytest.approx(whole, abs=1e-10)
 
 
 def test_threads_and_pickling_leave_every_digit_and_a_seed_does_not():
-    network = one(bifurc.Lorentzian(1, 0.5), 3 * Y, 0.1)
+    network = one(Lorentzian(1, 0.5), 3 * Y, 0.1)
 
     def states(seed, threads):
-        simulator = Simulator(network, bifurc.Ensemble(20_000, "random", seed, threads=threads))
+        simulator = Simulator(network, Ensemble(20_000, sampling="random", seed=seed, threads=threads))
         return pickle.loads(pickle.dumps(simulator)).run([0, 0.5, 1]).states
 
     assert np.array_equal(states(1, 1), states(1, 3))
@@ -166,7 +167,7 @@ def test_a_pulse_far_shorter_than_a_step_is_not_missed(shape):
         "square": 1e6 * (sp.Heaviside(t - 3) - sp.Heaviside(t - 3 - w)),
         "smooth": sp.exp(-(((t - 3) / w) ** 2)) / (w * sp.sqrt(sp.pi)),
     }
-    simulator = Simulator(one(bifurc.Lorentzian(0, 0), pulses[shape], parameters={w: 1e-6}, initial={y: 1}), 3)
+    simulator = Simulator(one(Lorentzian(0, 0), pulses[shape], parameters={w: 1e-6}, initial={y: 1}), 3)
     assert np.angle(simulator.run([0, 7]).mean_fields[-1, 0]) == pytest.approx(2 * np.arctan(np.exp(-1)), abs=2e-3)
     if shape == "square":
         longer = simulator.run([0, 7], {"w": 2e-6})
@@ -174,12 +175,12 @@ def test_a_pulse_far_shorter_than_a_step_is_not_missed(shape):
 
 
 def test_a_stiff_further_state_shortens_the_step():
-    run = bifurc.simulate(one(bifurc.Lorentzian(1, 0), equations={K: 500 * (x - K)}, initial={x: 1}), 2, ensemble=5)
+    run = bifurc.simulate(one(Lorentzian(1, 0), equations={K: 500 * (x - K)}, initial={x: 1}), 2, ensemble=5)
     assert run.states["K"][-1] == pytest.approx((500 / (500 + 1j) * np.exp(2j)).real, abs=1e-5)
 
 
 def test_a_further_state_that_blows_up_ends_the_run_and_says_so():
-    run = bifurc.simulate(one(bifurc.Lorentzian(1, 1), equations={K: K**2}, initial={K: 1}), 2, ensemble=5)
+    run = bifurc.simulate(one(Lorentzian(1, 1), equations={K: K**2}, initial={K: 1}), 2, ensemble=5)
     assert run.t[-1] == pytest.approx(1, abs=0.01)
     assert "infinite or undefined" in run.incomplete[0]
 

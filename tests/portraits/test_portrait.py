@@ -13,6 +13,7 @@ from pytest import approx
 
 import bifurc
 from bifurc.cli import main
+from bifurc.delay import gamma_delay
 
 x, y, z, a, t = sp.symbols("x y z a t")
 
@@ -93,7 +94,7 @@ def test_orbits_follow_closed_forms():
 
 def test_a_gamma_delay_of_shape_one_is_a_second_state():
     """x' = -(the mean of its past, with mean 1) has the characteristic equation λ² + λ + 1 = 0."""
-    model = bifurc.Model({x: -sp.Function("x")(t - bifurc.gamma_delay(1, 1))})
+    model = bifurc.Model({x: -sp.Function("x")(t - gamma_delay(1, 1))})
     portrait = bifurc.portrait(model, start={x: 1})
     assert portrait.equilibria[0].spectrum == approx(np.array([-1 + 3**0.5 * 1j, -1 - 3**0.5 * 1j]) / 2)
     assert [column[0] for column in portrait.orbits[0].states.values()] == [1, 1]

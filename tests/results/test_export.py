@@ -35,7 +35,7 @@ def test_a_name_that_looks_like_a_formula_stays_text_and_comes_back(tmp_path):
     header, first, _ = csv.reader(data.decode("utf-8-sig").splitlines())
     assert header == ["t", "'=1+1", "'+x", "'-x", "'@x", "''x", "a;=b", "ω"] and first[1] == "-0.1"
     assert data.startswith(b"\xef\xbb\xbf") and b'"a;=b"' in data
-    orbit = bifurc.load_orbit(tmp_path / "o.csv")
+    orbit = bifurc.Orbit.from_csv(tmp_path / "o.csv")
     assert list(orbit.states) == names and orbit.states["ω"].tolist() == [-0.1, 1e-300]
 
 

@@ -16,7 +16,7 @@ def read(tmp_path_factory):
 
     def load(content, model=None):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        orbit = bifurc.load_orbit(path, model)
+        orbit = bifurc.Orbit.from_csv(path, model=model)
         return orbit.t.tolist(), {name: values.tolist() for name, values in orbit.states.items()}
 
     return load

@@ -30,7 +30,7 @@ WIDE = pd.DataFrame(
 def test_every_layout_of_a_table_gives_the_same_array(tmp_path, table, style):
     table.to_csv(tmp_path / "a.csv", **style)
     found = phase.load_recording(tmp_path / "a.csv")
-    assert (found.channels, found.rate, found.start) == (("a", "b", "c"), 4, -0.25)
+    assert (found.channels, found.rate, found.t0) == (("a", "b", "c"), 4, -0.25)
     assert found.data.tolist() == DATA.tolist()
 
 

@@ -13,21 +13,22 @@ from scipy.signal import periodogram
 import bifurc
 from bifurc.cli import main
 from bifurc.results.spectra import Periodogram
+from bifurc.spiking import Trials
 
 
 @pytest.fixture(scope="module")
 def run():
-    return bifurc.simulate(bifurc.load("theta_network").with_values("schizophrenia"), trials=bifurc.Trials(3, seed=7))
+    return bifurc.simulate(bifurc.load("theta_network").with_values("schizophrenia"), trials=Trials(3, seed=7))
 
 
-@pytest.mark.parametrize(("since", "first"), [(None, 0), (250, 4096)])
-def test_the_spectrum_is_scipys_periodogram_of_the_mean_signal(run, since, first):
+@pytest.mark.parametrize(("transient", "first"), [(0, 0), (250, 4096)])
+def test_the_spectrum_is_scipys_periodogram_of_the_mean_signal(run, transient, first):
     kilohertz, expected = periodogram(run.meg_trials.mean(axis=0)[first:-1], fs=8192 / 500)
-    frequency, power = run.spectrum(since=since)
+    frequency, power = run.spectrum(transient=transient)
     assert frequency == pytest.approx(1000 * kilohertz)
     assert power[:-1] == pytest.approx(expected[:-1], rel=1e-8, abs=1e-20)
-    assert run.power(frequency[10], since=since) == pytest.approx(expected[10])
-    assert run.dominant_frequency(since=since) == pytest.approx(1000 * kilohertz[expected.argmax()])
+    assert run.power(frequency[10], transient=transient) == pytest.approx(expected[10])
+    assert run.dominant_frequency(transient=transient) == pytest.approx(1000 * kilohertz[expected.argmax()])
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
@@ -44,14 +45,14 @@ def test_a_constant_signal_has_no_dominant_frequency_and_a_frequency_past_nyquis
     with pytest.raises(bifurc.InputError, match="0 to 8192 Hz"):
         run.power(9000)
     with pytest.raises(bifurc.InputError, match="three samples"):
-        run.spectrum(since=500)
+        run.spectrum(transient=500)
 
 
 def test_a_saved_run_brings_back_its_spikes_and_a_network_that_runs_the_same(run, tmp_path):
     run.save(tmp_path / "run.bifurc")
     loaded = bifurc.load_result(tmp_path / "run.bifurc")
     assert loaded.to_json() == run.to_json()
-    assert bifurc.simulate(loaded.model, trials=bifurc.Trials(3, seed=7)).to_json() == run.to_json()
+    assert bifurc.simulate(loaded.model, trials=Trials(3, seed=7)).to_json() == run.to_json()
 
 
 def test_the_raster_has_the_spikes_of_the_trial_asked_for(run):
@@ -75,6 +76,13 @@ def test_the_command_gives_what_the_function_does(run, tmp_path, monkeypatch, ca
     assert "frequency (Hz)" in (tmp_path / "a.svg").read_text()
 
 
+def test_the_transient_counts_from_the_start_of_the_run():
+    late = bifurc.simulate(bifurc.load("theta_network"), (100, 300), step=1)
+    assert late.spectrum(transient=100)[0][1] == pytest.approx(10)
+    with pytest.raises(bifurc.InputError, match="negative"):
+        late.spectrum(transient=-1)
+
+
 def test_the_reduced_command_has_no_spikes_and_phases_that_wind(capsys):
     assert main(["simulate", "theta_network", "--reduced", "--time", "100", "--json"]) == 0
     record = json.loads(capsys.readouterr().out)
@@ -88,6 +96,8 @@ def test_the_reduced_command_has_no_spikes_and_phases_that_wind(capsys):
         ("theta_network --ensemble 10", "--trials N"),
         ("theta_network --rtol 1e-6", "--dt"),
         ("theta_network --reduced --seed 0", "Leave out --reduced"),
+        ("theta_network --reduced --dt 0.1", "Leave out --reduced"),
+        ("thalamocortical2 --dt 0.1", "Add --ensemble N"),
         ("theta_network --trials 1.5", "whole number"),
         ("theta_network --plot a.png --plot-y spike", "Did you mean 'spikes'"),
         ("hopf --time 1 --trials 2", "hopf is not one"),

@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 from scipy.special import lambertw
 
 import bifurc
-from bifurc import Model, gamma_delay, simulate, uniform_delay
+from bifurc import Model, simulate
+from bifurc.delay import gamma_delay, uniform_delay
 
 x, y, t, tau = sp.symbols("x y t tau")
 X, Y = sp.Function("x"), sp.Function("y")

@@ -12,29 +12,29 @@ from scipy.integrate import solve_ivp
 from scipy.stats import kstest
 
 import bifurc
-from bifurc.spiking import kernels, simulator
+from bifurc.spiking import Poisson, ThetaNetwork, ThetaPopulation, Trials, kernels, simulator
 from bifurc.spiking.simulator import SpikingSimulator
 
 a, g, t = sp.symbols("a g t")
-NOISE = bifurc.Poisson(80, 0.6, decay=3, rise=0.4)
+NOISE = Poisson(80, 0.6, decay=3, rise=0.4)
 
 
 def cells(name="A", size=1, **more):
-    return bifurc.ThetaPopulation(name, size, **{"decay": 2, "rise": 0.2} | more)
+    return ThetaPopulation(name, size, **{"decay": 2, "rise": 0.2} | more)
 
 
 def alone(parameters=None, **more):
-    return bifurc.ThetaNetwork([cells(**more)], {}, parameters)
+    return ThetaNetwork([cells(**more)], {}, parameters)
 
 
 @pytest.fixture(scope="module")
 def everything():
     """Three populations and a pacemaker, noise of both signs, autapses, and a current and a synapse that vary."""
-    return bifurc.ThetaNetwork(
+    return ThetaNetwork(
         [
             cells("A", 3, current=a, noise=NOISE),
             cells("P", 2, frequency=55, decay=1.5),
-            cells("B", 2, decay=7, rise=0.3, sharpness=4, noise=bifurc.Poisson(50, -0.3, decay=1, rise=2)),
+            cells("B", 2, decay=7, rise=0.3, sharpness=4, noise=Poisson(50, -0.3, decay=1, rise=2)),
             cells("C", 1, current=0.05 * sp.cos(t / 3)),
         ],
         {("A", "A"): g, ("A", "B"): 0.1, ("B", "A"): -0.08, ("P", "A"): 0.1, ("P", "C"): 0.2, ("C", "B"): 0.05},
@@ -75,7 +75,7 @@ def by_scipy(everything):
 
 def test_every_spike_the_meg_and_the_mean_phase_are_scipys(everything, by_scipy):
     meg, phasor, expected = by_scipy
-    run = bifurc.simulate(everything, 60, trials=bifurc.Trials(seed=3, dt=0.002))
+    run = bifurc.simulate(everything, 60, trials=Trials(seed=3, dt=0.002))
     found = [spikes.t[spikes.cell == cell] for spikes in run.spikes.values() for cell in range(spikes.size)]
     assert min(map(len, expected)) >= 1
     for ours, theirs in zip(found, expected, strict=True):
@@ -85,7 +85,7 @@ def test_every_spike_the_meg_and_the_mean_phase_are_scipys(everything, by_scipy)
 
 
 def test_the_default_step_gives_spike_times_to_a_hundredth_of_a_millisecond(everything, by_scipy):
-    spikes = bifurc.simulate(everything, 60, trials=bifurc.Trials(seed=3)).spikes["A"]
+    spikes = bifurc.simulate(everything, 60, trials=Trials(seed=3)).spikes["A"]
     assert spikes.t == pytest.approx(np.sort(np.concatenate(by_scipy[2][:3])), abs=0.01)
 
 
@@ -93,9 +93,7 @@ def test_the_default_step_gives_spike_times_to_a_hundredth_of_a_millisecond(ever
 def test_without_noise_the_cells_converge_to_the_reduction_at_the_methods_order(method, order, dt):
     network = bifurc.load("theta_network").with_values({"noise": 0})
     exact = bifurc.simulate(network.reduction(), (3, 43), step=0.4, rtol=1e-12).states["s_I"]
-    runs = (
-        bifurc.simulate(network, (3, 43), step=0.4, trials=bifurc.Trials(method=method, dt=h)) for h in (dt, dt / 2)
-    )
+    runs = (bifurc.simulate(network, (3, 43), step=0.4, trials=Trials(method=method, dt=h)) for h in (dt, dt / 2))
     coarse, fine = (np.abs(run.states["s_I"] - exact).max() for run in runs)
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.3)
 
@@ -133,8 +131,8 @@ def test_each_cell_has_a_poisson_train_of_its_own():
 
 
 def test_a_trial_depends_on_its_seed_and_number_alone(everything):
-    two, three = (bifurc.simulate(everything, end, trials=bifurc.Trials(n, dt=0.05)) for n, end in ((2, 50), (3, 100)))
-    other = bifurc.simulate(everything, 50, trials=bifurc.Trials(seed=1, dt=0.05))
+    two, three = (bifurc.simulate(everything, end, trials=Trials(n, dt=0.05)) for n, end in ((2, 50), (3, 100)))
+    other = bifurc.simulate(everything, 50, trials=Trials(seed=1, dt=0.05))
     assert two.meg_trials == pytest.approx(three.meg_trials[:2, : len(two.t)], abs=1e-9)
     assert min(np.abs(other.meg - two.meg_trials).max(axis=1)) > 0.01
     assert np.abs(np.subtract(*two.meg_trials)).max() > 0.01
@@ -151,10 +149,10 @@ def test_pauses_and_a_full_buffer_change_nothing(everything, monkeypatch):
 
 
 def test_a_pickled_simulator_gives_the_same_trial_at_other_values(everything):
-    copy = pickle.loads(pickle.dumps(SpikingSimulator(everything, bifurc.Trials(seed=5))))
+    copy = pickle.loads(pickle.dumps(SpikingSimulator(everything, Trials(seed=5))))
     wiring = copy.wiring({"a": 0.01, "s_B": 0.1})
     (trial,) = copy.run(wiring, copy.grid(wiring, 0, 30))
-    run = bifurc.simulate(everything, 30, start={"a": 0.01, "s_B": 0.1}, trials=bifurc.Trials(seed=5))
+    run = bifurc.simulate(everything, 30, start={"a": 0.01, "s_B": 0.1}, trials=Trials(seed=5))
     assert np.array_equal(trial.meg, run.meg)
 
 
@@ -171,7 +169,7 @@ def test_ctrl_c_keeps_the_finished_trials(everything):
 
 def test_an_input_too_strong_for_the_step_is_an_error_and_not_a_wrong_rate():
     with pytest.raises(bifurc.ComputationError, match="shorter dt"):
-        bifurc.simulate(alone(current=50), 10, trials=bifurc.Trials(dt=0.05))
+        bifurc.simulate(alone(current=50), 10, trials=Trials(dt=0.05))
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from scipy.integrate import quad
 from scipy.special import lambertw
 
 import bifurc
+from bifurc.populations import Lorentzian, Network, Population
 from bifurc.sweeps.kernels import summit
 from bifurc.sweeps.locking_kernels import printed_sli
 from bifurc.sweeps.signals import dominant_frequency
@@ -104,7 +105,7 @@ def test_the_reduced_loop_has_the_reference_peaks_by_default():
 
 @pytest.mark.parametrize(("ensemble", "tolerance"), [(None, 1e-4), (4000, 0.02)])
 def test_a_free_population_fades_and_turns_as_its_lorentzian_says(ensemble, tolerance):
-    free = bifurc.Network([bifurc.Population(x + sp.I * y, bifurc.Lorentzian(b, a), 0)], {a: 1, b: 5}, initial={x: 0.9})
+    free = Network([Population(x + sp.I * y, Lorentzian(b, a), 0)], {a: 1, b: 5}, initial={x: 0.9})
     names = ["peak_order", "final_order", "desync_time", "frequency", "sli"]
     found = sweep(free, {a: [0.05, 0.5]}, names, time=4, threshold=0.6, ensemble=ensemble)
     sli = quad(lambda s: math.cos(2 * math.pi * s) * 0.19 / (1.81 - 1.8 * math.cos(s)) / math.pi, 0, math.pi)[0]
@@ -116,8 +117,8 @@ def test_a_free_population_fades_and_turns_as_its_lorentzian_says(ensemble, tole
 
 
 def test_kicks_are_applied_as_in_a_simulation():
-    population = bifurc.Population(x + sp.I * y, bifurc.Lorentzian(1, 1), 0)
-    kicked = bifurc.Network([population], {a: 1}, equations={b: -b}, kicks={b: a * sp.floor(t)})
+    population = Population(x + sp.I * y, Lorentzian(1, 1), 0)
+    kicked = Network([population], {a: 1}, equations={b: -b}, kicks={b: a * sp.floor(t)})
     found = sweep(kicked, {a: [1, 2]}, lambda run: run.states["b"][-1], time=(0.5, 2.5))
     assert found.measure.values == pytest.approx(found.a.values * (math.exp(-1.5) + math.exp(-0.5)))
 

@@ -31,14 +31,14 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_netcdf_keeps_everything(found, tmp_path):
-    bifurc.save_sweep(found, tmp_path / "β.nc")
+    bifurc.sweeps.save(found, tmp_path / "β.nc")
     back = xarray.load_dataset(tmp_path / "β.nc")
     xarray.testing.assert_identical(back, found)
     assert (back.model, back.version) == ("bautin", version("bifurc"))
 
 
 def test_csv_has_a_row_for_each_cell_and_no_formula(found, tmp_path):
-    bifurc.save_sweep(found, tmp_path / "a.csv")
+    bifurc.sweeps.save(found, tmp_path / "a.csv")
     rows = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert rows[:3] == [
         ["beta1", "beta2", "height", "failed", "reason"],
@@ -49,7 +49,7 @@ def test_csv_has_a_row_for_each_cell_and_no_formula(found, tmp_path):
 
 
 def test_the_heat_map_has_the_first_parameter_across_and_the_curves_on_top(found, written_plane):
-    ax = bifurc.plot_sweep(found, plane=written_plane, ax=Figure().add_subplot())
+    ax = bifurc.sweeps.plot(found, plane=written_plane, ax=Figure().add_subplot())
     mesh = ax.collections[0]
     assert mesh.get_array()[:, 1].tolist() == [0, 10] and mesh.get_array()[1, 0] == 9
     colours = mesh.to_rgba(mesh.get_array())
@@ -60,7 +60,7 @@ def test_the_heat_map_has_the_first_parameter_across_and_the_curves_on_top(found
 
 def test_curves_of_other_parameters_are_refused(found, written_plane):
     with pytest.raises(bifurc.InputError, match="two parameters"):
-        bifurc.plot_sweep(found.rename(beta2="omega"), plane=written_plane)
+        bifurc.sweeps.plot(found.rename(beta2="omega"), plane=written_plane)
 
 
 def test_the_command_prints_json_and_writes_its_files(run, tmp_path):

@@ -6,6 +6,7 @@ import sympy as sp
 from scipy.signal import periodogram
 
 import bifurc
+from bifurc.spiking import ThetaNetwork, ThetaPopulation, Trials
 
 MODEL = bifurc.load("theta_network")
 QUIET = {"workers": 1, "checkpoint": False, "progress": False}
@@ -18,15 +19,15 @@ def test_by_default_it_maps_the_power_at_the_drives_frequency():
 
 def test_each_measure_is_that_of_the_same_trials_simulated_alone():
     measures = ["power:40", "power:f/2", "power: 1.5*f", "total_power:20", "frequency", "rate:I"]
-    trials = bifurc.Trials(4, seed=2)
+    trials = Trials(4, seed=2)
     found = bifurc.sweep(MODEL, {"tau_inh": [8, 28]}, measures, trials=trials, transient=250, **QUIET).sel(tau_inh=28)
     run = bifurc.simulate(MODEL.with_values("schizophrenia"), trials=trials)
     expected = {
-        "power_40": run.power(40, since=250),
-        "power_f_over_2": run.power(20, since=250),
-        "power_1_5f": run.power(60, since=250),
+        "power_40": run.power(40, transient=250),
+        "power_f_over_2": run.power(20, transient=250),
+        "power_1_5f": run.power(60, transient=250),
         "total_power_20": periodogram(run.meg_trials[:, 4096:-1], fs=8192 / 500)[1][:, 5].mean(),
-        "frequency_MEG": run.dominant_frequency(since=250),
+        "frequency_MEG": run.dominant_frequency(transient=250),
         "rate_I": np.sum(run.spikes["I"].t >= 250) / (10 * 4 * 0.25),
     }
     assert {name: float(values) for name, values in found.items()} == pytest.approx(expected)
@@ -40,8 +41,8 @@ def test_a_cell_that_cannot_be_simulated_says_why_and_the_others_go_on():
 
 def test_a_network_without_a_drive_maps_its_dominant_frequency():
     b = sp.Symbol("b")
-    cell = bifurc.ThetaPopulation("E", decay=5, rise=0.5, current=b)
-    network = bifurc.ThetaNetwork([cell], {("E", "E"): 1e-9}, {b: 1}, duration=500)
+    cell = ThetaPopulation("E", decay=5, rise=0.5, current=b)
+    network = ThetaNetwork([cell], {("E", "E"): 1e-9}, {b: 1}, duration=500)
     found = bifurc.sweep(network, {"b": (np.pi * np.array([0.03, 0.07])) ** 2}, **QUIET)
     assert found["frequency_MEG"].values == pytest.approx([30, 70])
 

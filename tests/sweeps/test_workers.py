@@ -13,9 +13,10 @@ import pytest
 import xarray
 
 import bifurc
+from bifurc.populations import Ensemble
 
 LOOP = bifurc.load("thalamocortical2")
-RANDOM = {"ensemble": bifurc.Ensemble(50, "random", seed=3), "time": 2, "step": 0.02}
+RANDOM = {"ensemble": Ensemble(50, sampling="random", seed=3), "time": 2, "step": 0.02}
 GRID = {"K_C": (0, 10, 6), "K_T": (1, 10, 10)}
 
 

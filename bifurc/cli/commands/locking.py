@@ -3,7 +3,7 @@
 FILE is a .npy array of trials x channels x time, or a CSV table with the columns
 t, trial and one for each channel. Times are in seconds, and frequencies in Hz.
 
-Example: bifurc locking epochs.npy --rate 200 --first -2.5 --frequencies 2:30 --baseline -1.8:-1 --plot pli.png
+Example: bifurc locking epochs.npy --rate 200 --t0 -2.5 --frequencies 2:30 --baseline -1.8:-1 --plot pli.png
 Example: bifurc locking nerves.csv --intervals --pair left:right --plot coupled.png
 """
 
@@ -23,7 +23,7 @@ SAME_RATE = 0.01  # times that were rounded give the rate no better
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a .npy or .csv file")
     parser.add_argument("--rate", metavar="HZ", help="the sampling rate, which a .npy file needs")
-    parser.add_argument("--first", metavar="T", help="the first sample's time; default: the table's, or 0")
+    parser.add_argument("--t0", metavar="T", help="the first sample's time; default: the table's, or 0")
     parser.add_argument("--channels", metavar="A,B,...", help="their names; default: the table's, or 0,1,...")
     parser.add_argument("--pair", action="append", metavar="A:B", help="two channels, repeatable; default: all pairs")
     group = parser.add_argument_group("locking over trials: PLI, sPLV and rPLV")
@@ -56,8 +56,8 @@ def run(options: Namespace) -> int:
             raise InputError(f"--{flag.replace('_', '-')} {verb} --intervals. {remedy}")
     outputs.check_files(options, options.file)
     recording = phase.load_recording(options.file)
-    given = _numbers(options, "rate", "first")
-    rate, start = given.get("rate", recording.rate), given.get("first", recording.start or 0.0)
+    given = _numbers(options, "rate", "t0")
+    rate, t0 = given.get("rate", recording.rate), given.get("t0", recording.t0 or 0.0)
     if rate is None:
         raise InputError(f"{options.file} has no times. Give the sampling rate with --rate HZ.")
     if recording.rate and not math.isclose(rate, recording.rate, rel_tol=SAME_RATE):
@@ -69,15 +69,16 @@ def run(options: Namespace) -> int:
     names = channel_names(names, recording.data.shape[1])
     pairs = options.pair and [_pair(text, names) for text in options.pair]
     if options.intervals:
-        outputs.deliver(_intervals(options, recording.data, rate, start, names, pairs), options, {})
+        outputs.deliver(_intervals(options, recording.data, rate, t0, names, pairs), options, {})
         return 0
     if len(recording.data) == 1:
-        raise InputError(f"{options.file} has one trial. Add a column trial, or use --intervals for two long rhythms.")
+        remedy = "Save trials × channels × time" if recording.rate is None else "Add a column trial"
+        raise InputError(f"{options.file} has one trial. {remedy}, or use --intervals for two long rhythms.")
     settings: dict[str, Any] = _numbers(options, "cycles", "level")
     if options.baseline is not None:
         settings["baseline"] = inputs.read_interval(options.baseline, f"--baseline {options.baseline}")
     frequencies = _frequencies(options.frequencies, rate, recording.data.shape[2], settings.get("cycles"))
-    result = phase.locking(recording.data, rate, frequencies, start=start, channels=names, pairs=pairs, **settings)
+    result = phase.locking(recording.data, rate, frequencies, t0=t0, channels=names, pairs=pairs, **settings)
     outputs.deliver(result, options, {"y": options.plot_y})
     return 0
 
@@ -118,7 +119,7 @@ def _frequencies(text: str | None, rate: float, samples: int, cycles: float | No
     return np.linspace(low, high, int(count)) if rest else low + np.arange(count)
 
 
-def _intervals(options: Namespace, data: Any, rate: float, start: float, names: tuple[str, ...], pairs: Any) -> Any:
+def _intervals(options: Namespace, data: Any, rate: float, t0: float, names: tuple[str, ...], pairs: Any) -> Any:
     from bifurc import phase
     from bifurc.results.locking import place_of
 
@@ -137,4 +138,4 @@ def _intervals(options: Namespace, data: Any, rate: float, start: float, names: 
         except InputError as error:
             raise InputError(f"Channel {name}: {error}") from None
     settings = _numbers(options, "window", "threshold", "shortest", "overall")
-    return phase.coupled_intervals(phases[0], phases[1], rate, start=start, **settings)
+    return phase.coupled_intervals(phases[0], phases[1], rate, t0=t0, **settings)

@@ -55,30 +55,21 @@ def run(options: Namespace) -> int:
         "start": _start(options, model),
         "cycle": options.cycle,
         "onset": inputs.read_assignment(onset, f"--onset {onset}") if "=" in (onset or "") else onset,
-        **({} if options.samples is None else {"samples": options.samples}),
+        "samples": options.samples,
     }
     outputs.check_files(options, options.model)
-    if options.start:
-        outputs.check_files(options, _file_of(options.start))
     for name in map(model.spelling, options.plot_y or ()):
         if name not in model.states:
             raise InputError(f"Cannot plot {name!r}, which is not a state. {suggest(name, model.states)}")
-    if not pulse:
-        outputs.deliver(bifurc.prc(model, **settings), options, {"y": options.plot_y})
-        return 0
     if options.rtol is not None:
         settings["rtol"] = inputs.read_number(options.rtol, "--rtol")
     try:
-        result = bifurc.pulse_prc(model, pulse, duration, progress=terminal.progress, **settings)
+        result = bifurc.prc(model, pulse=pulse or None, duration=duration, progress=terminal.progress, **settings)
     except Interrupted as stop:
         outputs.deliver(stop.result, options, {})
         raise
-    outputs.deliver(result, options, {})
+    outputs.deliver(result, options, {} if pulse else {"y": options.plot_y})
     return 0
-
-
-def _file_of(text: str) -> str:
-    return text if path_of(text).exists() else text.rpartition(":")[0] or text
 
 
 def _start(options: Namespace, model: "bifurc.Model") -> Any:

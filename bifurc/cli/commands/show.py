@@ -29,7 +29,7 @@ def run(options: Namespace) -> int:
         raise InputError("Only a trajectory has a choice of horizontal axis. Leave out --plot-x.")
     elif isinstance(result, Panelled):
         axes = {"y": options.plot_y}
-    elif type(result) is bifurc.CharacteristicRoots:
+    elif type(result) is bifurc.results.CharacteristicRoots:
         axes = {}
     else:
         axes = {"y": outputs.one_vertical(options)}

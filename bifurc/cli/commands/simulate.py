@@ -15,7 +15,7 @@ def configure(parser: ArgumentParser) -> None:
     inputs.add_model(parser)
     parser.add_argument("--time", metavar="T0:T1", help="T1 alone starts at 0; default: the model's duration")
     starts.add_start(parser, "where to start")
-    parser.add_argument("--step", metavar="DT", help="the time between samples; default: the solver's own steps")
+    parser.add_argument("--step", metavar="T", help="the time between samples; default: the solver's own steps")
     parser.add_argument("--rtol", metavar="TOL", help="the relative error allowed in one step; default: 1e-10")
     parser.add_argument("--atol", metavar="TOL", help="the absolute error allowed; default: to suit each state")
     parser.add_argument("--no-stimulus", action="store_true", help="leave out the stimulus that the model carries")

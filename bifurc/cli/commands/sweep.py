@@ -33,7 +33,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--measure", metavar="NAME", help="repeatable, or a list with commas; see above", **many)
     parser.add_argument("--time", metavar="T0:T1", help="T1 alone starts at 0; default: the model's duration, or 200")
     parser.add_argument("--transient", metavar="T", help="how much of each run to leave out; default: by measure")
-    parser.add_argument("--step", metavar="DT", help="the longest time between samples")
+    parser.add_argument("--step", metavar="T", help="the longest time between samples")
     parser.add_argument("--threshold", metavar="R", default="0.5", help="the order parameter for desync_time")
     parser.add_argument("--no-stimulus", action="store_true", help="leave out the stimulus that the model carries")
     ensembles.add_ensemble(parser, "for a network: simulate N oscillators in each population, and not the reduction")
@@ -59,7 +59,7 @@ def run(options: Namespace) -> int:
     outputs.check_files(options, options.model)
     drawn = _drawn(options, job)
     try:
-        result, kept = carry_out(job, options.workers, options.scheduler, _checkpoint(options), progress=True)
+        result, kept = carry_out(job, options.workers, options.scheduler, _checkpoint(options), progress=None)
     except Interrupted:
         terminal.tell("the finished cells are kept, and the same command resumes")
         raise
@@ -117,7 +117,7 @@ def _deliver(result: "Dataset", job: "Job", drawn: list[str], options: Namespace
     from bifurc.results.records import strict_json
     from bifurc.sweeps import files, summary
 
-    writers: Any = (files.save_sweep, files.write_csv, partial(_draw, job, drawn, options.curves))
+    writers: Any = (files.save, files.write_csv, partial(_draw, job, drawn, options.curves))
     failures = []
     for path, write in zip((options.save, options.csv, options.plot), writers, strict=True):
         try:

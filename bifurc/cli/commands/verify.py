@@ -32,22 +32,22 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from bifurc.analysis.verify import check_ensemble
+    from bifurc.arguments import positive
     from bifurc.model.loading import SUFFIXES, catalogue
 
     ensemble, seconds = ensembles.read_ensemble(options), inputs.read_number(options.seconds, "--seconds")
-    if seconds <= 0 or (options.reduced and ensemble):
-        raise InputError("--seconds must be positive." if seconds <= 0 else "Give --reduced or --ensemble, not both.")
+    positive(seconds, "--seconds")
     path = path_of(options.model)
     saved = options.model not in catalogue() and path.is_file() and path.suffix.lower() not in SUFFIXES
     result = _load(options) if saved else None
     model = inputs.read_model(options) if result is None else result.model
-    check_ensemble(model, ensemble)
+    check_ensemble(model, ensemble, options.reduced)
     outputs.check_files(options, options.model)
     axes = {"y": outputs.one_vertical(options)}
     result = _compute(model, options, axes["y"]) if result is None else result
     try:
         verification = bifurc.verify(
-            result, ensemble=False if options.reduced else ensemble, seconds=seconds, progress=terminal.progress
+            result, ensemble=ensemble, reduced=options.reduced, seconds=seconds, progress=terminal.progress
         )
     except Interrupted as stop:
         outputs.deliver(stop.result, options, axes)
@@ -65,7 +65,7 @@ def _load(options: Namespace) -> Any:
     if given := [flag for flag in ("vary", "set", "start", "delay", "engine") if getattr(options, flag)]:
         raise InputError(f"{options.model} is already computed, so --{given[0]} has no effect. Leave it out.")
     result = bifurc.load_result(path_of(options.model))
-    return result.result if isinstance(result, bifurc.Verification) else result
+    return result.result if isinstance(result, bifurc.results.Verification) else result
 
 
 def _compute(model: "bifurc.Model", options: Namespace, y: str | None) -> Any:

@@ -1,0 +1,143 @@
+"""All that bifurc promises is listed in interface.txt, and described in the manual.
+
+A line of that list may gain an optional keyword, and new lines may come; nothing may leave. After such a change,
+`python tests/test_interface.py` writes the list again.
+"""
+
+import ast
+import dis
+import inspect
+import pkgutil
+import re
+import subprocess
+import sys
+from argparse import ArgumentParser
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import bifurc
+from bifurc.cli import commands
+
+LIST = Path(__file__).with_name("interface.txt")
+ROOT = Path(__file__).parents[1]
+TOPICS = ("delay", "phase", "populations", "results", "spiking", "sweeps")
+MODULES = [bifurc, *(getattr(bifurc, topic) for topic in TOPICS)]
+
+# Members that the package's own modules share. The manual leaves them out, so they are not promised.
+INTERNAL = {
+    "Model": "any_case delayed notes spelling",
+    "Network": "averaged fields ordinary",
+    "Population": "obstacle",
+    "Distribution": "adjective quantiles",
+    "Ensemble": "draw watched",
+    "ThetaNetwork": "signal",
+    "ThetaPopulation": "applied constants equations gate paces theta",
+}
+
+
+def signature(function):
+    """Without annotations, which may grow more exact."""
+    listed = inspect.signature(function).parameters.values()
+    return str(inspect.Signature([each.replace(annotation=each.empty) for each in listed if each.name != "self"]))
+
+
+def members(kind):
+    """Fields, properties and methods, inherited ones too, and the attributes that a constructor sets."""
+    own = [base for base in kind.__mro__ if base.__module__.startswith("bifurc.")]
+    names = {name for base in own for name in vars(base)}
+    if is_dataclass(kind):
+        names |= {field.name for field in fields(kind)}
+    constructors = [vars(base)["__init__"] for base in own if "__init__" in vars(base)]
+    names |= {
+        step.argval for code in constructors for step in dis.get_instructions(code) if step.opname == "STORE_ATTR"
+    }
+    internal = {name for base in own for name in INTERNAL.get(base.__name__, "").split()}
+    return sorted(name for name in names - internal if not name.startswith("_"))
+
+
+def class_lines(path, kind):
+    if hasattr(kind, "nargs"):  # a SymPy function
+        yield path
+        return
+    returned = kind.__module__.startswith(("bifurc.results", "bifurc.explorer", "bifurc.errors"))
+    bases = [base.__name__ for base in kind.__bases__ if base.__name__ in bifurc.__all__ + bifurc.results.__all__]
+    bases += [base.__name__ for base in kind.__bases__ if base.__module__ == "builtins" and base is not object]
+    yield path + ("" if returned and kind is not bifurc.Orbit else signature(kind)) + "".join(f" is {b}" for b in bases)
+    methods = [name for name in members(kind) if inspect.isfunction(getattr(kind, name, None))]
+    if attributes := [name for name in members(kind) if name not in methods]:
+        yield "    " + " ".join(attributes)
+    yield from (f"    {name}{signature(getattr(kind, name))}" for name in methods)
+
+
+def flags(command):
+    import_module(f"{commands.__name__}.{command}").configure(parser := ArgumentParser(add_help=False))
+    return [
+        " ".join(filter(None, [*action.option_strings, action.metavar, "|".join(action.choices or ())]))
+        for action in parser._actions
+    ]
+
+
+@cache
+def interface():
+    from bifurc.explorer.server import Explorer
+
+    lines = []
+    for module in MODULES:
+        for name in module.__all__:
+            path, value = f"{module.__name__}.{name}", getattr(module, name)
+            lines += class_lines(path, value) if inspect.isclass(value) else [path + signature(value)]
+        lines.append("")
+    lines += [*class_lines("Explorer", Explorer), ""]
+    for command in pkgutil.iter_modules(commands.__path__):
+        lines += [f"bifurc {command.name}", *(f"    {flag}" for flag in flags(command.name))]
+    return lines
+
+
+def test_the_names_signatures_and_flags_are_those_that_were_promised():
+    assert interface() == LIST.read_text(encoding="utf-8").splitlines()
+
+
+def test_every_public_name_argument_and_flag_is_shown_as_code_in_the_manual():
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.DOTALL))
+    words = r"--[a-z][\w-]*|[A-Za-z]\w*"
+    names = [re.sub(r"(--\S+) .*|^    [A-Z].*|=('[^']*'|[^,)]*)| is \w+", r"\1", line) for line in interface()]
+    assert sorted(set(re.findall(words, " ".join(names))) - set(re.findall(words, code))) == []
+
+
+@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
+def test_type_checkers_see_the_names_that_python_does(module):
+    tree = ast.parse(inspect.getsource(module))
+    declared = [
+        (node.module, name)
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for name in node.names
+        if name.asname
+    ]
+    assert sorted(name.asname for _, name in declared) == dir(module)
+    assert all(getattr(import_module(home), name.name) is getattr(module, name.asname) for home, name in declared)
+
+
+def test_a_plain_import_reaches_every_public_module_and_loads_nothing_heavy():
+    code = f"import sys, bifurc; [getattr(bifurc, topic).__all__ for topic in {TOPICS}]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numpy", "sympy", "numba"} & set(loaded)
+
+
+@pytest.mark.parametrize("folder", ["models", "figures", "lessons"])
+def test_the_catalogue_the_figures_and_the_lessons_use_only_public_names(folder):
+    source = "\n".join(file.read_text(encoding="utf-8") for file in (ROOT / folder).glob("*.*py*"))
+    used = set(re.findall(r"(?<!from )\bbifurc(?:\.\w+)+", source))
+    for home, names in re.findall(r"from (bifurc[\w.]*) import ([\w, ]+)", source):
+        used |= {f"{home}.{name.strip()}" for name in names.split(",")}
+    public = {f"{module.__name__}.{name}" for module in MODULES for name in dir(module)}
+    assert used and {name for name in used - public if not name.startswith("bifurc.models.")} == set()
+
+
+if __name__ == "__main__":
+    LIST.write_text("\n".join(interface()) + "\n", encoding="utf-8")
