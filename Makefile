@@ -27,6 +27,7 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy bifurc
+	$(BIN)/lint-imports --no-cache
 
 # Renders the pictures that the documentation shows.
 figures: $(VENV)/installed
