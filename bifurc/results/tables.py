@@ -123,7 +123,10 @@ def _stability(branch: "Branch", noise: dict[str, float]) -> str:
     parts = stretches(branch)
     if len(parts) == 1:
         return {"stable": "throughout", "unstable": "nowhere", "unknown": "unknown"}[parts[0].stability]
-    stable = [_extent(values[part.steps], noise[name]) for part in parts if part.stability == "stable"]
+    spans = [values[part.steps] for part in parts if part.stability == "stable"]
+    if branch.ends == ("closed", "closed") and parts[0].stability == parts[-1].stability == "stable":
+        spans = [np.r_[spans[-1], spans[0]], *spans[1:-1]]
+    stable = [_extent(span, noise[name]) for span in spans]
     return ", ".join(stable + ["partly unknown"] * any(part.stability == "unknown" for part in parts))
 
 

@@ -33,6 +33,14 @@ def test_the_table_says_where_a_branch_is_stable_and_why_it_ended(written_diagra
     assert "partly unknown" in cells(written_diagram, "cycle")[2]
 
 
+@pytest.mark.parametrize(("end", "stable"), [("closed", "-1 to 1"), ("stalled", "0 to 1, -1 to 0")])
+def test_a_stable_stretch_runs_on_through_the_seam_of_a_closed_branch(written_diagram, end, stable):
+    angle = np.linspace(0, 2 * np.pi, 9)
+    states = {"x": np.cos(angle), "y": 0 * angle}
+    ring = bifurc.Branch("equilibrium", {"beta1": np.sin(angle)}, (end, end), states["x"] > 0.1, angle >= 0, states)
+    assert cells(replace(written_diagram, points=(), branches=(ring,)), "equilibrium")[2] == stable
+
+
 def test_what_cut_the_search_short_is_printed(written_diagram):
     result = replace(written_diagram, points=(), incomplete=("It ran out.",), notes=("x + y is conserved.",))
     assert "Special points: none" in str(result)
