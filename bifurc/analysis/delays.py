@@ -23,6 +23,7 @@ from bifurc.delay.terms import kernels_of
 from bifurc.delay.tracking import tracked
 from bifurc.equilibria.search import MOST_EQUILIBRIA
 from bifurc.errors import ComputationError, InputError
+from bifurc.interrupts import careful
 from bifurc.model.compiled import interpreting
 from bifurc.model.model import Model, require_model
 from bifurc.results.delays import CharacteristicRoots, CriticalDelays, Quasipolynomial, Spectrum, Stability
@@ -31,6 +32,7 @@ RIGHTMOST, MOST_ROOTS = 10, 1000  # the defaults of `count`, without a line and 
 CHECKED_VALUES = 9  # of the range, at which a delay must have a meaning
 
 
+@careful()
 def characteristic_roots(
     model: Model, *, right_of: float | None = None, count: int | None = None
 ) -> CharacteristicRoots:
@@ -48,6 +50,7 @@ def characteristic_roots(
         return CharacteristicRoots(model, *study.ordered([study.spectrum(x, 0.0) for x in study.search(0.0)]))
 
 
+@careful()
 def critical_delays(
     model: Model, vary: Vary, *, right_of: float | None = None, count: int | None = None
 ) -> CriticalDelays:

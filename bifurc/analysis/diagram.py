@@ -11,6 +11,7 @@ from bifurc.analysis.survey import Survey
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
 from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
+from bifurc.interrupts import careful
 from bifurc.model.model import Model
 from bifurc.results.values import Diagram
 
@@ -18,6 +19,7 @@ WORK = 10_000.0  # about ten seconds; see `Meter`
 REACH = 1.0  # branches are followed this many widths beyond the range, since they may fold back into it
 
 
+@careful()
 def diagram(
     model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
 ) -> Diagram:

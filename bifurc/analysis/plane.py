@@ -14,6 +14,7 @@ from bifurc.analysis.setting import frame_for, sample_values
 from bifurc.analysis.user_starts import Starts, place_of, read_starts, seed_from
 from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
+from bifurc.interrupts import careful
 from bifurc.model.model import Model
 from bifurc.results.values import Plane, Region
 
@@ -21,6 +22,7 @@ WORK = 36_000.0  # about as many milliseconds; see `Meter`
 SLICES = 5  # along each parameter
 
 
+@careful()
 def plane(
     model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
 ) -> Plane:

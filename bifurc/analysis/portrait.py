@@ -13,6 +13,7 @@ from bifurc.arguments import Progress, interval, whole
 from bifurc.arrays import Array
 from bifurc.delay.chains import without_distributions
 from bifurc.errors import ComputationError, InputError
+from bifurc.interrupts import careful
 from bifurc.model.field import VectorField
 from bifurc.model.model import Model, require_model
 from bifurc.portraits.drawing import portrait_in
@@ -24,6 +25,7 @@ SLIVER = 1e-6  # of a parameter's size: the range that a frame gets when nothing
 UNUSED = "unused"
 
 
+@careful()
 def portrait(
     model: Model,
     vary: Vary | None = None,
@@ -74,6 +76,7 @@ def portrait(
     return replace(found, model=model, incomplete=(*found.incomplete, *doubts), notes=(*found.notes, *chained))
 
 
+@careful()
 def animate(
     model: Model, vary: Vary, *, view: View = None, frames: int = 60, progress: Progress | None = None
 ) -> Animation:

@@ -14,6 +14,7 @@ from bifurc.arrays import Array
 from bifurc.cycles.floquet import floquet_multipliers
 from bifurc.cycles.mesh import within
 from bifurc.errors import ComputationError, InputError, Interrupted, suggest
+from bifurc.interrupts import careful
 from bifurc.model.model import Model
 from bifurc.phase.adjoint import Adjoint, resolved_adjoint
 from bifurc.phase.onset import onset_of
@@ -26,6 +27,7 @@ LOOSEST = 1e-5  # with a larger rtol, an orbit does not come near enough to the 
 DOUBLE = 1e-6  # a nontrivial multiplier this near to 1 cannot be told from it
 
 
+@careful()
 def prc(
     model: Model,
     *,
@@ -149,6 +151,7 @@ def _to_pulses(
     return result(solved.incomplete, notes)
 
 
+@careful()
 def interaction(
     model: Model, coupling: Mapping[Any, Any], *, start: CycleStart = None, cycle: int | None = None, samples: int = 256
 ) -> Interaction:

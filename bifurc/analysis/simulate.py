@@ -10,6 +10,7 @@ import numpy as np
 from bifurc.arguments import Progress, interval, number, positive
 from bifurc.arrays import Array
 from bifurc.errors import InputError
+from bifurc.interrupts import careful
 from bifurc.model.model import Model, require_model
 from bifurc.model.theta_network import ThetaNetwork
 from bifurc.populations.ensemble import Ensemble, ensemble_of
@@ -23,6 +24,7 @@ TOLERANCES = (1e-13, 1e-2)  # below, rounding decides the step; above, the error
 WHOLE = 1e-9  # a span within this many steps of a whole number of them was meant to be one
 
 
+@careful()
 def simulate(
     model: Model,
     time: float | tuple[float, float] | None = None,

@@ -6,6 +6,7 @@ import numpy as np
 
 from bifurc.arguments import Progress, positive
 from bifurc.errors import InputError, Interrupted
+from bifurc.interrupts import careful
 from bifurc.model.network import Network
 from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.results.verification import Check, Untested, Verification
@@ -19,6 +20,7 @@ SIZE = 10_000  # oscillators in each population: mean fields to 0.03, and specia
 SMALLEST_SIZE = 1000  # with fewer, the tolerances are as large as what is to be tested
 
 
+@careful()
 def verify(
     result: Any,
     *,

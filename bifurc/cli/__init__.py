@@ -6,9 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from bifurc.cli import interrupts, terminal
+from bifurc.cli import terminal
 from bifurc.cli.parser import parse
 from bifurc.errors import BifurcError, InputError
+from bifurc.interrupts import careful
 
 FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141  # the last two are 128 + the signal, as shells report
 # SymPy and Numba make a million objects that all stay alive. Searching them for garbage, while they are imported and
@@ -21,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # the process is ours
         gc.set_threshold(OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
-    with terminal.session(), interrupts.careful():
+    with terminal.session(), careful():
         try:
             try:
                 options = parse(sys.argv[1:] if arguments is None else arguments)

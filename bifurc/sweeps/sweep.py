@@ -13,6 +13,7 @@ import numpy as np
 from bifurc.arguments import Progress, interval, number, positive, whole
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, Interrupted
+from bifurc.interrupts import careful
 from bifurc.model.model import Model, require_model
 from bifurc.model.theta_network import ThetaNetwork
 from bifurc.populations.ensemble import Ensemble, ensemble_of
@@ -34,6 +35,7 @@ DURATION = 200.0  # for a model that states none
 MOST_WORKERS = 1024
 
 
+@careful()
 def sweep(
     model: Model,
     vary: Mapping[Any, Any],

@@ -16,7 +16,10 @@ _CALLED_FROM_C = ("llvmlite.", "numba.core.serialize", "numba.core.codegen")
 
 @contextmanager
 def careful() -> Iterator[None]:
-    """An exception in code that C has called is printed and dropped, and leaves its caller broken. So wait there."""
+    """An exception in code that C has called is printed and dropped, and leaves its caller broken. So wait there.
+
+    It also decorates each analysis, any of which may be the first to compile a kernel.
+    """
     ours = threading.current_thread() is threading.main_thread()
     if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

@@ -3,7 +3,8 @@ import time
 
 import pytest
 
-from bifurc.cli.interrupts import careful
+import bifurc
+from bifurc.interrupts import careful
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +27,19 @@ def test_ctrl_c_in_code_that_would_drop_it_arrives_afterwards():
         for _ in range(1000):
             time.sleep(0.01)
     assert finished
+
+
+def test_an_analysis_is_stopped_by_a_ctrl_c_that_came_in_one_of_llvms_callbacks():
+    def progress(sentence):
+        exec("raise_signal(SIGINT)", {**vars(signal), "__name__": "llvmlite.binding.executionengine"})
+        returned.append(sentence)
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    returned = []
+    with pytest.raises(bifurc.Interrupted):
+        bifurc.diagram(bifurc.load("hopf"), "mu", progress=progress)
+    assert len(returned) == 1
 
 
 def test_an_impatient_second_ctrl_c_does_not_stop_the_saving():
