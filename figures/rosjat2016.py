@@ -52,7 +52,7 @@ def cued(cue: str, trials: int) -> Any:
     ensembles = (Ensemble(200, sampling="random", seed=seed) for seed in range(trials))
     runs = [bifurc.simulate(model, 2.25 * CUE, step=1 / RATE, ensemble=ensemble) for ensemble in ensembles]
     data = [[run.states[f"x_{area}"] for area in AREAS] for run in runs]
-    return phase.locking(data, RATE, [4, 5, 6], start=-CUE, baseline=(-1.4, -0.6), channels=AREAS, cycles=4)
+    return phase.locking(data, RATE, [4, 5, 6], t0=-CUE, baseline=(-1.4, -0.6), channels=AREAS, cycles=4)
 
 
 def figure_A(trials: int = 100) -> Figure:
