@@ -15,9 +15,9 @@ from numba.core import event, types
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
-LANES, BATCH = 4, 8
 _IMPORT = re.compile(rb"^from bifurc\.([\w.]+) import", re.MULTILINE)
 _DECORATING = threading.Lock()
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
 def source_hash(file: Path, package: Path) -> str:
@@ -37,9 +37,14 @@ def _cache_folder(file: str) -> str:
     return str(root / "bifurc" / source_hash(Path(file), Path(__file__).parent))
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """A part of other kernels, which Python must not call. It is compiled into them, and in half the time."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, with IEEE division, and keep the code on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     folder = _cache_folder(function.__code__.co_filename)
     config: Any = numba.config
     with _DECORATING:
@@ -68,46 +73,6 @@ def call(_typing: Any, handle: Any, outputs: Any, inputs: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(handle, outputs, inputs), generate
-
-
-@intrinsic
-def add_lanes(_typing: Any, matrix: Any, target: Any, source: Any, factor: Any) -> Any:
-    """In a kernel, add `factor` times the LANES entries at the flat index `source` to those at `target`.
-
-    Rows of a dozen entries are too short for the compiler's own vector loops, whose set-up costs more than they do.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = ir.VectorType(ir.DoubleType(), LANES)
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        to, start = (builder.bitcast(builder.gep(data, [index]), lanes.as_pointer()) for index in arguments[1:3])
-        spread = ir.Constant(lanes, ir.Undefined)
-        for lane in range(LANES):
-            spread = builder.insert_element(spread, arguments[3], ir.IntType(32)(lane))
-        scaled = builder.fmul(spread, builder.load(start, align=8), flags=["contract"])
-        builder.store(builder.fadd(builder.load(to, align=8), scaled, flags=["contract"]), to, align=8)
-        return context.get_dummy_value()
-
-    return types.void(matrix, types.int64, types.int64, types.float64), generate
-
-
-@intrinsic
-def subtract_product(_typing: Any, a: Any, target: Any, start: Any, b: Any, left: Any, c: Any, right: Any) -> Any:
-    """In a kernel, a[target] = a[start] - b[left] c[right], with each array seen as a row of vectors of BATCH."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def vector(array: int, index: int) -> Any:
-            data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
-            return builder.gep(
-                builder.bitcast(data, ir.VectorType(ir.DoubleType(), BATCH).as_pointer()), [arguments[index]]
-            )
-
-        first, second, third = (builder.load(vector(*place), align=8) for place in ((0, 2), (3, 4), (5, 6)))
-        product = builder.fmul(second, third, flags=["contract"])
-        builder.store(builder.fsub(first, product, flags=["contract"]), vector(0, 1), align=8)
-        return context.get_dummy_value()
-
-    return types.void(a, types.int64, types.int64, b, types.int64, c, types.int64), generate
 
 
 class _FirstCompilation(event.Listener):

@@ -7,7 +7,9 @@ from numpy.polynomial import polynomial
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import correct, node_at
+from bifurc.continuation.kernels import distance, hermite
 from bifurc.continuation.system import Measure, Node, length
+from bifurc.lazy import cached_property
 
 SEARCH_STEPS = 60  # bisection alone reaches rounding in fewer
 SHARPER = 1e-3  # points are located to this share of the corrector's tolerance
@@ -21,21 +23,21 @@ class Arc:
 
     def __init__(self, before: Node, after: Node) -> None:
         self.before, self.after, self.system = before, after, before.system
-        self._chord = after.u - before.u
-        self.span = length(before.weights * self._chord)
-        self._normal = before.weights**2 * self._chord / self.span**2
+        self.span: float = distance(before.weights, before.u, after.u)
+
+    @cached_property
+    def _normal(self) -> Array:
+        return self.before.weights**2 * (self.after.u - self.before.u) / self.span**2
 
     def position(self, node: Node) -> float:
         return float(self._normal @ (node.u - self.before.u))
 
     def guess(self, s: float, low: Node | None = None, high: Node | None = None) -> Array:
         """Hermite's cubic between two nodes on the arc."""
-        low, high = low or self.before, high or self.after
-        start = self.position(low)
-        width = self.position(high) - start
-        r = (s - start) / width
-        first, last = (node.tangent * (width / (self._normal @ node.tangent)) for node in (low, high))
-        return low.u + r * r * (3 - 2 * r) * (high.u - low.u) + r * (1 - r) * ((1 - r) * first - r * last)
+        start, end = self.position(low) if low else 0.0, self.position(high) if high else 1.0
+        low, high, guess = low or self.before, high or self.after, np.empty(len(self._normal))
+        hermite(self._normal, low.u, low.tangent, high.u, high.tangent, (s - start) / (end - start), guess)
+        return guess
 
     def at(self, s: float, low: Node | None = None, high: Node | None = None) -> Node | None:
         guess = self.guess(s, low, high)
@@ -127,9 +129,9 @@ class Arc:
         return node and replace(node, error=self.parameter_error(node, np.abs(estimates[0] - estimates[1]) / 2 + blur))
 
     def parameter_error(self, node: Node, doubt: Array) -> float:
-        count = len(self.system.box)
-        floor = ROUNDING * (np.abs(node.u[-count:]) + self.system.box.width)
-        return float(np.max(np.abs(doubt[-count:]) + floor))
+        widths = self.system.box.width.tolist()
+        rows = zip(doubt[-len(widths) :].tolist(), node.u[-len(widths) :].tolist(), widths, strict=True)
+        return float(max(abs(change) + ROUNDING * (abs(value) + width) for change, value, width in rows))
 
     def passes(self, node: Node, tolerance: float) -> Node | None:
         """The node of this arc that is the same solution as `node`, which may belong to another system."""

@@ -1,5 +1,6 @@
 """The range of the free parameters."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,12 +53,24 @@ class Box:
 
     def depth(self, u: Array) -> float:
         """The distance to the nearest edge, in widths; negative outside."""
-        values = u[-len(self.low) :].tolist()
-        return min(min(p - low, high - p) / (high - low) for p, (low, high) in zip(values, self._bounds, strict=True))
+        least = math.inf
+        for index, low, high in self._bounds:
+            value = u.item(index)
+            depth = (value - low if value - low < high - value else high - value) / (high - low)
+            least = least if least <= depth else depth
+        return least
+
+    def speed(self, tangent: Array) -> float:
+        """How fast the parameters change along a direction, in widths."""
+        square = 0.0
+        for index, low, high in self._bounds:
+            square += (tangent.item(index) / (high - low)) ** 2
+        return math.sqrt(square)
 
     def holds(self, u: Array) -> bool:
         return self.depth(u) >= -EDGE
 
     @cached_property
-    def _bounds(self) -> list[tuple[float, float]]:
-        return list(zip(self.low.tolist(), self.high.tolist(), strict=True))
+    def _bounds(self) -> list[tuple[int, float, float]]:
+        """Each parameter's place among the unknowns, and its range."""
+        return list(zip(range(-len(self), 0), self.low.tolist(), self.high.tolist(), strict=True))

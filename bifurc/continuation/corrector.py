@@ -3,11 +3,9 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.kernels import solve_small
+from bifurc.continuation.kernels import ITERATIONS, apply_update, normalise, solve_small
 from bifurc.continuation.system import Node, System, length
 
-ITERATIONS = 7  # from a good prediction Newton needs three; a shorter step is cheaper than more
-ROUNDING_FLOOR = 100  # an update within this many tolerances that no longer shrinks is rounding, not divergence
 QUADRATIC = 0.4  # an update that shrinks by less than this is not yet converging fast
 SMALL = 40  # unknowns; LAPACK is faster for more
 LONGEST_UPDATE = 0.3  # from a poor guess, updates are cut to this length
@@ -16,18 +14,18 @@ LONGEST_UPDATE = 0.3  # from a poor guess, updates are cut to this length
 def correct(system: System, guess: Array, direction: Array, *, tolerance: float | None = None) -> Node | None:
     """Find the solution in the plane through `guess` normal to `direction`; None unless Newton contracts at once."""
     tolerance = tolerance or system.tolerance
+    if corrector := system.corrector:
+        return corrector(guess, direction, tolerance)
     weights = system.weights(guess)
     normal = weights * weights * direction
-    u, previous = guess, 1.0
+    u, size, cost = guess, 1.0, system.cost()
     for _ in range(ITERATIONS):
         update, tangent = system.newton(u, normal)
-        system.meter.spent += system.cost()
-        size = length(weights * update)
-        if size < tolerance or 0.5 * previous < size < ROUNDING_FLOOR * system.tolerance:
-            return node_at(system, u + update, tangent)
-        if not size < previous:
-            return None
-        u, previous = u + update, size
+        system.meter.spent += cost
+        start, u = u, np.empty(len(u))
+        size = apply_update(start, update, weights, size, tolerance, system.tolerance, u)
+        if not size > 0:
+            return _reached(system, u, tangent) if size == 0 else None
     return None
 
 
@@ -47,7 +45,7 @@ def settle(system: System, guess: Array, direction: Array, iterations: int = 20,
         if not np.isfinite(size) or slow > patience:
             return None
         if size < system.tolerance:
-            return node_at(system, u + update, tangent)
+            return _reached(system, u + update, tangent)
         u, previous = u + update * min(1.0, LONGEST_UPDATE / size), size
     return correct(system, u, direction)
 
@@ -63,8 +61,13 @@ def off_event(node: Node) -> Node:
 
 def node_at(system: System, u: Array, tangent: Array) -> Node | None:
     """Scale the tangent to length 1; None if it has no direction."""
-    size = length(system.weights(u) * tangent)
-    return Node(system, u, tangent / size) if 0 < size < np.inf else None
+    weights, unit = system.weights(u), np.empty(len(u))
+    return Node.weighted(system, u, unit, weights) if normalise(weights, tangent, unit) else None
+
+
+def _reached(system: System, u: Array, tangent: Array) -> Node | None:
+    node = node_at(system, u, tangent)
+    return node and system.reached(node)
 
 
 def solve_bordered(jacobian: Array, residual: Array, normal: Array, weights: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
-from bifurc.continuation.box import AT_EDGE
+from bifurc.continuation.box import AT_EDGE, EDGE
 from bifurc.continuation.corrector import correct, settle
 from bifurc.continuation.system import Node, Test
 
@@ -16,6 +16,7 @@ SAME_PLACE = 0.02  # two zeros nearer than this share of a singular point's reso
 FARTHEST = 10  # how many resolutions a point may move along the curve when the discretisation is refined
 SECANT_STEPS = 4
 BISECTIONS = 50
+ROUGH_BISECTIONS = 12  # before a straight line, which then errs by the square of what is left
 UNRESOLVED = "unresolved"
 
 
@@ -107,7 +108,7 @@ def edges(arc: Arc) -> list[Node]:
     if arc.before.inside != arc.after.inside:
         found.append(replace(_on_boundary(arc), kind="boundary"))
     if arc.system.margin(arc.after.u) < 0:
-        s = _bisect(arc, lambda u: arc.system.margin(u) >= 0)
+        s = _bisect(arc, lambda u: arc.system.margin(u) >= 0, BISECTIONS)[0]
         node = arc.root(lambda node: arc.system.margin(node.u)) if arc.system.margin(arc.before.u) > 0 else None
         node = node or arc.interpolated(s)
         if not (found and abs(arc.system.box.depth(node.u)) < AT_EDGE):
@@ -117,7 +118,9 @@ def edges(arc: Arc) -> list[Node]:
 
 def _on_boundary(arc: Arc) -> Node:
     box = arc.system.box
-    rough = arc.interpolated(_bisect(arc, box.holds))
+    low, high = _bisect(arc, box.holds, ROUGH_BISECTIONS)
+    first, second = (box.depth(arc.guess(s)) + EDGE for s in (low, high))
+    rough = arc.interpolated(low + (high - low) * first / (first - second) if first * second < 0 else low)
     values = rough.u[-len(box) :]
     index = int(np.argmin(np.minimum(values - box.low, box.high - values) / box.width))
     u, direction = rough.u.copy(), np.zeros(len(rough.u))
@@ -131,10 +134,10 @@ def _on_boundary(arc: Arc) -> Node:
     return node
 
 
-def _bisect(arc: Arc, holds: Callable[[Array], bool]) -> float:
-    """The last s at which `holds` is as it was at the start, on the interpolant."""
+def _bisect(arc: Arc, holds: Callable[[Array], bool], count: int) -> tuple[float, float]:
+    """Two values of s between which `holds` changes, on the interpolant."""
     low, high, first = 0.0, 1.0, holds(arc.before.u)
-    for _ in range(BISECTIONS):
+    for _ in range(count):
         middle = (low + high) / 2
         low, high = (middle, high) if holds(arc.guess(middle)) == first else (low, middle)
-    return low
+    return low, high

@@ -3,10 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from bifurc.arrays import Array
-from bifurc.continuation.box import Box
+from bifurc.continuation.box import EDGE, Box
 from bifurc.lazy import cached_property
 
 
@@ -35,16 +36,16 @@ class Reading:
         unstable: the number of unstable non-critical directions; None if it cannot be told.
     """
 
-    monitors: Array
-    noise: Array
+    monitors: list[float]
+    noise: list[float]
     spectrum: Array
     unstable: int | None
 
     @cached_property
     def signs(self) -> list[int]:
         """+1 or -1 for each monitor, and 0 where it is lost in its noise."""
-        pairs = zip(self.monitors.tolist(), self.noise.tolist(), strict=True)
-        return [(value > noise) - (value < -noise) for value, noise in pairs]
+        pairs = zip(self.monitors, self.noise, strict=True)
+        return [1 if value > noise else -1 if value < -noise else 0 for value, noise in pairs]
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Node:
         kind: the kind of special point or of edge, if it is one.
         error: the estimated error in a special point's parameters.
         best: the same special point on a finer discretisation.
+        spare: what the corrector's last iteration left over, for `read` to take.
     """
 
     system: "System"
@@ -75,6 +77,14 @@ class Node:
     kind: str = ""
     error: float = 0.0
     best: "Node | None" = None
+    spare: list[Any] = field(default_factory=list, init=False, repr=False)
+
+    @classmethod
+    def weighted(cls, system: "System", u: Array, tangent: Array, weights: Array) -> "Node":
+        """A node whose weights are known already."""
+        node = cls(system, u, tangent)
+        vars(node)["weights"] = weights
+        return node
 
     @cached_property
     def weights(self) -> Array:
@@ -89,8 +99,12 @@ class Node:
         return self.system.fingerprint(self.u)
 
     @cached_property
+    def depth(self) -> float:
+        return self.system.box.depth(self.u)
+
+    @property
     def inside(self) -> bool:
-        return self.system.box.holds(self.u)
+        return self.depth >= -EDGE
 
     def reversed(self) -> "Node":
         return Node(self.system, self.u, -self.tangent)
@@ -109,6 +123,7 @@ class System(ABC):
         resolution: steps do not shrink below this for the sake of the monitors alone, and a singular point is
             approached no nearer.
         sameness: the fingerprints of one solution on two meshes agree better than this.
+        corrector: (guess, direction, tolerance) -> the same as `corrector.correct`, if one kernel does it all.
     """
 
     kind: str
@@ -118,6 +133,7 @@ class System(ABC):
     tolerance = 1e-9
     resolution = 2e-4
     sameness = 1e-5
+    corrector: Callable[[Array, Array, float], Node | None] | None = None
 
     @abstractmethod
     def weights(self, u: Array) -> Array:
@@ -139,13 +155,17 @@ class System(ABC):
     def fingerprint(self, u: Array) -> Array:
         """Scaled numbers that tell solutions apart, whatever their mesh and phase."""
 
+    def reached(self, node: Node) -> Node:
+        """Called as Newton's method arrives at a node."""
+        return node
+
     def tests(self, before: Node, after: Node) -> list[Test]:
         """The zeros to locate within a step. Where two coincide, the earlier in this list names the point."""
         return [Test(index) for index in crossed(before, after)]
 
     def measure(self, test: Test, before: Node) -> Measure:
         """The function in which a test's zero is sought: its monitor, or a smoother one with the same sign."""
-        return lambda node: float(node.reading.monitors[test.monitor])
+        return lambda node: node.reading.monitors[test.monitor]
 
     def movement(self, before: Node, after: Node) -> float:
         """How far the spectrum moved, as a share of what one step may hide."""
@@ -189,5 +209,7 @@ class System(ABC):
 
 def crossed(before: Node, after: Node) -> list[int]:
     """The monitors whose sign surely differs. An infinite spectrum is cut off at varying lengths, and so are they."""
-    signs = zip(before.reading.signs, after.reading.signs, strict=False)
-    return [index for index, (old, new) in enumerate(signs) if old * new < 0]
+    first, second = before.reading.signs, after.reading.signs
+    if first == second:
+        return []
+    return [index for index, (old, new) in enumerate(zip(first, second, strict=False)) if old * new < 0]

@@ -1,6 +1,7 @@
 """What all curves of cycles share: how long a step along them may be, and how they can end."""
 
 import math
+from operator import truediv
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Periodic(Adaptive):
         self._collapses: tuple[Node | None, dict[str, tuple[float, float]]] = None, {}
 
     def admits(self, before: Node, after: Node) -> bool:
+        if self.field.switches is None:
+            return True
         jumps = sum(jump for _, _, jump in switching.crossings(self.cycle(after.u)))
         return jumps == sum(pin.jump for pin in self.mesh.pins)
 
@@ -52,7 +55,7 @@ class Periodic(Adaptive):
         if not near:
             return {}
         step = 1e-3 * min(near.values()) + 1e-300
-        ahead = Cycle(self.frame, self.mesh, self.turns, node.u + step * node.tangent).collapses
+        ahead = Cycle(self.layout, node.u + step * node.tangent).collapses
         return {kind: (size, (ahead[kind] - size) / step) for kind, size in near.items()}
 
     def is_critical(self, node: Node) -> bool:
@@ -72,8 +75,8 @@ class Periodic(Adaptive):
         return min([self.longest * (1 if node.inside else 2.5), *limits])
 
     def movement(self, before: Node, after: Node) -> float:
-        sizes = zip(np.abs(before.reading.spectrum).tolist(), np.abs(after.reading.spectrum).tolist(), strict=True)
-        move = max(abs(math.asinh(math.log(max(a, FAINT))) - math.asinh(math.log(max(b, FAINT)))) for a, b in sizes)
+        pairs = zip(before.reading.spectrum.tolist(), after.reading.spectrum.tolist(), strict=True)
+        move = max([abs(_squashed(first) - _squashed(second)) for first, second in pairs])
         known = before.reading.unstable is not None and after.reading.unstable is not None
         # A solution that its mesh no longer fits can be spurious, and then no better mesh leads back from it.
         outgrown = (self.misfit(after.u) / UNFIT) ** 4
@@ -84,7 +87,7 @@ class Periodic(Adaptive):
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if (cycle.plain.sizes / self.first_sizes).max() > ESCAPE:
+        if max(map(truediv, cycle.plain.sizes.tolist(), self.first_sizes.tolist())) > ESCAPE:
             return "unbounded"
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
@@ -92,6 +95,10 @@ class Periodic(Adaptive):
         if places and np.diff(places, append=places[0] + 1).min() < GRAZING:
             return "switch"
         return "stalled" if len(self.mesh) >= MOST_INTERVALS and self.coarseness(after.u).mean() > HOPELESS else None
+
+
+def _squashed(multiplier: complex) -> float:
+    return math.asinh(math.log(max(abs(multiplier), FAINT)))
 
 
 def periodic(node: Node) -> Periodic:

@@ -1,5 +1,6 @@
 """Curves of folds of cycles, period doublings, Neimark-Sacker points and branch points of cycles."""
 
+import math
 from dataclasses import replace
 from typing import Self
 
@@ -34,7 +35,7 @@ class MultiplierCurve(SurfaceCurve):
         if len(values) == 1 and values[0].real * self.target > 0:
             return float(np.log(values[0].real * self.target))
         sign, log = floquet.characteristic(values, self.target)
-        return float(sign * np.exp(min(log, 700)))
+        return sign * math.exp(min(log, 700))
 
     def ending(self, before: Node, after: Node) -> str | None:
         end = super().ending(before, after)
@@ -51,9 +52,10 @@ class MultiplierCurve(SurfaceCurve):
 
     def read(self, node: Node) -> Reading:
         multipliers, doubt = self.multipliers_at(node)
-        monitors, noise = np.array(self.monitors(node, multipliers, doubt)).T
-        others = np.delete(multipliers, self.critical(multipliers))
-        return Reading(monitors, noise, multipliers, count_unstable(floquet.growth(others), doubt))
+        monitors, noise = map(list, zip(*self.monitors(node, multipliers, doubt), strict=True))
+        critical = self.critical(multipliers)
+        others = [rate for index, rate in enumerate(floquet.growth(multipliers)) if index not in critical]
+        return Reading(monitors, noise, multipliers, count_unstable(others, doubt))
 
     def classify(self, test: Test, node: Node) -> str | None:
         return self.resonance if np.count_nonzero(np.abs(node.reading.spectrum - self.target) < DOUBLE) > 1 else None

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.system import length
 from bifurc.cycles import gauss
-from bifurc.cycles.mesh import Mesh, node_times, within
-from bifurc.cycles.mesh_kernels import mean_of, node_weights, peaks, sample, unlikeness
+from bifurc.cycles.mesh import Mesh, node_times, quadrature
+from bifurc.cycles.mesh_kernels import at_points, peaks, sample, swing, unlikeness, unpack
 from bifurc.equilibria.frame import Frame
 from bifurc.lazy import cached_property
 from bifurc.results.values import Orbit
@@ -18,8 +17,8 @@ PERIOD_WEIGHT = 0.15  # of log T, and of the pins' shifts, in the length of a st
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
-    """A view of the unknowns u = (x at the nodes, shifts of the pins, log T, parameters).
+class Layout:
+    """What the cycles on one mesh share. The unknowns are u = (x at the nodes, shifts of the pins, log T, parameters).
 
     Attributes:
         turns: the number of forcing periods in one period; 0 if the model is autonomous.
@@ -28,21 +27,53 @@ class Cycle:
     frame: Frame
     mesh: Mesh
     turns: int
-    u: Array
 
     @cached_property
-    def x(self) -> Array:
-        return self.u[: len(self.mesh) * gauss.DEGREE * self.frame.field.n].reshape(-1, self.frame.field.n)
+    def units(self) -> Array:
+        """The rows scale, origin, relative and advance; see `unpack`."""
+        advance = [2 * math.pi * count for count in self.mesh.winding or [0] * self.frame.field.n]
+        return np.array([self.frame.scale, self.frame.origin, self.frame.field.relative, advance])
 
     @cached_property
+    def shares(self) -> Array:
+        """The weights of the unknowns, were all states of size 1."""
+        per_interval = gauss.DEGREE * self.frame.field.n
+        nodes = np.sqrt(self.mesh.widths / per_interval).repeat(per_interval)
+        return np.concatenate([nodes, [PERIOD_WEIGHT] * (len(self.mesh.pins) + 1), 1 / self.frame.box.unit])
+
+    @cached_property
+    def plain(self) -> "Layout":
+        return Layout(self.frame.plain, self.mesh, self.turns)
+
+
+class Cycle:
+    """A view of the unknowns u.
+
+    Attributes:
+        x, closed: the states at the nodes, without and with the last.
+        times: the mesh points, moved with the pins.
+        sizes: each state's scale, plus its largest magnitude.
+        weights: the metric in u: the scaled mean square of the states over the period, and the scaled other unknowns.
+    """
+
+    def __init__(self, layout: Layout, u: Array) -> None:
+        self.layout, self.u = layout, u
+        self.frame, self.mesh, self.turns = layout.frame, layout.mesh, layout.turns
+        n, nodes, pins = self.frame.field.n, gauss.DEGREE * len(self.mesh.substeps), len(self.mesh.pins)
+        self.closed, self.sizes, self.weights = np.empty((nodes + 1, n)), np.empty(n), np.empty(len(u))
+        unpack(u, layout.units, layout.shares, self.closed, self.sizes, self.weights)
+        self.x = self.closed[:-1]
+        self.times = self.mesh.times + self.mesh.hats @ u[nodes * n :][:pins] if pins else self.mesh.times
+        self.period = math.exp(min(u.item(nodes * n + pins), 700))
+
+    @property
     def advance(self) -> Array:
         """x(T) - x(0), which is a multiple of 2π for an angle that winds."""
-        return 2 * math.pi * np.array(self.mesh.winding or [0] * self.frame.field.n)
+        return self.layout.units[3]
 
-    @cached_property
-    def closed(self) -> Array:
-        """x with the last node too."""
-        return np.concatenate([self.x, self.x[:1] + self.advance if self.mesh.winding else self.x[:1]])
+    @property
+    def widths(self) -> Array:
+        return np.diff(self.times) if self.mesh.pins else self.mesh.widths
 
     @property
     def plain(self) -> "Cycle":
@@ -51,50 +82,27 @@ class Cycle:
 
     @cached_property
     def _plain(self) -> "Cycle":
-        return Cycle(
-            self.frame.plain, self.mesh, self.turns, np.append(self._exponentiated(self.x), self.u[self.x.size :])
-        )
+        return Cycle(self.layout.plain, np.append(self._exponentiated(self.x), self.u[self.x.size :]))
 
     def _exponentiated(self, x: Array) -> Array:
-        x = x.copy()
-        x[..., self.frame.logarithms] = np.exp(x[..., self.frame.logarithms])
+        if self.frame.logarithms:
+            x = x.copy()
+            x[..., self.frame.logarithms] = np.exp(x[..., self.frame.logarithms])
         return x
 
-    @cached_property
-    def times(self) -> Array:
-        """The mesh points, moved with the pins."""
-        if not self.mesh.pins:
-            return self.mesh.times
-        return self.mesh.times + self.mesh.hats @ self.u[self.x.size : self.x.size + len(self.mesh.pins)]
-
-    @cached_property
-    def period(self) -> float:
-        return math.exp(min(self.u[self.x.size + len(self.mesh.pins)], 700))
-
-    @cached_property
-    def sizes(self) -> Array:
-        return self._scales[0]
-
-    @cached_property
-    def weights(self) -> Array:
-        """The metric in u: the scaled mean square of the states over the period, and the scaled other unknowns."""
-        return self._scales[1]
-
-    @cached_property
-    def _scales(self) -> tuple[Array, Array]:
-        sizes, weights = self.frame.scale.copy(), np.empty(len(self.u))
-        node_weights(self.x, self.mesh.root_shares, sizes, self.frame.origin, self.frame.field.relative, weights)
-        weights[self.x.size : -len(self.frame.box)] = PERIOD_WEIGHT
-        weights[-len(self.frame.box) :] = 1 / self.frame.box.unit
-        return sizes, weights
-
-    @cached_property
+    @property
     def mean(self) -> Array:
-        return mean_of(self.times, self.closed)
+        return self._swing[0]
 
-    def norm(self, shape: Array) -> Array:
-        """Values at the nodes, scaled so that their sum of squares is the scaled mean square."""
-        return shape.ravel() * self.weights[: shape.size]
+    @property
+    def amplitude(self) -> float:
+        """The scaled distance from the mean."""
+        return self._swing[1]
+
+    @cached_property
+    def _swing(self) -> tuple[Array, float]:
+        mean = np.empty(len(self.sizes))
+        return mean, swing(self.times, self.closed, self.weights, mean)
 
     def at(self, times: Array, values: Array | None = None) -> Array:
         """The states at these shares of the period; or other `values` given at the nodes, interpolated likewise."""
@@ -108,34 +116,25 @@ class Cycle:
 
     def quadrature(self) -> tuple[Array, Array]:
         """The Gauss points, and their weights, which sum to 1."""
-        return within(self.times, gauss.POINTS), np.outer(np.diff(self.times), gauss.WEIGHTS).ravel()
+        return quadrature(self.times) if self.mesh.pins else self.mesh.quadrature
 
-    @property
-    def _pieces(self) -> Array:
-        """For each interval, the values at all its nodes."""
-        return np.concatenate(
-            [self.x.reshape(len(self.mesh), gauss.DEGREE, -1), self.closed[gauss.DEGREE :: gauss.DEGREE, None]], axis=1
-        )
-
-    def values(self) -> Array:
-        """x at the Gauss points."""
-        return (gauss.VALUES @ self._pieces).reshape(self.x.shape)
-
-    def velocities(self) -> Array:
-        """dx/d(t/T) at the Gauss points."""
-        return (gauss.SLOPES @ self._pieces / np.diff(self.times)[:, None, None]).reshape(self.x.shape)
+    def motion(self) -> tuple[Array, Array]:
+        """x and dx/d(t/T) at the Gauss points."""
+        values, rates = np.empty(self.x.shape), np.empty(self.x.shape)
+        at_points(self.times, self.closed, values, rates)
+        return values, rates
 
     @cached_property
     def collapses(self) -> dict[str, float]:
         """The scaled distance from an equilibrium ("HB") and from a cycle of half the period ("PD"), where possible."""
-        found = {} if self.turns or self.mesh.winding else {"HB": length(self.norm(self.x - self.mean))}
+        found = {} if self.turns or self.mesh.winding else {"HB": self.amplitude}
         if (self.turns or self.x.shape[1] > 2 or self.frame.field.delayed) and self.divides(2):
             found["PD"] = self.unlike_itself(2) / 2
         return found
 
     def divides(self, rounds: int) -> bool:
         """Whether the cycle could be a shorter one run through so many times."""
-        return all(count % rounds == 0 for count in (self.turns, *self.mesh.winding))
+        return math.gcd(self.turns, *self.mesh.winding) % rounds == 0
 
     def unlike_itself(self, rounds: int) -> float:
         """The scaled distance from the cycle 1/rounds of a period later."""

@@ -92,7 +92,7 @@ def flow_row(cycle: Cycle) -> Array:
     nodes, shares, _ = _stencil(cycle, times)
     row = np.zeros_like(cycle.x)
     np.add.at(
-        row, nodes % len(row), shares[..., None] * (cycle.velocities() * weights[:, None] / cycle.sizes**2)[:, None]
+        row, nodes % len(row), shares[..., None] * (cycle.motion()[1] * weights[:, None] / cycle.sizes**2)[:, None]
     )
     return row.ravel()
 

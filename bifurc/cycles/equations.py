@@ -1,14 +1,14 @@
 """The collocation equations of a cycle on a given mesh."""
 
 import math
-from importlib import import_module
 
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.system import Node, length
-from bifurc.cycles import floquet, gauss, switching
-from bifurc.cycles.cycle import PERIOD_WEIGHT, Cycle
+from bifurc.continuation.kernels import distance
+from bifurc.continuation.system import Node
+from bifurc.cycles import floquet, switching
+from bifurc.cycles.cycle import PERIOD_WEIGHT, Cycle, Layout
 from bifurc.cycles.kernels import condense, solve
 from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.moments import moments
@@ -16,11 +16,9 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
 from bifurc.results.values import Point
 
-_IDENTITY = np.eye(2)
-
 
 class Collocation(Described):
-    """x' = T f(x, p) on [0, 1] with x(0) = x(1), by Gauss collocation. See `Cycle` for the unknowns.
+    """x' = T f(x, p) on [0, 1] with x(0) = x(1), by Gauss collocation. See `Layout` for the unknowns.
 
     An autonomous cycle's phase is fixed by keeping each update orthogonal to x'. A forced one has T = turns·T_forcing.
     """
@@ -29,8 +27,12 @@ class Collocation(Described):
     resolution = 2e-3
 
     def __init__(self, frame: Frame, mesh: Mesh, turns: int) -> None:
-        self.frame, self.box, self.field, self.meter = frame, frame.box, frame.field, frame.meter
-        self.mesh, self.turns = mesh, turns
+        self.box, self.meter, self.turns = frame.box, frame.meter, turns
+        self._place(frame, mesh)
+
+    def _place(self, frame: Frame, mesh: Mesh) -> None:
+        """For a new system, or a copy that is not yet in use."""
+        self.frame, self.field, self.mesh, self.layout = frame, frame.field, mesh, Layout(frame, mesh, self.turns)
         self._latest: tuple[Array, Array] | None = None
         self._recent: tuple[Cycle, ...] = ()
 
@@ -40,7 +42,7 @@ class Collocation(Described):
         for cycle in recent:
             if cycle.u is u:
                 return cycle
-        cycle = Cycle(self.frame, self.mesh, self.turns, u)
+        cycle = Cycle(self.layout, u)
         self._recent = (cycle, *recent[:4])
         return cycle
 
@@ -52,52 +54,61 @@ class Collocation(Described):
         them vanish; in each later one, one of them is 1. With `kick`, noise takes the place of the residual."""
         cycle, n, own = self.cycle(u), self.field.n, 1 + len(self.mesh.pins)
         border, targets = np.zeros((own + len(rows), len(u))), np.zeros((own + len(rows), 1 + len(rows)))
-        border[own:], targets[own:, 1:] = rows, _IDENTITY[: len(rows), : len(rows)]
-        flow = border[0, : cycle.x.size].reshape(-1, n)
+        for index, row in enumerate(rows):
+            border[own + index], targets[own + index, 1 + index] = row, 1.0
         if self.field.delayed:
-            delayed = import_module("bifurc.cycles.delayed")  # it needs SciPy, which is slow to import
-            border[0, : cycle.x.size] = delayed.flow_row(cycle)
+            border[0, : cycle.x.size] = floquet.delayed().flow_row(cycle)
         else:
-            local = np.empty((len(self.mesh), gauss.DEGREE * n, n + len(border) + 1))
             mesh = (cycle.closed, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
-            condense(self.field.jet.handle, self.frame.z(cycle.x[0], u), self.frame.active, *mesh, local, flow)
-        if self.mesh.crossings:
-            values, border[1:own] = switching.pin_rows(cycle)
-            targets[1:own, 0] = -values
-        elif self.mesh.pins:
-            border[1:own, : cycle.x.size] = (self.mesh.node_hats[:, :, None] * flow).reshape(own - 1, -1)
-        if self.mesh.pins:
-            border[0] = np.eye(1, len(u), cycle.x.size)
-        if self.turns:
-            forcing = self.field.period(self.frame.parameters(u))
-            border[0] = 0
-            border[0, -len(self.box) - 1 :] = [1, *(-forcing[1 + self.frame.active] / forcing[0])]
-            targets[0, 0] = np.log(self.turns * forcing[0] / cycle.period)
+            local = condense(self.field.jet.handle, self.frame.at(u), self.frame.active, *mesh, border)
+        if self.mesh.pins or self.turns:
+            self._fix_phase(cycle, border, targets)
         if kick is not None:
             targets[:, 0] = 0
         if self.field.delayed:
-            return delayed.solve(cycle, border, targets, kick)  # type: ignore[no-any-return]
+            return floquet.delayed().solve(cycle, border, targets, kick)  # type: ignore[no-any-return]
         if kick is not None:
-            local[..., -1] = kick.normal(size=local.shape[:2])
-        solutions = np.empty((1 + len(rows), len(u)))
-        solve(local, border, targets, cycle.sizes, cycle.weights, solutions)
-        self._latest = u, local[:, -n:, :n]
+            local[:, n:, -1] = kick.normal(size=local[:, n:, -1].shape)
+        solutions, factors = np.empty((1 + len(rows), len(u))), np.empty((len(self.mesh), n, n))
+        solve(local, border, targets, cycle.sizes, cycle.weights, solutions, factors)
+        self._latest = u, factors
         return solutions
 
+    def _fix_phase(self, cycle: Cycle, border: Array, targets: Array) -> None:
+        """Replace the common phase condition, in the first row, by those of the pins and of the forcing."""
+        pins, size = len(self.mesh.pins), cycle.x.size
+        if self.mesh.crossings:
+            values, border[1 : 1 + pins] = switching.pin_rows(cycle)
+            targets[1 : 1 + pins, 0] = -values
+        elif pins:
+            flow = border[0, :size].reshape(cycle.x.shape)
+            border[1 : 1 + pins, :size] = (self.mesh.node_hats[:, :, None] * flow).reshape(pins, -1)
+        border[0] = 0
+        if self.turns:
+            forcing = self.field.period(self.frame.parameters(cycle.u))
+            border[0, -len(self.box) - 1 :] = [1, *(-forcing[1 + self.frame.active] / forcing[0])]
+            targets[0, 0] = np.log(self.turns * forcing[0] / cycle.period)
+        else:
+            border[0, size] = 1
+
+    def reached(self, node: Node) -> Node:
+        """Hand on the intervals' transfer matrices, if the last iteration found them at this solution."""
+        latest, self._latest = self._latest, None
+        if latest and distance(node.weights, node.u, latest[0]) < self.tolerance:
+            node.spare.append(latest[1])
+        return node
+
     def multipliers_at(self, node: Node) -> tuple[Array, float]:
-        """As `floquet_multipliers`, with the last Newton iteration's work if that was at this solution."""
-        latest = self._latest
-        fresh = latest is not None and length(node.weights * (node.u - latest[0])) < self.tolerance
-        return floquet.floquet_multipliers(self.cycle(node.u), latest[1] if latest and fresh else None)
+        return floquet.floquet_multipliers(self.cycle(node.u), node.spare.pop() if node.spare else None)
 
     def fingerprint(self, u: Array) -> Array:
         cycle = self.cycle(u)
         return np.concatenate([moments(cycle), [PERIOD_WEIGHT * math.log(cycle.period)], self.frame.mark(u)])
 
     def margin(self, u: Array) -> float:
-        cycle = self.cycle(u).plain
-        if not cycle.frame.field.model.domain:
+        if not self.frame.plain.field.model.domain:
             return math.inf
+        cycle = self.cycle(u).plain
         # A cycle may hug an invariant edge more closely than the mesh resolves.
         return cycle.frame.field.margin(self.frame.z(cycle.x, u), cycle.sizes) + 10 * self.tolerance
 

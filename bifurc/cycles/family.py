@@ -1,13 +1,12 @@
 """Cycles in one parameter, with their folds, branch points, period doublings and tori."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.events import UNRESOLVED
-from bifurc.continuation.family import OWN, TURN, UNIT, Family, signed_distance, stays_a_saddle
+from bifurc.continuation.family import OWN, TURN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
 from bifurc.cycles.collocation import Periodic
@@ -27,21 +26,16 @@ class Cycles(Periodic, Family):
     turn_noise = 1e-6
 
     def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
-        update, tangent = self.bordered(u, [normal])
-        return update, tangent
+        solutions = self.bordered(u, [normal])
+        return solutions[0], solutions[1]
 
     def read(self, node: Node) -> Reading:
         multipliers, doubt = self.multipliers_at(node)
-        values = multipliers.tolist()
-        growth = [max(math.log(abs(value) + 1e-300), floquet.FLOOR) for value in values]
-        unit, flip = (
-            signed_distance([(side * value - 1) / math.hypot(1, abs(value)) for value in values]) for side in (1, -1)
-        )
+        growth = floquet.growth(multipliers)
+        unit, flip = signed_distance(floquet.offsets(multipliers, 1)), signed_distance(floquet.offsets(-multipliers, 1))
         monitors, noise = self.first_monitors(node, unit, doubt)
-        monitors += [flip, *(math.asinh(first + second) for first, second in pairwise(growth))]
-        return Reading(
-            np.array(monitors), np.array(noise + [doubt] * len(growth)), multipliers, count_unstable(growth, doubt)
-        )
+        monitors += [flip, *map(math.asinh, pair_sums(growth))]
+        return Reading(monitors, noise + [doubt] * len(growth), multipliers, count_unstable(growth, doubt))
 
     def tests(self, before: Node, after: Node) -> list[Test]:
         if not (before.inside or after.inside) or not crossed(before, after):

@@ -1,7 +1,9 @@
 """Floquet multipliers, and functions of them that vanish at bifurcations."""
 
+import cmath
 import math
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from bifurc.arrays import Array
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.floquet_kernels import LARGEST_LOG, deflate, product_blocks, transfer_matrices
 from bifurc.cycles.switching import BESIDE, saltations
-from bifurc.model.field import eigenvalues
+from bifurc.model.eigenvalues import eigenvalues
 
 LEAST_DOUBT = 2e-8  # in log|μ|: what the mesh's tolerance leaves in a multiplier, even where the trivial one is exact
 FORCED_DOUBT = 3e-7  # a forced response has no trivial multiplier to measure against
@@ -17,20 +19,25 @@ SAFETY = 3.0
 FLOOR = -25.0  # log|μ| below this is rounding
 
 
+def delayed() -> Any:
+    """The module for delay equations. It needs SciPy, which is slow to import."""
+    return import_module("bifurc.cycles.delayed")
+
+
 def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array, float]:
     """The nontrivial multipliers by falling modulus, and the doubt in their logarithms.
 
-    `known` has the intervals' transfer matrices, if Newton's method has just computed them.
+    `known` has the intervals' transfer matrices, if Newton's method has just computed them. It is overwritten.
     """
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
-        return import_module("bifurc.cycles.delayed").multipliers(cycle)  # type: ignore[no-any-return]
+        return delayed().multipliers(cycle)  # type: ignore[no-any-return]
     if n == 1 and not cycle.turns:
         return np.zeros(1, dtype=complex), 0.0  # a lone angle has no direction across its orbit, so it attracts
     if n == 2 and not cycle.turns:
         return _planar(cycle)
-    factors = np.empty((len(cycle.mesh), n, n)) if known is None else known.copy()
-    z = cycle.frame.z(cycle.x[0], cycle.u)
+    factors = np.empty((len(cycle.mesh), n, n)) if known is None else known
+    z = cycle.frame.at(cycle.u)
     arguments = (cycle.closed, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
     transfer_matrices(field.jet.handle, z, *arguments, known is not None, factors)
     for point, matrix in saltations(cycle):
@@ -41,46 +48,52 @@ def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array
         across = np.empty((len(factors), n - 1, n - 1))
         doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, factors, cycle.sizes, across)
         factors = across
-    blocks = product_blocks(factors)
-    if not math.isfinite(blocks.sum()):
-        return np.full(len(blocks), np.nan + 0j), math.inf
-    return np.array(sorted(eigenvalues(blocks).tolist(), key=abs, reverse=True)), doubt if doubt >= 0 else math.inf
+    values = eigenvalues(product_blocks(factors)).tolist()
+    values.sort(key=abs, reverse=True)
+    return np.array(values), doubt if doubt >= 0 and cmath.isfinite(values[0]) else math.inf
 
 
 def _planar(cycle: Cycle) -> tuple[Array, float]:
     """Liouville's formula. The multiplier is positive, so a planar cycle can neither double nor shed a torus."""
-    times, weights = cycle.quadrature()
-    jets = cycle.frame.field.jet(cycle.z(times))
+    weights = cycle.quadrature()[1]
+    jets = cycle.frame.field.jet(cycle.frame.z(cycle.motion()[0], cycle.u))
     trace = (jets[:, 0, 1] + jets[:, 1, 2]) * cycle.period
     log = float(weights @ trace) + sum(math.log(abs(np.linalg.det(matrix)) + 1e-300) for _, matrix in saltations(cycle))
     value = math.exp(min(max(log, -LARGEST_LOG), LARGEST_LOG))
     return np.array([value + 0j]), LEAST_DOUBT * (0.1 + float(weights @ np.abs(trace)))
 
 
-def growth(multipliers: Array) -> Array:
+def growth(multipliers: Array) -> list[float]:
     """log|μ|."""
-    return np.maximum(np.log(np.abs(multipliers) + 1e-300), FLOOR)
+    return [max(math.log(abs(value) + 1e-300), FLOOR) for value in multipliers.tolist()]
 
 
-def offsets(multipliers: Array, target: float) -> Array:
+def offsets(multipliers: Array, target: float) -> list[complex]:
     """μ - target, scaled to stay below 2 however large μ is."""
-    return (multipliers - target) / np.hypot(1, np.abs(multipliers))
+    return [(value - target) / math.hypot(1, abs(value)) for value in multipliers.tolist()]
 
 
 def touches(multipliers: Array, target: float) -> float:
     """Zero, with a change of sign, where a multiplier is `target`. It stays smooth where two collide."""
-    return float(np.prod(offsets(multipliers, target)).real)
+    return math.prod(offsets(multipliers, target)).real
 
 
-def characteristic(values: Array, target: float) -> tuple[float, float]:
+def characteristic(multipliers: Array, target: float) -> tuple[float, float]:
     """The sign and the log of Π(μ - target). Unlike `touches` it is analytic, however fast a multiplier moves."""
-    return float(np.sign(touches(values, target))), float(np.log(np.abs(values - target) + 1e-300).sum())
+    sign, log = 1.0, 0.0
+    for value in multipliers.tolist():
+        sign = -sign if value.real < target and not value.imag else sign
+        log += math.log(abs(value - target) + 1e-300)
+    return sign, log
 
 
 def touches_twice(multipliers: Array, target: float) -> float:
     """Given that one multiplier is `target`, zero where a second is: the slope of the characteristic polynomial."""
-    terms, norms = offsets(multipliers, target), np.hypot(1, np.abs(multipliers))
-    return float(sum(np.prod(np.delete(terms, index)) / norms[index] for index in range(len(terms))).real)
+    terms = offsets(multipliers, target)
+    return sum(
+        math.prod(terms[:index] + terms[index + 1 :]).real / math.hypot(1, abs(value))
+        for index, value in enumerate(multipliers.tolist())
+    )
 
 
 def pair_products(multipliers: Array) -> tuple[Array, Array, Array]:

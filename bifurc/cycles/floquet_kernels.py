@@ -3,14 +3,15 @@
 import math
 
 import numpy as np
-from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.cycles.gauss import DEGREE, GAUSS, LOBATTO, MONOMIALS
-from bifurc.cycles.interval_kernels import choose_table, eliminate_batch, linearise, workspace
+from bifurc.cycles.gauss import DEGREE, GAUSS, LOBATTO
+from bifurc.cycles.interval_kernels import eliminate_batch, evaluate, linearise, workspace
+from bifurc.lanes import LANES, entry, load
 from bifurc.model.kernels import padded, triangularise
-from bifurc.native import BATCH, call, kernel
+from bifurc.native import call, inner, kernel
 
+MERGED = 100.0  # factors are multiplied together until their product is this large, or its inverse cubed this small
 SWEEPS = 8
 HARMLESS = 7.0  # the log of a block's largest partial product, below which its small eigenvalues keep 12 digits
 DECOUPLED = 1e-13
@@ -35,58 +36,46 @@ def transfer_matrices(
     With `known`, the factors of the intervals in one piece are there already.
     """
     n = len(scale)
-    matrix, jacobians, tables = workspace(n, n)
-    jet, owners, lane = np.empty((n, 1 + len(z))), np.empty(BATCH, np.int64), 0
-    for i in range(len(times) - 1):
-        if known and substeps[i] == 1:
-            continue
-        pieces, table = abs(substeps[i]), GAUSS if substeps[i] > 0 else LOBATTO
-        h = times[i + 1] - times[i]
-        for a in range(n):
-            for b in range(n):
-                factors[i, a, b] = a == b
-        for piece in range(pieces):
-            choose_table(tables, lane, table)
-            for c in range(DEGREE):
-                s = (piece + table[c, 0]) / pieces
-                for a in range(n):
-                    z[a] = x[i * DEGREE, a]
-                for node in range(1, DEGREE + 1):
-                    weight = 0.0
-                    for power in range(DEGREE, -1, -1):
-                        weight = weight * s + MONOMIALS[power, node]
-                    for a in range(uint64(n)):
-                        z[a] += weight * (x[uint64(i * DEGREE + node), a] - x[uint64(i * DEGREE), a])
-                z[-1] = turns * (times[i] + h * s)
-                call(handle, jet, z)
-                for a in range(uint64(n)):
-                    step = h * period / (pieces * scale[a])
-                    for b in range(uint64(n)):
-                        jacobians[c, a, b, uint64(lane)] = step * jet[a, uint64(1) + b] * scale[b]
-            owners[lane], lane = i, (lane + 1) % BATCH
-            if lane == 0:
-                _apply_pieces(matrix, jacobians, tables, owners, factors)
-    if lane:
-        _apply_pieces(matrix, jacobians, tables, owners[:lane], factors)
+    matrix, tables, states, jets = workspace(n, n, len(z))
+    owners, durations, shares = np.empty(LANES, np.int64), np.ones(LANES), np.zeros((DEGREE, LANES))
+    i, piece, count = 0, 0, len(times) - 1
+    while i < count:
+        used = 0
+        while used < LANES and i < count:
+            pieces, table = abs(substeps[i]), GAUSS if substeps[i] > 0 else LOBATTO
+            if not (known and substeps[i] == 1):
+                if tables[0, 0, used] != table[0, 0]:
+                    for place in range(table.size):
+                        tables.flat[place * LANES + used] = entry(table, place)
+                for c in range(DEGREE):
+                    shares[c, used] = (piece + table[c, 0]) / pieces
+                for place in range(0 if piece else n * n):
+                    factors.flat[i * n * n + place] = place % (n + 1) == 0
+                owners[used], durations[used] = i, (times[i + 1] - times[i]) * period / pieces
+                used += 1
+            i, piece = (i, piece + 1) if piece + 1 < pieces else (i + 1, 0)
+        if used:
+            evaluate(handle, z, x, times, turns, owners[:used], shares, states, jets)
+            linearise(matrix, jets, tables, load(durations, 0), scale)
+            eliminate_batch(matrix, (DEGREE - 1) * n)
+            _apply_pieces(matrix, owners[:used], factors)
 
 
-@kernel
-def _apply_pieces(matrix: Array, jacobians: Array, tables: Array, owners: Array, factors: Array) -> None:
-    """Solve a batch of pieces, and multiply each onto the factor of the interval that owns it."""
-    n = uint64(factors.shape[1])
-    last, column = uint64(DEGREE - 1) * n, np.empty(factors.shape[1])
-    linearise(matrix, jacobians, tables)
-    eliminate_batch(matrix, (DEGREE - 1) * factors.shape[1])
+@inner
+def _apply_pieces(matrix: Array, owners: Array, factors: Array) -> None:
+    """Multiply each solved piece onto the factor of the interval that owns it."""
+    n, width = factors.shape[1], matrix.shape[1]
+    column = np.empty(n)
     for lane in range(len(owners)):
-        i = uint64(owners[lane])
+        first = owners[lane] * n * n
         for b in range(n):
             for a in range(n):
-                total = 0.0
+                row, total = (((DEGREE - 1) * n + a) * width + DEGREE * n) * LANES + lane, 0.0
                 for j in range(n):
-                    total += matrix[last + a, last + n + j, uint64(lane)] * factors[i, j, b]
+                    total += entry(matrix, row + j * LANES) * entry(factors, first + j * n + b)
                 column[a] = total
             for a in range(n):
-                factors[i, a, b] = column[a]
+                factors.flat[first + a * n + b] = column[a]
 
 
 @kernel
@@ -143,6 +132,7 @@ def product_blocks(factors: Array) -> Array:
     Where the plain product would grow so large that it hides the eigenvalues near 1, orthogonal iteration around the
     cycle makes every factor triangular, until the multipliers of very different size fall into separate blocks.
     """
+    factors = _merged(factors)
     count, n, _ = factors.shape
     blocks, triangles = np.zeros((n, n)), np.empty((count + 1, n, n))
     if _multiply(factors, 0, n, blocks) < HARMLESS:
@@ -176,7 +166,29 @@ def product_blocks(factors: Array) -> Array:
     return blocks
 
 
-@kernel
+@inner
+def _merged(factors: Array) -> Array:
+    """Fewer factors with the same product."""
+    n = factors.shape[1]
+    merged, count, largest = np.empty(factors.shape), 0, math.inf
+    column = np.empty(n)
+    for i in range(len(factors)):
+        fresh, largest = not MERGED**-3 < largest < MERGED, 0.0
+        count += fresh
+        first = (count - 1) * n * n
+        for b in range(n):
+            for a in range(n):
+                row, total = (i * n + a) * n, 0.0
+                for j in range(0 if fresh else n):
+                    total += entry(factors, row + j) * entry(merged, first + j * n + b)
+                column[a] = entry(factors, row + b) if fresh else total
+            for a in range(n):
+                merged.flat[first + a * n + b] = column[a]
+                largest = max(largest, abs(column[a]))
+    return merged[:count]
+
+
+@inner
 def _split(triangles: Array, blocks: Array) -> bool:
     """Multiply out each decoupled block. Return whether all of them are accurate."""
     n, first, accurate = len(blocks), 0, True
@@ -191,7 +203,7 @@ def _split(triangles: Array, blocks: Array) -> bool:
     return accurate
 
 
-@kernel
+@inner
 def _multiply(factors: Array, first: int, end: int, blocks: Array) -> float:
     """Put the product of the factors' diagonal blocks into `blocks`. Return the log of the largest partial product."""
     column = np.empty(len(blocks))

@@ -21,7 +21,7 @@ MOST_FRONTS = 16
 def fronts(cycle: Cycle) -> list[Crossing]:
     """The fronts' times. One alone needs no pin, since the common phase condition holds it."""
     times, weights = cycle.quadrature()
-    speed = np.linalg.norm(cycle.velocities() / cycle.sizes, axis=1)
+    speed = np.sqrt(cycle.motion()[1] ** 2 @ cycle.sizes**-2)
     travel = weights @ speed
     if cycle.frame.field.delayed or travel < STILL or speed.max() < STEEP * travel:
         return []

@@ -23,8 +23,6 @@ def _table(points: Array) -> Array:
 POINTS = (legendre.leggauss(DEGREE)[0] + 1) / 2
 WEIGHTS = legendre.leggauss(DEGREE)[1] / 2
 GAUSS = _table(POINTS)
-VALUES, SLOPES = GAUSS[:, 1 : DEGREE + 2], GAUSS[:, DEGREE + 2 :]
-RADAU = _table((legendre.legroots([0] * (DEGREE - 1) + [-1, 1]) + 1) / 2)
 
 
 def _lobatto() -> Array:

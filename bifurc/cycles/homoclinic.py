@@ -57,9 +57,9 @@ class Connections(SurfaceCurve):
     def read(self, node: Node) -> Reading:
         """The loop attracts if each saddle has one unstable direction, and contraction wins over all of them."""
         spectra = [values for _, values in self._saddles(node.u)]
-        extra = sum(count_unstable(values.real[1:], noise(values)) or 0 for values in spectra)
+        extra = sum(count_unstable(values.real[1:].tolist(), noise(values.tolist())) or 0 for values in spectra)
         wins = math.prod(-values[1].real / values[0].real for values in spectra) > 1
-        return Reading(np.ones(1), np.zeros(1), spectra[0], extra + (not wins))
+        return Reading([1.0], [0.0], spectra[0], extra + (not wins))
 
     def classify(self, test: Test, node: Node) -> str | None:
         return None

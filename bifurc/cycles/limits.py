@@ -92,9 +92,9 @@ def lingers(before: Node, after: Node) -> bool:
 
 def _slowest_first(cycle: Cycle) -> tuple[Array, Array]:
     """The states at the Gauss points and the velocities there, by rising speed."""
-    velocities = cycle.velocities()
+    values, velocities = cycle.motion()
     order = np.argsort(np.linalg.norm(velocities / cycle.sizes, axis=1))
-    return cycle.values()[order], velocities[order]
+    return values[order], velocities[order]
 
 
 def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:

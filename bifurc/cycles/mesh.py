@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.cycles import gauss
-from bifurc.cycles.gauss import DEGREE
+from bifurc.lazy import cached_property
 
 FRONT = -1
 FEWEST_INTERVALS = 16
@@ -43,8 +42,8 @@ class Mesh:
     winding: tuple[int, ...] = ()
 
     @classmethod
-    def on(cls, times: Array, pins: tuple[Pin, ...] = ()) -> "Mesh":
-        return cls(np.array(times, dtype=float), np.ones(len(times) - 1, dtype=np.int64), pins)
+    def on(cls, times: Array) -> "Mesh":
+        return cls(np.array(times, dtype=float), np.ones(len(times) - 1, dtype=np.int64))
 
     def __len__(self) -> int:
         return len(self.times) - 1
@@ -52,6 +51,8 @@ class Mesh:
     @cached_property
     def hats(self) -> Array:
         """How far each mesh point moves with each pin."""
+        if not self.pins:
+            return np.empty((len(self.times), 0))
         places = self.times[[pin.point for pin in self.pins]]
         columns = [np.interp(self.times, places, unit, period=1) for unit in np.eye(len(places))]
         return np.array(columns).reshape(len(places), len(self.times)).T.copy()
@@ -64,7 +65,10 @@ class Mesh:
     @cached_property
     def corners(self) -> Array:
         """Which intervals start where the orbit is not smooth."""
-        return np.isin(np.arange(len(self)), [pin.point for pin in self.crossings])
+        corners = np.zeros(len(self), dtype=bool)
+        for pin in self.crossings:
+            corners[pin.point] = True
+        return corners
 
     @cached_property
     def node_hats(self) -> Array:
@@ -72,9 +76,16 @@ class Mesh:
         return np.array([within(hat, gauss.NODES[:-1]) for hat in self.hats.T])
 
     @cached_property
-    def root_shares(self) -> Array:
-        """The square root of each node's share of the period, as a column."""
-        return np.sqrt(np.repeat(np.diff(self.times), DEGREE) / DEGREE)[:, None]
+    def widths(self) -> Array:
+        return self.times[1:] - self.times[:-1]
+
+    @cached_property
+    def nodes(self) -> Array:
+        return node_times(self.times)
+
+    @cached_property
+    def quadrature(self) -> tuple[Array, Array]:
+        return quadrature(self.times)
 
     def halved(self) -> "Mesh":
         times = np.interp(np.arange(2 * len(self) + 1) / 2, np.arange(len(self.times)), self.times)
@@ -90,18 +101,26 @@ class Mesh:
 
 def within(times: Array, shares: Array) -> Array:
     """The times at these shares of each interval, in order."""
-    return (times[:-1, None] + np.diff(times)[:, None] * shares).ravel()
+    return (times[:-1, None] + (times[1:] - times[:-1])[:, None] * shares).ravel()
+
+
+def quadrature(times: Array) -> tuple[Array, Array]:
+    """The Gauss points, and their weights, which sum to 1."""
+    return within(times, gauss.POINTS), ((times[1:] - times[:-1])[:, None] * gauss.WEIGHTS).ravel()
 
 
 def node_times(times: Array) -> Array:
     return within(times, gauss.NODES[:-1])
 
 
-def equidistributed(times: Array, density: Array, crossings: list[tuple[float, int, bool]], count: int) -> Mesh:
-    """A mesh of about `count` intervals that share `density` equally, with a pin at each (time, switch, jump)."""
-    mass = np.concatenate([[0], np.cumsum(density * np.diff(times))])
+def equidistributed(
+    times: Array, density: Array, crossings: list[tuple[float, int, bool]], count: int
+) -> tuple[Array, tuple[Pin, ...]]:
+    """The points of about `count` intervals that share `density` equally, and a pin at each (time, switch, jump)."""
+    mass = np.zeros(len(times))
+    (density * (times[1:] - times[:-1])).cumsum(out=mass[1:])
     if not crossings:
-        return Mesh.on(np.interp(np.linspace(0, mass[-1], count + 1), mass, times))
+        return np.interp(np.arange(count + 1) / count * mass[-1], mass, times), ()
     times, mass = np.concatenate([times[:-1], times + 1]), np.concatenate([mass[:-1], mass + mass[-1]])
     places = [time for time, _, _ in crossings]
     levels = np.interp([*places, places[0] + 1], times, mass)
@@ -111,4 +130,4 @@ def equidistributed(times: Array, density: Array, crossings: list[tuple[float, i
         pins.append(Pin(len(points), switch, jump))
         share = max(FEWEST_BETWEEN_PINS, math.ceil(count * (high - low) / (levels[-1] - levels[0]) - 1e-6))
         points += [time, *np.interp(np.linspace(low, high, share + 1)[1:-1], mass, times)]
-    return Mesh.on(np.array([*points, places[0] + 1]), tuple(pins))
+    return np.array([*points, places[0] + 1]), tuple(pins)

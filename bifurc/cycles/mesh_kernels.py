@@ -6,16 +6,14 @@ import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.cycles.gauss import DEGREE, MONOMIALS
-from bifurc.native import kernel
+from bifurc.cycles.gauss import DEGREE, GAUSS, MONOMIALS
+from bifurc.lanes import entry
+from bifurc.native import inner, kernel
 
-FACTORIAL = math.factorial(DEGREE)
-QUIET = 0.01  # a state that hardly moves is measured against this share of the others' swing
-LOCAL, LOW = 30.0, 1e-3  # a state of one sign counts LOCAL times its size, down to the share LOW of its swing
 PEAK_STEPS = 4  # of Newton's method, from the highest node
 
 
-@kernel
+@inner
 def polynomial_at(x: Array, interval: int, state: int, s: float) -> tuple[float, float, float]:
     """The value and two derivatives at the share s of an interval."""
     base = x[interval * DEGREE, state]
@@ -31,22 +29,28 @@ def polynomial_at(x: Array, interval: int, state: int, s: float) -> tuple[float,
 @kernel
 def sample(times: Array, x: Array, at: Array, values: Array) -> None:
     """Evaluate at the times `at`, in any period."""
+    n, low, basis = x.shape[1], 0, np.empty(DEGREE)
     for row in range(len(at)):
         periods = np.floor(at[row] - times[0])
         t = at[row] - periods
-        low, high = 0, len(times) - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if times[middle] <= t else (low, middle)
-        s, first = (t - times[low]) / (times[high] - times[low]), uint64(low * DEGREE)
-        for state in range(uint64(x.shape[1])):
-            values[row, state] = x[first, state] + periods * (x[-1, state] - x[0, state])
+        low += low < len(times) - 2 and times[low + 1] <= t  # the times are mostly in order
+        if not times[low] <= t < times[low + 1]:
+            low, high = 0, len(times) - 1
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if times[middle] <= t else (low, middle)
+        s = (t - times[low]) / (times[low + 1] - times[low])
         for node in range(1, DEGREE + 1):
             weight = 0.0
             for power in range(DEGREE, -1, -1):
                 weight = weight * s + MONOMIALS[power, node]
-            for state in range(uint64(x.shape[1])):
-                values[row, state] += weight * (x[first + uint64(node), state] - x[first, state])
+            basis[node - 1] = weight
+        for state in range(n):
+            base = entry(x, low * DEGREE * n + state)
+            value = periods * (entry(x, x.size - n + state) - entry(x, state))
+            for node in range(1, DEGREE + 1):
+                value += basis[node - 1] * (entry(x, (low * DEGREE + node) * n + state) - base)
+            values.flat[row * n + state] = base + value
 
 
 @kernel
@@ -71,48 +75,35 @@ def peaks(times: Array, x: Array) -> Array:
 
 
 @kernel
-def roughness(times: Array, x: Array, sizes: Array, relative: Array, corners: Array) -> Array:
-    """For each interval, the largest |x^(DEGREE + 1)| as a share of the state's swing.
-
-    It comes from the jumps of the last derivative to the neighbours. A concentration that falls by decades may do
-    its work while it is small, so a state of one sign is measured against its local size too.
-    """
-    count, n = len(times) - 1, x.shape[1]
-    last, units, found = np.empty(count), np.empty(count), np.zeros(count)
-    bounds, widest = np.empty((2, n)), 1e-6
-    for state in range(n):
-        low, high = math.inf, -math.inf
-        for row in range(len(x)):
-            low, high = min(low, x[row, state]), max(high, x[row, state])
-        bounds[0, state], bounds[1, state] = low, high if relative[state] else min(high, low + math.pi)
-        widest = max(widest, (bounds[1, state] - low) / sizes[state])
-    for state in range(n):
-        swing = bounds[1, state] - bounds[0, state]
-        size = swing + QUIET * sizes[state] * widest
-        one_signed = relative[state] and (bounds[0, state] > -LOW * swing or bounds[1, state] < LOW * swing)
-        for i in range(count):
-            total = 0.0
-            for node in range(1, DEGREE + 1):
-                total += MONOMIALS[DEGREE, node] * (x[i * DEGREE + node, state] - x[i * DEGREE, state])
-            last[i] = FACTORIAL * total / (times[i + 1] - times[i]) ** DEGREE
-            units[i] = min(size, LOCAL * abs(x[i * DEGREE + DEGREE // 2, state]) + LOW * size) if one_signed else size
-        for i in range(count):
-            j = i - 1 if i else count - 1
-            if not corners[i]:
-                jump = 2 * abs(last[i] - last[j]) / (times[i + 1] - times[i] + times[j + 1] - times[j])
-                found[i], found[j] = max(found[i], jump / units[i]), max(found[j], jump / units[j])
-    return found
+def at_points(times: Array, x: Array, values: Array, rates: Array) -> None:
+    """The values and the slopes at the Gauss points."""
+    for i in range(len(times) - 1):
+        first, inverse = uint64(i * DEGREE), 1 / (times[i + 1] - times[i])
+        for state in range(uint64(x.shape[1])):
+            for c in range(DEGREE):
+                value, slope = x[first, state], 0.0
+                for node in range(1, DEGREE + 1):
+                    offset = x[first + uint64(node), state] - x[first, state]
+                    value += GAUSS[c, 1 + node] * offset
+                    slope += GAUSS[c, 2 + DEGREE + node] * offset
+                values[first + uint64(c), state], rates[first + uint64(c), state] = value, slope * inverse
 
 
 @kernel
-def mean_of(times: Array, x: Array) -> Array:
-    """By the trapezoidal rule on the nodes."""
-    mean = np.zeros(x.shape[1])
-    for row in range(len(x) - 1):
-        share = (times[row // DEGREE + 1] - times[row // DEGREE]) / (2 * DEGREE)
-        for state in range(x.shape[1]):
-            mean[state] += share * (x[row, state] + x[row + 1, state])
-    return mean
+def swing(times: Array, x: Array, weights: Array, mean: Array) -> float:
+    """Find the mean, by the trapezoidal rule on the nodes. Return the nodes' weighted distance from it."""
+    n, square = x.shape[1], 0.0
+    for state in range(n):
+        total = 0.0
+        for i in range(len(times) - 1):
+            first, part = i * DEGREE * n + state, 0.0
+            for node in range(DEGREE):
+                part += entry(x, first + node * n) + entry(x, first + (node + 1) * n)
+            total += part * (times[i + 1] - times[i])
+        mean[state] = total = total / (2 * DEGREE)
+        for place in range(state, x.size - n, n):
+            square += ((entry(x, place) - total) * entry(weights, place)) ** 2
+    return math.sqrt(square)
 
 
 @kernel
@@ -120,27 +111,34 @@ def unlikeness(times: Array, x: Array, weights: Array, rounds: int) -> float:
     """The weighted distance of the nodes from the polynomial 1/rounds of a period later."""
     count, n = len(x) - 1, x.shape[1]
     at, later = np.empty(count), np.empty((count, n))
-    for row in range(count):
-        i = row // DEGREE
-        at[row] = times[i] + (times[i + 1] - times[i]) * (row % DEGREE) / DEGREE + 1 / rounds
+    for i in range(len(times) - 1):
+        for node in range(DEGREE):
+            at[i * DEGREE + node] = times[i] + (times[i + 1] - times[i]) * (node / DEGREE) + 1 / rounds
     sample(times, x, at, later)
     square = 0.0
-    for row in range(count):
-        for state in range(n):
-            gap = later[row, state] - x[row, state] - (x[-1, state] - x[0, state]) / rounds
-            square += (gap * weights[row * n + state]) ** 2
+    for state in range(n):
+        advance = (x[-1, state] - x[0, state]) / rounds
+        for place in range(state, count * n, n):
+            square += ((entry(later, place) - entry(x, place) - advance) * entry(weights, place)) ** 2
     return math.sqrt(square)
 
 
 @kernel
-def node_weights(x: Array, root_shares: Array, sizes: Array, origin: Array, relative: Array, weights: Array) -> None:
-    """Add each state's largest magnitude to `sizes`, and give each node the weight of a mean square in those."""
-    n = x.shape[1]
+def unpack(u: Array, units: Array, shares: Array, x: Array, sizes: Array, weights: Array) -> None:
+    """Copy the nodes from u into x, close the orbit, and give the nodes the weights of a mean square in `sizes`.
+
+    `units` has the rows scale, origin, relative and advance. `shares` has the weights that states of size 1 would have.
+    """
+    count, n = len(x) - 1, len(sizes)
+    for place in range(count * n):
+        x.flat[place] = entry(u, place)
+    for place in range(count * n, len(u)):
+        weights[place] = shares[place]
     for state in range(n):
-        largest = 0.0
-        for row in range(len(x)):
-            largest = max(largest, abs(x[row, state] - origin[state]))
-        sizes[state] += relative[state] * largest
-        factor = 1 / (math.sqrt(n) * sizes[state])
-        for row in range(len(x)):
-            weights[row * n + state] = factor * root_shares[row, 0]
+        largest, origin = 0.0, units[1, state]
+        for place in range(state, count * n, n):
+            largest = max(largest, abs(entry(u, place) - origin))
+        x[count, state], sizes[state] = u[state] + units[3, state], units[0, state] + units[2, state] * largest
+        factor = 1 / sizes[state]
+        for place in range(uint64(state), uint64(count * n), uint64(n)):
+            weights[place] = factor * shares[place]

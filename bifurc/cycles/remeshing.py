@@ -8,11 +8,12 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import node_at, settle
-from bifurc.continuation.system import Node, crossed, length
+from bifurc.continuation.kernels import distance
+from bifurc.continuation.system import Node, crossed
 from bifurc.cycles import switching
 from bifurc.cycles.adaptation import adapted_mesh, error_density
 from bifurc.cycles.equations import Collocation
-from bifurc.cycles.mesh import Mesh, node_times
+from bifurc.cycles.mesh import Mesh
 from bifurc.equilibria.frame import Frame
 
 TOO_COARSE, UNFIT, HOPELESS = 1.35, 2.6, 5.0  # intervals as multiples of the length that the tolerance allows
@@ -36,7 +37,7 @@ class Adaptive(Collocation):
         if (recast := self._in_fitting_coordinates(node)) is not node:
             return recast
         worst = self.misfit(node.u)
-        stale = self._meshed_at is None or length(node.weights * (node.u - self._meshed_at)) > STALE
+        stale = self._meshed_at is None or distance(node.weights, node.u, self._meshed_at) > STALE
         if worst < TOO_COARSE and not stale and self._pins_hold(node.u):
             return node
         moved = self.remeshed(node)
@@ -60,14 +61,14 @@ class Adaptive(Collocation):
         known = self._coarseness
         if known[0] is not u:
             cycle = self.cycle(u)
-            known = self._coarseness = u, error_density(cycle) * (cycle.times[1:] - cycle.times[:-1])
+            known = self._coarseness = u, error_density(cycle) * cycle.widths
         return known[1]
 
     def misfit(self, u: Array) -> float:
         """The worst interval's length, as a multiple of what it would be on the best mesh that is allowed."""
-        coarseness = self.coarseness(u)
-        mean = coarseness.sum() / len(coarseness)
-        return float(coarseness.max() / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
+        coarseness = self.coarseness(u).tolist()
+        mean = sum(coarseness) / len(coarseness)
+        return float(max(coarseness) / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
 
     def remeshed(self, node: Node) -> Node | None:
         mesh = adapted_mesh(self.cycle(node.u), self.count)
@@ -85,24 +86,23 @@ class Adaptive(Collocation):
 
     def _moved(self, node: Node, mesh: Mesh) -> Node | None:
         system = self.on_mesh(node.u, mesh)
-        return node_at(system, self.carried(node.u, node.u, mesh), self.carried(node.u, node.tangent, mesh))
+        assert system._meshed_at is not None
+        return node_at(system, system._meshed_at, self.carried(node.u, node.tangent, mesh))
 
     def on_mesh(self, u: Array, mesh: Mesh) -> Self:
         """This system, whose solution u is, on another mesh."""
         moved = copy(self)
-        moved._latest = None
+        moved._place(self.frame, mesh)
         moved.first_sizes = (
             self.cycle(u).plain.sizes if self.first_sizes is self.frame.plain.scale else self.first_sizes
         )
-        moved.mesh, moved._meshed_at, moved._recent = mesh, self.carried(u, u, mesh), ()
+        moved._meshed_at = self.carried(u, u, mesh)
         return moved
 
     def carried(self, u: Array, vector: Array, mesh: Mesh) -> Array:
         """A solution or a direction, moved from this system's mesh at u to another."""
         cycle = self.cycle(u)
-        values = cycle.at(
-            node_times(mesh.times), None if vector is u else vector[: cycle.x.size].reshape(cycle.x.shape)
-        )
+        values = cycle.at(mesh.nodes, None if vector is u else vector[: cycle.x.size].reshape(cycle.x.shape))
         shifts = np.zeros(len(mesh.pins))
         if vector is not u and self.mesh.pins and mesh.pins:
             warp = self.mesh.hats @ vector[cycle.x.size : -len(self.box) - 1]
@@ -141,6 +141,6 @@ class Adaptive(Collocation):
     def recast(self, frame: Frame, stretch: Array) -> Self:
         """This system in other coordinates, in which small changes of the nodes are `stretch` times what they were."""
         system = copy(self)
-        system.frame, system.field = frame, frame.field
-        system._meshed_at, system._latest, system._recent = None, None, ()
+        system._place(frame, self.mesh)
+        system._meshed_at = None
         return system

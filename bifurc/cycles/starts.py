@@ -102,7 +102,7 @@ def shortened(node: Node, rounds: int) -> Node | None:
 
 def _rounds(cycle: Cycle) -> int:
     """A prime number of times that the cycle repeats within its period; 1 if it does not."""
-    near = TRUE_CYCLE * (min(length(cycle.norm(cycle.x - cycle.mean)), 1) + 1e-3)
+    near = TRUE_CYCLE * (min(cycle.amplitude, 1) + 1e-3)
     return next((rounds for rounds in PRIMES if cycle.divides(rounds) and cycle.unlike_itself(rounds) <= near), 1)
 
 

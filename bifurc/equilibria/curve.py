@@ -94,7 +94,7 @@ class SteadyCurve(Steady):
 
     def tests(self, before: Node, after: Node) -> list[Test]:
         """Symmetry can make any point of codimension two singular, so all are located from beside."""
-        first, second = (self.others(node.u, node.reading.spectrum).real for node in (before, after))
+        first, second = (self.others(node.u, node.reading.spectrum).real.tolist() for node in (before, after))
         monitors = [m for m in crossed(before, after) if m < PAIRS or not stays_a_saddle(first, second, m - PAIRS)]
         return [Test(monitor, singular=True) for monitor in monitors]
 

@@ -1,17 +1,19 @@
 """Equilibria in one parameter, with their folds, branch points and Hopf points."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.box import EDGE
-from bifurc.continuation.corrector import settle, solve_bordered
+from bifurc.continuation.corrector import SMALL, settle, solve_bordered
 from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.normal_forms import first_lyapunov
 from bifurc.equilibria.steady import Steady
+from bifurc.equilibria.steady_kernels import correct_equilibrium
 from bifurc.results.values import Point
 
 KERNEL = 1e-8  # singular values below this share of the largest belong to the null space of a located branch point
@@ -36,24 +38,35 @@ class Equilibria(Steady, Family):
         jet = self.field.jet(self.z(u))
         return solve_bordered(jet[:, self.frame.columns], jet[:, 0], normal, self.weights(u))
 
+    @property
+    def corrector(self) -> Callable[[Array, Array, float], Node | None] | None:  # type: ignore[override]
+        return self._correct if self.n < SMALL else None
+
+    def _correct(self, guess: Array, direction: Array, tolerance: float) -> Node | None:
+        frame, found = self.frame, np.empty((3, len(guess)))
+        model = self.field.jet.handle, frame.blank, frame.active, self.metric(len(guess))
+        count = correct_equilibrium(*model, guess, direction, tolerance, self.tolerance, found)
+        self.meter.spent += abs(count) * self.cost()
+        return Node.weighted(self, found[0], found[1], found[2]) if count > 0 else None
+
     def read(self, node: Node) -> Reading:
-        values = self.field.spectrum(self.z(node.u))
+        z = self.z(node.u)
+        eigenvalues = self.field.spectrum(z)
+        values = eigenvalues.tolist()
+        growth = [value.real for value in values]
         # On a kink the Jacobian has two values, and neither decides.
-        noise = math.inf if self.field.roughness(self.z(node.u), self.sizes(node.u)) else spectrum.noise(values)
-        monitors, noises = self.first_monitors(node, signed_distance(values.tolist()), noise)
-        return Reading(
-            np.concatenate([monitors, pair_sums(values.real)]),
-            np.array(noises + [noise] * (len(values) - 1)),
-            values,
-            spectrum.count_unstable(values.real, noise),
-        )
+        rough = self.field.switches is not None and self.field.roughness(z, self.sizes(node.u))
+        noise = math.inf if rough else spectrum.noise(values)
+        monitors, noises = self.first_monitors(node, signed_distance(values), noise)
+        unstable = spectrum.count_unstable(growth, noise)
+        return Reading(monitors + pair_sums(growth), noises + [noise] * (len(values) - 1), eigenvalues, unstable)
 
     def tests(self, before: Node, after: Node) -> list[Test]:
         tests = super().tests(before, after)
         first, second = before.reading.spectrum, after.reading.spectrum
         for monitor in crossed(before, after):
             index = monitor - OWN
-            if index >= 0 and not stays_a_saddle(first.real, second.real, index):
+            if index >= 0 and not stays_a_saddle(first.real.tolist(), second.real.tolist(), index):
                 double = all(
                     abs(ends[index] - ends[index + 1]) < spectrum.MULTIPLE * abs(ends[index])
                     for ends in (first, second)

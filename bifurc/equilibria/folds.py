@@ -29,14 +29,14 @@ class _Singular(SteadyCurve):
     def read(self, node: Node) -> Reading:
         values = self.field.spectrum(self.z(node.u))
         others = self.others(node.u, values)
-        noise = spectrum.noise(values) + 10 * float(np.abs(values).min())
+        noise = spectrum.noise(values.tolist()) + 10 * float(np.abs(values).min())
         # The two least eigenvalues are ill-conditioned where they meet, but their sum is not.
         least = values[np.argsort(np.abs(values))[:2]]
         double = np.sign(signed_distance(others.tolist())) * abs(least.sum()) if len(others) else 1.0
-        quadratic, flat = self.quadratic(node.u)
-        monitors = np.concatenate([[double, quadratic, 1], pair_sums(others.real)])
-        noises = np.array([noise * bool(len(others)), flat, 0] + [noise] * (len(monitors) - PAIRS))
-        return Reading(monitors, noises, values, spectrum.count_unstable(others.real, noise))
+        (quadratic, flat), growth = self.quadratic(node.u), others.real.tolist()
+        monitors = [float(double), quadratic, 1.0, *pair_sums(growth)]
+        noises = [noise * bool(len(others)), flat, 0.0] + [noise] * (len(monitors) - PAIRS)
+        return Reading(monitors, noises, values, spectrum.count_unstable(growth, noise))
 
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor == DOUBLE_ZERO:

@@ -8,6 +8,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.box import Box
 from bifurc.continuation.system import Meter
+from bifurc.equilibria.steady_kernels import insert
 from bifurc.model.field import VectorField
 
 LOGARITHM_SCALE = 2.0
@@ -73,6 +74,17 @@ class Frame:
     def z(self, x: Array, u: Array, phase: Array | float = 0.0) -> Array:
         values = u[-len(self.active) :] if len(self.active) == len(self.values) else self.parameters(u)
         return self.field.arguments(x, values, phase)
+
+    @cached_property
+    def blank(self) -> Array:
+        """A z with the parameters that do not move."""
+        return self.field.arguments(np.zeros(self.field.n), self.values)
+
+    def at(self, u: Array) -> Array:
+        """z at the first state in the unknowns."""
+        z = self.blank.copy()
+        insert(self.field.n, self.active, u, z)
+        return z
 
     def named_parameters(self, u: Array) -> dict[str, float]:
         return dict(zip(self.field.free, self.parameters(u).tolist(), strict=True))

@@ -114,17 +114,16 @@ class HopfCurve(SteadyCurve):
     def read(self, node: Node) -> Reading:
         values = self.field.spectrum(self.z(node.u))
         others, frequency = self.others(node.u, values), self.frequency(node)
-        noise = 100 * spectrum.noise(values)
+        noise = 100 * spectrum.noise(values.tolist())
         lyapunov, flat = 0.0, math.inf
         if frequency > 0 and spectrum.multiplicity(values, 1j * frequency, frequency) == 1:
             (c1,), size = hopf_coefficients(self.expansion(node.u), frequency, 1)
             # Times ω², Re c1 stays finite at a Bogdanov-Takens point.
             lyapunov, flat = c1.real * frequency**2, FLAT * size * frequency**2
-        monitors = np.concatenate(
-            [[node.u[self.n], signed_distance(others.tolist()), lyapunov], pair_sums(others.real)]
-        )
-        noises = np.array([noise**2, noise * bool(len(others)), flat] + [noise] * (len(monitors) - PAIRS))
-        return Reading(monitors, noises, values, spectrum.count_unstable(others.real, noise))
+        growth = others.real.tolist()
+        monitors = [node.u.item(self.n), signed_distance(others.tolist()), float(lyapunov), *pair_sums(growth)]
+        noises = [noise * noise, noise * bool(len(others)), float(flat)] + [noise] * (len(monitors) - PAIRS)
+        return Reading(monitors, noises, values, spectrum.count_unstable(growth, noise))
 
     def movement(self, before: Node, after: Node) -> float:
         """l1 has a pole at a zero eigenvalue, so such a point is passed in a short step in which l1 is ignored."""

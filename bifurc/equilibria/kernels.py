@@ -6,7 +6,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.model.kernels import eliminate, padded
-from bifurc.native import call, kernel
+from bifurc.native import call, inner, kernel
 
 ITERATIONS = 60
 CONVERGED = 1e-10
@@ -58,7 +58,7 @@ def deflated_newton(handle: tuple[int, int], z: Array, scale: Array, known: Arra
     return False
 
 
-@kernel
+@inner
 def _deflation_slope(z: Array, update: Array, scale: Array, known: Array) -> float:
     slope = 0.0
     for r in range(len(known)):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.model.field import VectorField, eigenvalues
+from bifurc.model.eigenvalues import eigenvalues
+from bifurc.model.field import VectorField
 
 PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
 PROBED_STATES = 30  # larger models are probed in all states at once

@@ -1,10 +1,9 @@
 """The eigenvalues of an equilibrium."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.equilibria.steady_kernels import largest_move
 
 EIGENVALUE_NOISE = 2e-13  # as a share of the largest eigenvalue: rounding, times a modest condition number
 ON_AXIS = 1e-6  # a located Hopf pair has a real part below this share of its imaginary part
@@ -12,29 +11,34 @@ MULTIPLE = 1e-6  # eigenvalues that agree this well are equal by symmetry
 LARGEST_MOVE = 0.5  # of a real part within one step, as a share of the eigenvalue's size
 
 
-def noise(spectrum: Array) -> float:
-    return EIGENVALUE_NOISE * max(map(abs, spectrum.tolist()))
+def noise(spectrum: list[complex]) -> float:
+    return EIGENVALUE_NOISE * max(map(abs, spectrum))
 
 
-def count_unstable(growth: Iterable[float], doubt: float) -> int | None:
+def count_unstable(growth: list[float], doubt: float) -> int | None:
     """How many growth rates are positive; None if the solution's stability hangs on one that is within `doubt` of 0."""
-    rates = list(map(float, growth))
-    count = sum(rate > doubt for rate in rates)
-    return count if count or all(rate < -doubt for rate in rates) else None
+    count, sure = 0, True
+    for rate in growth:
+        if rate > doubt:
+            count += 1
+        elif not rate < -doubt:
+            sure = False
+    return count if count or sure else None
 
 
 def movement(before: Array, after: Array) -> float:
-    pairs = [(abs(a.real - b.real), max(abs(a), abs(b))) for a, b in zip(before.tolist(), after.tolist(), strict=False)]
-    typical = sorted(size for _, size in pairs)[len(pairs) // 2] + 1e-300 if pairs else 0.0
-    return max((change / max(size, typical) for change, size in pairs), default=0.0) / LARGEST_MOVE
+    return float(largest_move(before, after)) / LARGEST_MOVE
 
 
 def exchanged(before: Array, after: Array) -> list[complex]:
     """Complex eigenvalues that cross the axis in opposite directions, which sorted real parts would not show."""
-    old, new = ([value for value in values.tolist() if value.imag > 0] for values in (before, after))
-    if len(old) < 2 or not new or old[0].real < 0:
+    if len(before) < 4 or before.item(0).real < 0:
         return []
-    doubt = noise(before)
+    old = [value for value in before.tolist() if value.imag > 0]
+    new = [value for value in after.tolist() if value.imag > 0] if len(old) > 1 else []
+    if not new or old[0].real < 0:
+        return []
+    doubt = noise(before.tolist())
     matches = [(value, min(new, key=lambda other: abs(other - value))) for value in old]
     crossing = [a for a, b in matches if a.real * b.real < 0 and min(abs(a.real), abs(b.real)) > doubt]
     return [complex(0, a.imag) for a in crossing] if len({a.real > 0 for a in crossing}) == 2 else []

@@ -9,6 +9,7 @@ from bifurc.continuation.system import Node
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import Described, Solution, stability
+from bifurc.equilibria.steady_kernels import weigh
 from bifurc.model.field import ON_SWITCH
 
 AT_SWITCH = 1e-6
@@ -18,19 +19,29 @@ ESCAPE = 1e6  # a state this many times its scale has run off to infinity
 class Steady(Described):
     def __init__(self, frame: Frame) -> None:
         self.frame, self.box, self.field, self.n = frame, frame.box, frame.field, frame.field.n
-        self.meter = frame.meter
+        self.meter, self._metric = frame.meter, np.empty((3, 0))
+        self._units = list(zip(frame.origin.tolist(), frame.scale.tolist(), strict=True))
 
     def z(self, u: Array) -> Array:
-        return self.frame.z(u[: self.n], u)
+        return self.frame.at(u)
 
     def sizes(self, u: Array) -> Array:
         return self.frame.scale + self.field.relative * np.abs(u[: self.n] - self.frame.origin)
 
     def weights(self, u: Array) -> Array:
-        weights = np.ones(len(u))
-        weights[: self.n] = 1 / (math.sqrt(self.n) * self.sizes(u))
-        weights[-len(self.box) :] = 1 / self.box.unit
+        weights = np.empty(len(u))
+        weigh(self.metric(len(u)), u, weights)
         return weights
+
+    def metric(self, count: int) -> Array:
+        """For so many unknowns, the table from which `weigh` gives the weights."""
+        if self._metric.shape[1] != count:
+            frame, root = self.frame, math.sqrt(self.n)
+            table = np.repeat([[1.0], [0.0], [0.0]], count, axis=1)
+            table[:, : self.n] = root * frame.scale, root * self.field.relative, frame.origin
+            table[0, -len(self.box) :] = self.box.unit
+            self._metric = table
+        return self._metric
 
     def fingerprint(self, u: Array) -> Array:
         return np.concatenate([self.frame.squashed(u[: self.n]) / math.sqrt(self.n), self.frame.mark(u)])
@@ -42,7 +53,7 @@ class Steady(Described):
         return 0.1 if node.inside else 0.3
 
     def margin(self, u: Array) -> float:
-        return self.field.margin(self.z(u), self.sizes(u))
+        return self.field.margin(self.z(u), self.sizes(u)) if self.field.model.domain else math.inf
 
     def admits(self, before: Node, after: Node) -> bool:
         if self.field.switches is None:
@@ -62,9 +73,10 @@ class Steady(Described):
         return table[:, 0] / (np.linalg.norm(slopes, axis=1) + 1e-300)
 
     def ending(self, before: Node, after: Node) -> str | None:
-        return (
-            "unbounded" if np.any(np.abs(after.u[: self.n] - self.frame.origin) > ESCAPE * self.frame.scale) else None
-        )
+        for value, (origin, scale) in zip(after.u.tolist(), self._units, strict=False):
+            if abs(value - origin) > ESCAPE * scale:
+                return "unbounded"
+        return None
 
     def cost(self) -> float:
         if self.field.sparse:

@@ -80,6 +80,12 @@ class Compiled:
         evaluate_rows(self.handle, rows, outputs)
         return (outputs if all(self.shape) else outputs[:, :0]).reshape(inputs.shape[:-1] + self.shape)
 
+    def checked(self, inputs: Array) -> Array:
+        """One row of inputs, in the form that a kernel may pass to `call`."""
+        if inputs.shape != (self._width,):
+            raise ValueError(f"expected {self._width} inputs, not {inputs.shape}")
+        return np.ascontiguousarray(inputs, dtype=float)
+
     def entries(self, inputs: Array) -> tuple[Array, Array]:
         """At one row of inputs, the flat indices of the entries that are computed, and their values."""
         values = np.empty((1, len(self._places)))

@@ -15,7 +15,10 @@ from bifurc.errors import InputError
 from bifurc.model.compiled import Compiled
 from bifurc.model.conservation import Law, conservation_laws, is_regular, samples
 from bifurc.model.derivatives import compile_table, directional, gradients, jets, private
+from bifurc.model.eigenvalue_kernels import jacobian_eigenvalues
+from bifurc.model.eigenvalues import SMALL, eigenvalues
 from bifurc.model.forcing import PHASE, forcing_of
+from bifurc.model.kernels import least_margin
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.model.translation import Translation
@@ -83,6 +86,9 @@ class VectorField:
 
     def spectrum(self, z: Array) -> Array:
         """The eigenvalues at an equilibrium, or the rightmost characteristic roots, by falling real part."""
+        values = np.empty(self.n, dtype=complex)
+        if self.n <= SMALL and jacobian_eigenvalues(self.jet.handle, self.jet.checked(z), values):
+            return values
         leading = self._leading(self.sparse.table(self.jet, z)[:, 1 : 1 + self.n]) if self.sparse else None
         return eigenvalues(self.jet(z)[:, 1 : 1 + self.n]) if leading is None else leading
 
@@ -183,9 +189,8 @@ class VectorField:
         """The scaled distance of the worst of the points z from the edge of the domain; negative outside it."""
         if not self.model.domain:
             return np.inf
-        bounds = self._domain(z)
-        slope = np.sqrt((np.nan_to_num(bounds[..., 1:] * scale) ** 2).sum(axis=-1))
-        return float(np.min(bounds[..., 0] / np.where(slope > 0, slope, 1))) + DOMAIN_SLACK
+        points = np.ascontiguousarray(z, dtype=float).reshape(-1, len(self._inputs))
+        return float(least_margin(self._domain.handle, len(self.model.domain), points, scale)) + DOMAIN_SLACK
 
     @cached_property
     def _domain(self) -> Compiled:
@@ -254,13 +259,3 @@ class VectorField:
         first, second = self.jet(now)[..., 0], self.jet(later)[..., 0]
         if not np.allclose(first, second, rtol=1e-7, atol=1e-9 * np.nanmedian(np.abs(first)), equal_nan=True):
             raise InputError(f"The equations do not have the period {self.model.period} that the model states.")
-
-
-def eigenvalues(jacobian: Array) -> Array:
-    """By falling real part; NaN if the Jacobian is not finite."""
-    try:
-        values = np.linalg.eigvals(jacobian).astype(complex)
-    except np.linalg.LinAlgError:
-        return np.full(len(jacobian), np.nan + 0j)
-    values.sort()
-    return values[::-1]

@@ -6,7 +6,8 @@ import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.native import LANES, add_lanes, call, kernel
+from bifurc.lanes import SHORT, add_short
+from bifurc.native import call, inner, kernel
 
 
 @kernel
@@ -15,13 +16,13 @@ def evaluate_rows(handle: tuple[int, int], inputs: Array, outputs: Array) -> Non
         call(handle, outputs[row], inputs[row])
 
 
-@kernel
+@inner
 def padded(height: int, width: int) -> Array:
     """A matrix of zeros for `eliminate` and `triangularise`, whose rows hold a whole number of lanes."""
-    return np.zeros((height, (width + LANES - 1) // LANES * LANES))
+    return np.zeros((height, (width + SHORT - 1) // SHORT * SHORT))
 
 
-@kernel
+@inner
 def eliminate(matrix: Array) -> None:
     """Turn a padded [A | B] into [ . | A⁻¹B], by Gauss with partial pivoting.
 
@@ -41,16 +42,16 @@ def eliminate(matrix: Array) -> None:
         for below in range(k + 1, size):
             factor = matrix[uint64(below), at]
             if factor != 0.0:
-                for lane in range((k + 1) // LANES, width // LANES):
-                    add_lanes(matrix, below * width + lane * LANES, k * width + lane * LANES, -factor)
+                for lane in range((k + 1) // SHORT, width // SHORT):
+                    add_short(matrix, below * width + lane * SHORT, k * width + lane * SHORT, -factor)
     for above in range(size - 2, -1, -1):
         for k in range(above + 1, size):
             factor = matrix[uint64(above), uint64(k)]
-            for lane in range(size // LANES, width // LANES):
-                add_lanes(matrix, above * width + lane * LANES, k * width + lane * LANES, -factor)
+            for lane in range(size // SHORT, width // SHORT):
+                add_short(matrix, above * width + lane * SHORT, k * width + lane * SHORT, -factor)
 
 
-@kernel
+@inner
 def triangularise(matrix: Array, columns: int) -> None:
     """Clear the first columns of a padded matrix below the diagonal, by Householder reflections of whole rows.
 
@@ -70,10 +71,28 @@ def triangularise(matrix: Array, columns: int) -> None:
             matrix[uint64(height), column] = head * factor * matrix[at, column]
         for below in range(k + 1, height):
             entry = matrix[uint64(below), at] * factor
-            for lane in range(k // LANES, width // LANES):
-                add_lanes(matrix, height * width + lane * LANES, below * width + lane * LANES, entry)
+            for lane in range(k // SHORT, width // SHORT):
+                add_short(matrix, height * width + lane * SHORT, below * width + lane * SHORT, entry)
         for below in range(k, height):
             entry = matrix[uint64(below), at] if below > k else head
-            for lane in range(k // LANES, width // LANES):
-                add_lanes(matrix, below * width + lane * LANES, height * width + lane * LANES, -entry)
+            for lane in range(k // SHORT, width // SHORT):
+                add_short(matrix, below * width + lane * SHORT, height * width + lane * SHORT, -entry)
             matrix[uint64(below), at] = 0.0 if below > k else -norm
+
+
+@kernel
+def least_margin(handle: tuple[int, int], bounds: int, points: Array, scale: Array) -> float:
+    """The least of b/|∇b scale| over the points, and over the functions b whose jets a compiled table has."""
+    table, least = np.empty((bounds, 1 + len(scale))), math.inf
+    for row in range(len(points)):
+        call(handle, table, points[row])
+        for bound in range(bounds):
+            square = 0.0
+            for j in range(len(scale)):
+                slope = table[bound, 1 + j] * scale[j]
+                square += 0.0 if math.isnan(slope) else slope * slope
+            room = table[bound, 0] / (math.sqrt(square) if square > 0 else 1.0)
+            if math.isnan(room):
+                return math.nan
+            least = min(least, room)
+    return least

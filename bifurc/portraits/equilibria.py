@@ -41,10 +41,10 @@ def classified(frame: Frame, x: Array) -> Equilibrium:
     values, state = field.spectrum(z), frame.named_state(x)
     if np.isnan(values).any() or field.roughness(z, frame.scale):
         return Equilibrium("unclassified", state, None, values)
-    doubt = 100 * noise(values)
+    doubt = 100 * noise(values.tolist())
     if not is_isolated(field, z, frame.scale) or _is_multiple(frame, x):
         doubt = max(doubt, float(np.abs(values).min()))
-    unstable = count_unstable(values.real, doubt)
+    unstable = count_unstable(values.real.tolist(), doubt)
     stable = None if unstable is None else unstable == 0
     if np.abs(values.real).min() <= doubt:
         return Equilibrium("non-hyperbolic", state, stable, values)
