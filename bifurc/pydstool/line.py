@@ -91,9 +91,9 @@ class Line:
             self.study.incomplete(f"The search stopped at {MOST_BRANCHES} branches. Give the states a search box.")
         return full
 
-    def _equilibria_through(self, z: Array, tangent: Array | None = None) -> Iterator[Track]:
+    def _equilibria_through(self, z: Array) -> Iterator[Track]:
         curve = self.study.curve(self.system, "equilibrium", self.moving)
-        yield from self._branches(curve, self.equilibria, z, tangent)
+        yield from self._branches(curve, self.equilibria, z, None)
 
     def _waves_through(self, z: Array, tangent: Array | None = None) -> Iterator[Track]:
         """z is a point of the full system, and the tangent is a change in its states alone."""
