@@ -55,11 +55,14 @@ def window_times(duration: float, period: float | None, windows: int = WINDOWS) 
     return np.asarray(length * np.arange(1, windows + 1)[:, None] - (period or length) * (1 - FRACTIONS))
 
 
-def fate(flow: Flow, target: Target, *, second: bool = False) -> Fate:
-    """`second` asks for another opinion: a smaller disturbance in another direction, followed for longer."""
+def fate(flow: Flow, target: Target, *, second: bool = False, period: float | None = None) -> Fate:
+    """`second` asks for another opinion: a smaller disturbance in another direction, followed for longer.
+
+    `period` is that of an equilibrium's oscillation, where it is known.
+    """
     size = flow.resolution.kick / (3 if second and not flow.noisy else 1)
     kick = flow.subject.kick(target.x[0], size, seed=1 + second)
-    duration, period = _first_duration(flow, target)
+    duration, period = _first_duration(flow, target, period)
     duration = max(duration, WINDOWS * flow.subject.delay(target.parameters))
     contrast, far = flow.resolution.contrast, max(FAR * flow.resolution.match, FAR_FLOOR)
     for factor in flow.budget.attempts():
@@ -116,8 +119,8 @@ def _return_from_afar(flow: Flow, target: Target, times: Array, seed: int) -> Fa
     return None
 
 
-def _first_duration(flow: Flow, target: Target) -> tuple[float, float | None]:
-    rates, period = target.exponents, target.period
+def _first_duration(flow: Flow, target: Target, period: float | None) -> tuple[float, float | None]:
+    rates, period = target.exponents, target.period or period
     if not len(rates) and period is None:
         rates = flow.subject.eigenvalues(target.parameters, target.x[0])
     leading = rates[np.argmax(rates.real)] if len(rates) else 0j
