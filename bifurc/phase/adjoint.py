@@ -8,6 +8,7 @@ their matrices is ever formed.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import legendre, polynomial
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle
@@ -23,8 +24,10 @@ MOST_INTERVALS = 32_000
 MOST_ENTRIES = 20_000_000  # intervals times states squared
 CHUNK = 2_000_000  # entries of the collocation matrices that are held at once
 FAINT = 1e-2  # a component of Z, such as a driven cell's 0, is judged against at least this share of the largest
-STAGES = gauss.RADAU[:, 0]
-VALUES, SLOPES = gauss.RADAU[:, 1 : gauss.DEGREE + 2], gauss.RADAU[:, gauss.DEGREE + 2 :]
+# Radau's points, with the values and the slopes of the basis polynomials there.
+STAGES = (legendre.legroots([0] * (gauss.DEGREE - 1) + [-1, 1]) + 1) / 2
+VALUES = polynomial.polyvander(STAGES, gauss.DEGREE) @ gauss.MONOMIALS
+SLOPES = polynomial.polyvander(STAGES, gauss.DEGREE - 1) @ polynomial.polyder(gauss.MONOMIALS)
 
 
 @dataclass(frozen=True, eq=False)
