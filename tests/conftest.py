@@ -1,5 +1,6 @@
 """Results written down from the closed forms of the Bautin normal form, r' = beta1 r + beta2 r³ − r⁵."""
 
+import os
 import signal
 import threading
 
@@ -67,5 +68,6 @@ def written_plane():
 
 def pytest_configure():
     """A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt."""
+    os.environ["BIFURC_WORKERS"] = "1"  # the tests themselves take all the cores
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, signal.default_int_handler)

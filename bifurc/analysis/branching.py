@@ -1,17 +1,18 @@
 """Trace the branch through each seed in one parameter, and every branch that leaves those."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from bifurc.analysis.departures import collapsed_onto, departures
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
-from bifurc.continuation.atlas import Atlas, Trace, same_point
+from bifurc.continuation.atlas import Atlas, Trace, Walk, same_point
 from bifurc.continuation.box import AT_EDGE
-from bifurc.continuation.corrector import off_event
+from bifurc.continuation.jobs import Job, Runner
 from bifurc.continuation.system import Node, length
 from bifurc.cycles import starts
 from bifurc.cycles.collocation import cycle_of
@@ -45,6 +46,10 @@ class Junction:
         return 2, self.depth, cycle_of(self.node).period
 
 
+def _silent(_: str) -> None:
+    """Unlike a lambda, this can be pickled."""
+
+
 class Branching:
     """Attributes:
     points: the special points, each once, those outside the range included.
@@ -52,16 +57,24 @@ class Branching:
     """
 
     def __init__(
-        self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None, deepest: int = DEEPEST
+        self,
+        frame: Frame,
+        work: float,
+        doubts: Doubts,
+        progress: Progress | None = None,
+        deepest: int = DEEPEST,
+        runner: Runner | None = None,
     ) -> None:
-        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(frame.meter, work)
+        self._runner = runner or Runner(frame.meter)
+        self.frame, self.doubts, self.atlas = frame, doubts, Atlas(self._runner, work)
         self.equilibria = Equilibria(frame)
         self.points: list[Node] = []
         self.limits: list[Limit] = []
-        self._progress, self._deepest = progress or (lambda _: None), deepest
+        self._progress, self._deepest = progress or _silent, deepest
         self._junctions: list[Junction] = []
         self._seeds: deque[Node] = deque()
         self._arrivals: list[Node] = []
+        self._searches: deque[Job[Any]] = deque()  # for further seeds
 
     def trace_from(self, start: Node, origin: str, depth: int = 0) -> Trace:
         """Trace the one branch that leaves a special point of the kind `origin`."""
@@ -72,6 +85,7 @@ class Branching:
     def _drain(self, reserve: float = RESERVE) -> None:
         """Equilibria come first, and junctions before seeds: a branch point is sharpest on the branch it leaves."""
         while self.atlas.work > 0:
+            self._expect()
             ample = self.atlas.work > reserve * self.atlas.budget
             waiting = [junction for junction in self._junctions if ample or junction.node.kind in ("BP", "HB")]
             junction = min(waiting, key=lambda junction: junction.rank, default=None)
@@ -85,21 +99,34 @@ class Branching:
             seed = self._seeds.popleft()
             if seed.system.margin(seed.u) >= 0 and not self.atlas.covers(seed):
                 self._progress(f"Following the {seed.system.kind} at {self.doubts.place(self.frame, seed.u)}")
-                self._collect(self.atlas.both_ways(off_event(seed)), 0)
+                self._collect(self.atlas.both_ways(seed), 0)
+
+    def _expect(self) -> None:
+        self._runner.expect(self._searches, self._likely_walks())
+
+    def _likely_walks(self) -> Iterator[Walk]:
+        """What `_drain` will follow, unless an earlier branch turns out to be the same."""
+        for junction in sorted(self._junctions, key=lambda junction: junction.rank):
+            node = junction.node
+            if not (self._too_deep(junction) or self._reached(node) or (node.kind == "HB" and self._too_large())):
+                for start in self._runner.preview(Job(departures, node)):
+                    yield from self.atlas.walks(start, both_ways=False)
+        for seed in list(self._seeds):
+            yield from self.atlas.walks(seed, both_ways=True)
 
     def _leave(self, junction: Junction) -> None:
         node, kind = junction.node, junction.node.kind
         where = f"{kind} at {self.doubts.place(self.frame, node.u)}"
         if kind == "HB" and not self._affords_cycles():
             return
-        if kind != "HB" and junction.depth >= self._depth_limit(node):
+        if self._too_deep(junction):
             what = "Cascades are followed only so deep. No branch was started from"
             self.doubts.add_to(what, where)
             return
-        if kind in ("HB", "PD") and any(collapsed_onto(end, node) for end in self._arrivals):
+        if self._reached(node):
             return
         self._progress(f"Following the branch that leaves {where}")
-        firsts = departures(node)
+        firsts = self._runner.value(Job(departures, node))
         if node.inside and not any(firsts):
             self.doubts.add_to("No branch could be started from", where)
         if node.inside and len(firsts) > 2:
@@ -114,11 +141,21 @@ class Branching:
             self.atlas.join(halves[0][1], node, halves[1][1])
 
     def _affords_cycles(self) -> bool:
-        smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
-        if FEWEST_SOLVES * smallest.cost() > self.atlas.budget:
+        if self._too_large():
             self.doubts.say(f"Cycles were not computed, because the model is too large ({self.frame.field.n} states).")
             return False
         return True
+
+    def _too_large(self) -> bool:
+        smallest = Cycles(self.frame, Mesh.on(np.linspace(0, 1, FEWEST_INTERVALS + 1)), 0, 1.0)
+        return FEWEST_SOLVES * smallest.cost() > self.atlas.budget
+
+    def _reached(self, node: Node) -> bool:
+        """Whether the branch of cycles that leaves this point was traced from its other end."""
+        return node.kind in ("HB", "PD") and any(collapsed_onto(end, node) for end in self._arrivals)
+
+    def _too_deep(self, junction: Junction) -> bool:
+        return junction.node.kind != "HB" and junction.depth >= self._depth_limit(junction.node)
 
     def _depth_limit(self, node: Node) -> int:
         """A cycle that is unstable anyway has endless unstable offspring, which nobody will observe."""

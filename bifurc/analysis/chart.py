@@ -1,7 +1,9 @@
 """Explore two parameters: survey slices, and follow each special point that they show as a curve."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.setting import sample_values
 from bifurc.analysis.survey import Survey
 from bifurc.arrays import Array
-from bifurc.continuation.atlas import Atlas, Trace
-from bifurc.continuation.corrector import off_event
+from bifurc.continuation.atlas import Atlas, Trace, Walk
+from bifurc.continuation.jobs import Job, Runner
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.limits import Limit
@@ -39,38 +41,49 @@ class Slice:
     survey: Survey
 
 
+def _survey(plane: Frame, active: int, through: Array, here: bool, hints: list[Array], seeds: list[Node]) -> Slice:
+    frame = curve_starts.slice_frame(plane, active, through)
+    survey = Survey(frame, SLICE_WORK, Doubts(), deepest=SLICE_DEPTH)
+    values = sample_values(frame.box.low[0], frame.box.high[0], SLICE_SEARCHES)
+    survey.explore([float(through[active])] * here + values, hints, seeds)
+    return Slice(active, float(through[1 - active]), survey)
+
+
 class Chart:
     """Attributes:
     points: the points of codimension two, each once.
     """
 
     def __init__(
-        self, frame: Frame, work: float, doubts: Doubts, hints: list[Array], progress: Progress | None
+        self, frame: Frame, work: float, doubts: Doubts, hints: list[Array], progress: Progress | None, runner: Runner
     ) -> None:
-        self.frame, self.doubts, self.hints, self.atlas = frame, doubts, hints, Atlas(frame.meter, work)
+        self.frame, self.doubts, self.hints, self.atlas = frame, doubts, hints, Atlas(runner, work)
         self.slices: list[Slice] = []
         self.points: list[Node] = []
-        self._progress = progress or (lambda _: None)
+        self._runner, self._progress = runner, progress or (lambda _: None)
+        self._planned: deque[Job[Slice]] = deque()
         self._junctions: deque[tuple[Node, Trace]] = deque()
         self._queued: set[Node] = set()
         self._waiting: list[Node] = []
         self._limits: list[Limit] = []
 
-    def survey(
-        self, active: int, through: Array, *, search_here: bool = False, seeds: list[Node] | None = None
-    ) -> Slice:
-        """Survey the slice through a place. Its special points wait for `follow`."""
-        frame = curve_starts.slice_frame(self.frame, active, through)
-        level = float(through[1 - active])
-        self._progress(f"Surveying the slice {frame.field.free[1 - active]} = {level:.4g}")
-        survey = Survey(frame, SLICE_WORK, self.doubts, deepest=SLICE_DEPTH)
-        values = [float(through[active])] * search_here + sample_values(
-            frame.box.low[0], frame.box.high[0], SLICE_SEARCHES
-        )
-        survey.explore(values, self.hints, seeds or ())
-        self.slices.append(Slice(active, level, survey))
-        self._take(survey, 0, 0)
-        return self.slices[-1]
+    def plan(self, active: int, through: Array, *, search_here: bool = False, seeds: list[Node] | None = None) -> None:
+        """Add the slice through a place to those that `survey` will take."""
+        self._planned.append(Job(_survey, self.frame, active, through, search_here, self.hints, seeds or []))
+
+    def survey(self) -> None:
+        """Survey the slices that are planned. The special points of their cycles wait for `follow`."""
+        while self._planned:
+            self._expect()
+            job = self._planned.popleft()
+            _, active, through, *_ = job.arguments
+            self._progress(f"Surveying the slice {self.frame.field.free[1 - active]} = {through[1 - active]:.4g}")
+            piece = self._runner.value(job)
+            self.doubts.include(piece.survey.doubts)
+            piece.survey.doubts = self.doubts
+            self.slices.append(piece)
+            self._take(piece.survey, 0, 0)
+            self._follow_equilibria()
 
     def look_again(self, piece: Slice, place: Array) -> None:
         """Search a slice at a place where it may have missed an attractor."""
@@ -84,29 +97,62 @@ class Chart:
         self._waiting += [node for node in survey.points[points:] if node.inside]
         self._limits += [limit for limit in survey.limits[limits:] if limit.point.kind != "SNIC" and limit.node.inside]
 
-    def follow_equilibria(self) -> None:
+    def _follow_equilibria(self) -> None:
         """These curves are cheap, so they are traced at once, and an interrupted search has them."""
         for node in [node for node in self._waiting if node.system.kind == "equilibrium"]:
             self._waiting.remove(node)
-            self._trace(curve_starts.from_slice(self.frame, node), node.kind, node)
+            self._trace(self._start(node), node.kind, node)
 
     def follow(self) -> None:
         """Trace the curve through each waiting point: equilibria first, then the shortest cycles."""
         self._waiting.sort(key=_rank)
         while (self._waiting or self._limits or self._junctions) and self.atlas.work > 0:
+            self._expect()
             if self._junctions and not (self._waiting and self._waiting[0].system.kind == "equilibrium"):
                 self._leave(*self._junctions.popleft())
             elif self._limits and not (self._waiting and self._waiting[0].kind != "PD"):
                 limit = self._limits.pop(0)
-                self._trace(curve_starts.from_limit(self.frame, limit), limit.point.kind, limit.node)
+                self._trace(self._start(limit), limit.point.kind, limit.node)
             else:
                 node = self._waiting.pop(0)
-                self._trace(curve_starts.from_slice(self.frame, node), node.kind, node)
+                self._trace(self._start(node), node.kind, node)
         if trace := self.atlas.resume():
             self._collect(trace)
             self.follow()
         elif self.atlas.work <= 0:
             self.doubts.say("The search used up its budget, so curves may be missing. Narrow the ranges.")
+
+    def _expect(self) -> None:
+        self._runner.expect(self._planned, self._likely_walks())
+
+    def _likely_walks(self) -> Iterator[Walk]:
+        """The curves of cycles that `follow` will trace, unless an earlier one turns out to be the same."""
+        if self._planned:
+            return
+        for node, _ in self._junctions:
+            if job := self._cycles_from(node):
+                yield from self.atlas.walks(self._runner.preview(job), both_ways=node.system.kind == "NS")
+        early = list(takewhile(lambda node: node.kind != "PD", self._waiting))
+        sources: list[Node | Limit] = [*early, *self._limits, *self._waiting[len(early) :]]
+        for source in sources:
+            yield from self.atlas.walks(self._runner.preview(self._starter(source)), both_ways=True)
+
+    def _starter(self, source: Node | Limit) -> Job[Node | None]:
+        """The first point of the curve through a point of a slice."""
+        return Job(
+            curve_starts.from_limit if isinstance(source, Limit) else curve_starts.from_slice, self.frame, source
+        )
+
+    def _cycles_from(self, node: Node) -> Job[Node | None] | None:
+        """The first point of the curve of cycles that leaves a point of codimension two, where there is one."""
+        if node.kind in ("R1", "R2"):
+            return Job(curve_starts.resonant_curve if node.system.kind == "NS" else curve_starts.torus_curve, node)
+        if node.system.kind == "HB" and node.kind != "BT":
+            return Job(curve_starts.small_cycle_curve, self.frame, node)
+        return None
+
+    def _start(self, source: Node | Limit) -> Node | None:
+        return self._runner.value(self._starter(source))
 
     def _trace(self, start: Node | None, kind: str, source: Node) -> None:
         place = self.doubts.place(system_of(source).frame, source.u)
@@ -114,7 +160,7 @@ class Chart:
             self.doubts.add_to("No curve could be started from", f"{kind} at {place}")
         elif not self.atlas.covers(start):
             self._progress(f"Following the {POINT_NAMES[kind]} curve through {place}")
-            self._collect(self.atlas.both_ways(off_event(start)))
+            self._collect(self.atlas.both_ways(start))
 
     def _collect(self, trace: Trace) -> None:
         for node in trace.nodes:
@@ -145,29 +191,19 @@ class Chart:
         return kind if gap < SHRUNK else None
 
     def _leave(self, node: Node, trace: Trace) -> None:
-        if node.kind in ("R1", "R2") and trace.kind == "NS":
-            self._trace(curve_starts.resonant_curve(node), node.kind, node)
-            return
-        if node.kind in ("R1", "R2"):
-            start = curve_starts.torus_curve(node)
-            if start is None:
-                self.doubts.add_to(
-                    "No curve could be started from", f"{node.kind} at {self.doubts.place(self.frame, node.u)}"
-                )
-            elif not self.atlas.covers(start):
-                self._collect(self.atlas.one_way(start, node.kind))
-            return
-        for start in filter(None, curve_starts.steady_curves(self.frame, node)):
-            self._trace(start, start.system.kind, start)
-        if node.system.kind != "HB":
-            return
-        if node.kind == "BT":
+        if node.kind not in ("R1", "R2"):
+            for start in filter(None, curve_starts.steady_curves(self.frame, node)):
+                self._trace(start, start.system.kind, start)
+        if node.kind == "BT" and node.system.kind == "HB":
             self._leave_bogdanov_takens(node, trace)
-        elif (start := curve_starts.small_cycle_curve(self.frame, node)) and not self.atlas.covers(start):
-            self._progress(f"Following the {POINT_NAMES[start.system.kind]} curve that leaves {node.kind}")
-            self._collect(self.atlas.one_way(start, node.kind))
-        elif start is None and node.kind == "GH":
-            self.doubts.add_to("No curve could be started from", f"GH at {self.doubts.place(self.frame, node.u)}")
+        if (job := self._cycles_from(node)) is None:
+            return
+        first = self._runner.value(job)
+        if node.system.kind == "NS" or (first is None and node.kind in ("GH", "R1", "R2")):
+            self._trace(first, node.kind, node)
+        elif first and not self.atlas.covers(first):
+            self._progress(f"Following the {POINT_NAMES[first.system.kind]} curve that leaves {node.kind}")
+            self._collect(self.atlas.one_way(first, node.kind))
 
     def _leave_bogdanov_takens(self, node: Node, trace: Trace) -> None:
         """The cycles of a nearby Hopf point end in the homoclinic orbit that starts here."""

@@ -13,15 +13,24 @@ from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.interrupts import careful
 from bifurc.model.model import Model
+from bifurc.parallel.crew import Crew
+from bifurc.parallel.processes import worker_count
 from bifurc.results.values import Diagram
 
 WORK = 10_000.0  # about ten seconds; see `Meter`
+LONG = 1_500.0  # a search that has taken this much work is likely to outlast the start of a worker
 REACH = 1.0  # branches are followed this many widths beyond the range, since they may fold back into it
 
 
 @careful()
 def diagram(
-    model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
+    model: Model,
+    vary: Vary,
+    *,
+    engine: str = "native",
+    start: Starts = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Diagram:
     """Find the equilibria and cycles of a model, with their stability and special points, as one parameter varies.
 
@@ -31,6 +40,8 @@ def diagram(
         start: further places to start from: a `Point` of a result, an `Orbit`, a mapping from states (and
             parameters) to values, or a list of these. The automatic search runs as well. A start also sets the
             parameters that it names and that are not varied.
+        workers: the most local processes, this one included. By default, one for each core. They start only if the
+            search turns out long, and the result does not depend on them. PyDSTool uses one.
         progress: is called with a short sentence at each stage.
 
     Raises:
@@ -39,6 +50,7 @@ def diagram(
         Interrupted: Ctrl-C was pressed. Its `result` has the branches found so far.
     """
     model, ranges, chained = continued(model, vary, 1, engine, start)
+    workers = worker_count(workers)
     if engine == "pydstool":
         from bifurc.pydstool import engine as pydstool
 
@@ -48,7 +60,8 @@ def diagram(
     with np.errstate(all="ignore"):
         frame = frame_for(model, ranges, REACH)
         frame.field.notes += chained
-        survey = Survey(frame, WORK, doubts, progress)
+        crew = Crew(frame, workers, LONG)
+        survey = Survey(frame, WORK, doubts, progress, runner=crew)
         try:
             seeds = [seed_from(frame, given) for given in starts]
             for given, seed in zip(starts, seeds, strict=True):
@@ -70,6 +83,8 @@ def diagram(
         except KeyboardInterrupt:
             doubts.say("The search was interrupted, so branches and points are missing.")
             raise Interrupted(_result(survey, ranges)) from None
+        finally:
+            crew.close()
         result = _result(survey, ranges)
     if not result.branches:
         raise ComputationError(nothing_found(survey.frame.field.forced, ranges, result.incomplete))

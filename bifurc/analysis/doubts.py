@@ -27,6 +27,12 @@ class Doubts:
         places = self._sentences.setdefault(opening, [])
         places += [place] * (place not in places)
 
+    def include(self, other: "Doubts") -> None:
+        for opening, places in other._sentences.items():
+            self.say(opening)
+            for place in places:
+                self.add_to(opening, place)
+
     def sentences(self) -> tuple[str, ...]:
         return tuple(opening + _listed(places) for opening, places in self._sentences.items())
 

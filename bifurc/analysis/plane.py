@@ -16,15 +16,24 @@ from bifurc.arguments import Progress
 from bifurc.errors import ComputationError, Interrupted
 from bifurc.interrupts import careful
 from bifurc.model.model import Model
+from bifurc.parallel.crew import Crew
+from bifurc.parallel.processes import worker_count
 from bifurc.results.values import Plane, Region
 
 WORK = 36_000.0  # about as many milliseconds; see `Meter`
+LONG = 300.0  # if the first slices take this much work, the rest will outlast the start of a worker
 SLICES = 5  # along each parameter
 
 
 @careful()
 def plane(
-    model: Model, vary: Vary, *, engine: str = "native", start: Starts = None, progress: Progress | None = None
+    model: Model,
+    vary: Vary,
+    *,
+    engine: str = "native",
+    start: Starts = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
 ) -> Plane:
     """Find the bifurcation curves of a model, their points of codimension two, and the regions between them.
 
@@ -32,6 +41,7 @@ def plane(
     `diagram`. A start adds a slice through it along each parameter.
     """
     model, ranges, chained = continued(model, vary, 2, engine, start)
+    workers = worker_count(workers)
     if engine == "pydstool":
         from bifurc.pydstool import engine as pydstool
 
@@ -40,15 +50,16 @@ def plane(
     with np.errstate(all="ignore"):
         frame = frame_for(model, ranges)
         frame.field.notes += chained
-        chart = Chart(frame, WORK, Doubts(), [given.states[-1, frame.field.kept] for given in starts], progress)
+        crew = Crew(frame, workers, LONG)
+        chart = Chart(frame, WORK, Doubts(), [given.states[-1, frame.field.kept] for given in starts], progress, crew)
         try:
             for given, active in ((given, active) for given in starts for active in (0, 1)):
                 seed = seed_from(slice_frame(frame, active, place_of(frame, given)), given)
-                chart.survey(active, place_of(frame, given), search_here=True, seeds=[seed] if seed else [])
+                chart.plan(active, place_of(frame, given), search_here=True, seeds=[seed] if seed else [])
             levels = np.array([sample_values(*bounds, SLICES) for bounds in ranges.values()]).T
             for through, active in ((through, active) for through in levels for active in (0, 1)):
-                chart.survey(active, through)
-                chart.follow_equilibria()
+                chart.plan(active, through)
+            chart.survey()
             if not any(piece.survey.atlas.traces for piece in chart.slices):
                 raise ComputationError(nothing_found(frame.field.forced, ranges, chart.doubts.sentences()))
             chart.follow()
@@ -56,6 +67,8 @@ def plane(
         except KeyboardInterrupt:
             chart.doubts.say("The search was interrupted, so curves and points are missing, and there are no regions.")
             raise Interrupted(_result(chart, ranges, ())) from None
+        finally:
+            crew.close()
 
 
 def _result(chart: Chart, ranges: dict[str, tuple[float, float]], found: tuple[Region, ...]) -> Plane:

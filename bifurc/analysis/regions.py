@@ -79,7 +79,8 @@ def regions(chart: Chart) -> tuple[Region, ...]:
         place, piece = wanted[0]
         tried.append(place)
         if piece is None:
-            chart.survey(len(tried) % 2, place, search_here=True)
+            chart.plan(len(tried) % 2, place, search_here=True)
+            chart.survey()
         else:
             chart.look_again(piece, place)
         chart.follow()

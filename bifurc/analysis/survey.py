@@ -1,6 +1,7 @@
 """Explore one parameter: decide where to look for the seeds of branches."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from bifurc.analysis.branching import DEEPEST, RESERVE, Branching, Progress
 from bifurc.analysis.doubts import Doubts
 from bifurc.arrays import Array
+from bifurc.continuation.jobs import Job, Runner
 from bifurc.continuation.system import Node
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.search import attracting_cycles, cycles_from, forced_responses
@@ -20,11 +22,36 @@ ALIKE = 0.1  # swings that differ by less, in scaled states, are taken for those
 MOST_GAPS = 10  # between special points, that get a simulation of their own
 
 
+@dataclass(frozen=True, eq=False)
+class Catch:
+    """What simulation found: cycles, and loops that gave none."""
+
+    cycles: list[Node]
+    lost: list[tuple[float, Loop]]
+
+
+def _search(frame: Frame, value: float, steady: list[Array], hints: list[Array], seed: int) -> Catch:
+    lost: list[tuple[float, Loop]] = []
+    cycles = list(attracting_cycles(frame, value, steady, hints, seed, lost.append))
+    return Catch(cycles + list(forced_responses(frame, value, steady) if frame.field.forced else ()), lost)
+
+
+def _search_from(frame: Frame, value: float, state: Array) -> Catch:
+    lost: list[tuple[float, Loop]] = []
+    return Catch(list(cycles_from(frame, value, [state], lost.append)), lost)
+
+
 class Survey(Branching):
     def __init__(
-        self, frame: Frame, work: float, doubts: Doubts, progress: Progress | None = None, deepest: int = DEEPEST
+        self,
+        frame: Frame,
+        work: float,
+        doubts: Doubts,
+        progress: Progress | None = None,
+        deepest: int = DEEPEST,
+        runner: Runner | None = None,
     ) -> None:
-        super().__init__(frame, work, doubts, progress, deepest)
+        super().__init__(frame, work, doubts, progress, deepest, runner)
         self._lost: list[tuple[float, Loop]] = []
         self._found: dict[float, list[Array]] = {}
 
@@ -34,9 +61,12 @@ class Survey(Branching):
         self._seeds += seeds
         for value in values if not forced else []:
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
+        first, may_cycle = len(self._found), self._may_cycle()
+        self._plan_searches(values if may_cycle else [], hints, first)
         self._drain()
-        if self._may_cycle():
-            self._simulate(values + self._gaps(values), hints)
+        if may_cycle:
+            self._plan_searches(self._gaps(values), hints, first + len(values))
+            self._simulate()
             self._pass_folds()
         while self.atlas.work > RESERVE * self.atlas.budget / 4 and (trace := self.atlas.resume()):
             self._collect(trace, 1)
@@ -52,17 +82,24 @@ class Survey(Branching):
             self._seeds += filter(None, (self.equilibria.start(x, value) for x in self._steady(value, hints)))
         self._drain(0.0)
         if self._may_cycle():
-            self._simulate([value], hints)
+            self._plan_searches([value], hints, len(self._found))
+            self._simulate()
 
-    def _simulate(self, values: list[float], hints: list[Array]) -> None:
-        for index, value in enumerate(values, len(self._found)):
-            if self.atlas.work <= 0:
-                return
+    def _plan_searches(self, values: list[float], hints: list[Array], first_seed: int) -> None:
+        for seed, value in enumerate(values, first_seed):
+            self._searches.append(Job(_search, self.frame, value, self._steady(value, hints), hints, seed))
+
+    def _simulate(self) -> None:
+        while self._searches and self.atlas.work > 0:
+            self._expect()
+            job = self._searches.popleft()
+            _, value, *_ = job.arguments
             self._progress(f"Looking for cycles by simulation at {self.doubts.place(self.frame, np.array([value]))}")
-            steady = self._steady(value, hints)
-            self._seeds += attracting_cycles(self.frame, value, steady, hints, index, self._lost.append)
-            self._seeds += forced_responses(self.frame, value, steady) if self.frame.field.forced else ()
+            catch = self._runner.value(job)
+            self._seeds += catch.cycles
+            self._lost += catch.lost
             self._drain()
+        self._searches.clear()
 
     def _report_lost(self) -> None:
         """Orbits that seemed periodic but gave no cycle, unless a branch has that cycle after all."""
@@ -91,10 +128,8 @@ class Survey(Branching):
         folds = [node for node in self.points if node.kind == "LP" and node.inside]
         for fold in [node for node in folds if node.reading.spectrum[1:].real.max(initial=-1) < 0][:MOST_GAPS]:
             for value in fold.u[-1] + PAST_FOLD * self.frame.box.width[0] * np.array([1, -1]):
-                self._seeds += (
-                    cycles_from(self.frame, value, [fold.u[:-1]], self._lost.append) if self.atlas.work > 0 else ()
-                )
-            self._drain()
+                self._searches.append(Job(_search_from, self.frame, value, fold.u[:-1]))
+        self._simulate()
 
     def _steady(self, value: float, hints: list[Array]) -> list[Array]:
         if value not in self._found:

@@ -1,7 +1,7 @@
 """What the commands `diagram` and `plane` share."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bifurc
@@ -17,6 +17,7 @@ def configure(parser: ArgumentParser, vary: str, vertical: str) -> None:
     starts.add_start(parser, "somewhere to start from, repeatable")
     parser.add_argument("--engine", choices=ENGINES, default="native", help="default: native")
     parser.add_argument("--compare-engines", action="store_true", help="run the other engine too; fail if they differ")
+    inputs.add_workers(parser)
     outputs.add_outputs(parser, vertical)
 
 
@@ -30,9 +31,9 @@ def run(analysis: str, count: int, options: Namespace) -> int:
     if options.plot:
         check_vertical(model, list(vary), axes["y"])
     start = starts.read_starts(options.start, model) or None
-    function: Callable[..., Any] = getattr(bifurc, analysis)
+    function = partial(getattr(bifurc, analysis), start=start, workers=options.workers, progress=terminal.progress)
     try:
-        result = function(model, vary, engine=options.engine, start=start, progress=terminal.progress)
+        result = function(model, vary, engine=options.engine)
     except Interrupted as stop:
         outputs.deliver(stop.result, options, axes)
         raise
@@ -40,9 +41,7 @@ def run(analysis: str, count: int, options: Namespace) -> int:
     try:
         if options.compare_engines:
             (other,) = set(ENGINES) - {options.engine}
-            comparison = bifurc.compare(
-                result, function(model, vary, engine=other, start=start, progress=terminal.progress)
-            )
+            comparison = bifurc.compare(result, function(model, vary, engine=other))
     except (BifurcError, KeyboardInterrupt):  # the first engine's result is still good
         outputs.deliver(result, options, axes)
         raise

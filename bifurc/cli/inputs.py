@@ -56,6 +56,10 @@ def add_vary(parser: ArgumentParser, purpose: str) -> None:
     )
 
 
+def add_workers(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", metavar="N", type=int, help="local processes; default: one for each core")
+
+
 def add_view(parser: ArgumentParser) -> None:
     purpose = "the state on the portrait's horizontal axis, and then that on the vertical; default: the first two"
     parser.add_argument("--view", action="append", default=[], metavar="NAME[=LO:HI]", help=purpose)

@@ -1,14 +1,18 @@
 """A collection of traced curves in which nothing is traced twice."""
 
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
 from bifurc.continuation.arc import Arc
+from bifurc.continuation.corrector import off_event
 from bifurc.continuation.events import UNRESOLVED
-from bifurc.continuation.system import Meter, Node, length
-from bifurc.continuation.walk import FIRST_STEP, walk
+from bifurc.continuation.jobs import Job, Runner
+from bifurc.continuation.system import Node, length
+from bifurc.continuation.walk import FIRST_STEP, Step, walk
 
 AWAY = 100  # times the system's sameness: a curve can only close once it has been this far from its start
 HOME = 0.02  # a curve starts nearer than this to the point that it leaves
@@ -17,6 +21,8 @@ MOST_STEPS = 3000  # in one direction of one curve
 LARGEST_SHARE = 0.12  # of the budget, for one direction of one curve before the others have had their turn
 STEPS_OUTSIDE, MOST_WORK_OUTSIDE = 20, 150.0  # after both, a curve outside the range is taken not to come back
 SECOND_LOOKS = (4, 8, 16, 32)  # a curve that starts in the gap at the end of another runs into it by these steps
+
+Walk = Job[Generator[Step, None, None]]
 
 
 @dataclass(eq=False)
@@ -43,9 +49,10 @@ class Trace:
 
 
 class Atlas:
-    def __init__(self, meter: Meter, budget: float) -> None:
+    def __init__(self, runner: Runner, budget: float) -> None:
         self.traces: list[Trace] = []
-        self.budget, self._meter, self._limit = budget, meter, meter.spent + budget
+        self.budget, self._runner, self._meter = budget, runner, runner.meter
+        self._limit = self._meter.spent + budget
         self._met: list[Node] = []
 
     @property
@@ -61,14 +68,24 @@ class Atlas:
         """Whether the solution lies on a curve that was traced."""
         return any(_on_arcs(node, trace.arcs) for trace in self.traces if trace.kind == node.system.kind)
 
+    def walks(self, start: Node | None, *, both_ways: bool) -> Iterator[Walk]:
+        """For a forecast: the jobs that `both_ways` or `one_way` would ask for, unless the start is covered."""
+        if start is None or start.system.margin(start.u) < 0 or self.covers(start):
+            return
+        start = self._runner.preview(Job(off_event, start)) if both_ways else start
+        yield self._steps(start)
+        if both_ways:
+            yield self._steps(start, backwards=True)
+
     def both_ways(self, start: Node) -> Trace:
-        """Trace the curve through a regular point."""
+        """Trace the curve through a point."""
+        start = self._runner.value(Job(off_event, start))
         trace = self.one_way(start, "budget")
         trace.reverse()
         if trace.ends[0] == "closed":
             trace.ends[1] = "closed"
         elif trace in self.traces:
-            self._extend(trace, start.reversed(), FIRST_STEP, trace.nodes[0])
+            self._extend(trace, self._steps(start, backwards=True))
         trace.reverse()
         return trace
 
@@ -76,7 +93,7 @@ class Atlas:
         """Trace the curve that leaves a special point of the kind `origin`, from a node beside it."""
         trace = Trace([start], [origin, "budget"])
         self.traces.append(trace)
-        self._extend(trace, start, step)
+        self._extend(trace, self._steps(start, step))
         return trace
 
     def resume(self) -> Trace | None:
@@ -89,7 +106,7 @@ class Atlas:
         assert arc is not None
         if side == 0:
             trace.reverse()
-        self._extend(trace, arc.system.adapt(arc.after), arc.span, trace.nodes[0])
+        self._extend(trace, self._steps(arc.system.adapt(arc.after), arc.span))
         if side == 0:
             trace.reverse()
         return trace
@@ -102,23 +119,26 @@ class Atlas:
             first.nodes.append(middle)
             self._splice(first, second, 0)
 
-    def _extend(self, trace: Trace, start: Node, first_step: float, other_end: Node | None = None) -> None:
+    def _steps(self, start: Node, first_step: float = FIRST_STEP, *, backwards: bool = False) -> Walk:
+        return Job(_bounded_walk, start, first_step, backwards, LARGEST_SHARE * self.budget)
+
+    def _extend(self, trace: Trace, job: Walk) -> None:
         try:
-            self._walk(trace, start, first_step, other_end or start)
+            with closing(self._runner.values(job)) as steps:
+                self._take(trace, steps)
         except (ArithmeticError, np.linalg.LinAlgError):
             trace.ends[1] = "stalled"
 
-    def _walk(self, trace: Trace, start: Node, first_step: float, other_end: Node) -> None:
-        left_range_at, least_work = self.work, max(0, self.work - LARGEST_SHARE * self.budget)
-        outside, away = 0, False
+    def _take(self, trace: Trace, steps: Iterator[Step]) -> None:
+        other_end, away = trace.nodes[0], False
         loose = [(other, side) for other, side in self._loose_ends() if other.kind == trace.kind and other is not trace]
-        for count, step in enumerate(walk(start, first_step)):
+        for count, step in enumerate(steps):
             if step.arc is None:
                 trace.ends[1] = step.end or "stalled"
                 return
             arc, events, end = step.arc, list(map(self._recognised, step.events)), step.end
             last = [] if events and events[-1].kind == end != "boundary" else [arc.after]
-            away = away or length(arc.before.fingerprint - other_end.fingerprint) > AWAY * start.system.sameness
+            away = away or length(arc.before.fingerprint - other_end.fingerprint) > AWAY * arc.system.sameness
             targets = [(trace, 0, other_end)] * (away and count > 2) + [
                 (other, side, other.nodes[-side]) for other, side in loose
             ]
@@ -137,12 +157,9 @@ class Atlas:
             if meeting:
                 self._splice(trace, *meeting[:2])
                 return
-            outside = 0 if arc.after.inside else outside + 1
-            left_range_at = left_range_at if outside else self.work
-            lost = outside > STEPS_OUTSIDE and left_range_at - self.work > MOST_WORK_OUTSIDE
             if not end and count in SECOND_LOOKS and self._retraces(trace, arc.after):
                 return
-            if end or lost or self.work <= least_work or count >= MOST_STEPS:
+            if end or self.work <= 0:
                 trace.ends[1] = end or "budget"
                 return
 
@@ -197,6 +214,23 @@ class Atlas:
                 if (home and len(trace.arcs) > 2) or self.covers(arc.after):
                     return index
         return None
+
+
+def _bounded_walk(start: Node, first_step: float, backwards: bool, most_work: float) -> Generator[Step, None, None]:
+    """One direction of a curve, as far as it is worth following whatever the other curves are."""
+    meter, outside = start.system.meter, 0
+    began = left_range_at = meter.spent
+    try:
+        for count, step in enumerate(walk(start.reversed() if backwards else start, first_step)):
+            outside = outside + 1 if step.arc and not step.arc.after.inside else 0
+            left_range_at = left_range_at if outside else meter.spent
+            lost = outside > STEPS_OUTSIDE and meter.spent - left_range_at > MOST_WORK_OUTSIDE
+            if lost or meter.spent - began >= most_work or count >= MOST_STEPS:
+                yield replace(step, end=step.end or "budget")
+                return
+            yield step
+    except (ArithmeticError, np.linalg.LinAlgError):
+        yield Step(None, [], "stalled")
 
 
 def _separated(arc: Arc, events: list[Node]) -> list[Node]:

@@ -118,6 +118,10 @@ class VectorField:
             self._logarithmic[places] = import_module("bifurc.model.logarithmic").in_logarithms(self, rates)
         return self._logarithmic[places]
 
+    def logarithms_in(self, field: "VectorField") -> tuple[int, ...]:
+        """The places for which `in_logarithms` gave that field; none for this one."""
+        return {self: (), **{made: places for places, made in self._logarithmic.items()}}[field]
+
     @property
     def additive(self) -> bool:
         """Whether the free parameters are inputs that are simply added, like an applied current."""

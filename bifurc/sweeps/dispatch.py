@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from bifurc.errors import BifurcError, ComputationError
+from bifurc.parallel.processes import cores
 from bifurc.sweeps.job import Bench, Chunk, Job
 from bifurc.sweeps.ledger import Ledger
-from bifurc.sweeps.pools import Cluster, Pool, Processes, cores
+from bifurc.sweeps.pools import Cluster, Pool, Processes
 
 WORTH_PROCESSES = 4.0  # seconds of work; starting them takes about two
 QUEUED = 2  # chunks for each worker, so that none waits for the next

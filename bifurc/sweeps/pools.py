@@ -2,18 +2,16 @@
 
 import logging
 import os
-import signal
-import threading
 import time
 from concurrent.futures import Future
 from typing import Any, Protocol
 
 from bifurc.arrays import Array
 from bifurc.errors import BifurcError, ComputationError, InputError
+from bifurc.parallel.processes import ONE_CORE, serve
 from bifurc.sweeps.job import Chunk, Job, work
 
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-WATCH = 0.5  # seconds between a worker's looks at whether the sweep is alive
+WATCH = 0.5  # seconds between counts of a cluster's workers
 CONNECT = 10  # seconds
 
 
@@ -30,13 +28,6 @@ class Pool(Protocol):
         """End what is running."""
 
 
-def cores() -> int:
-    """Those that this process may use, within a container's quota."""
-    from loky import cpu_count
-
-    return int(cpu_count())
-
-
 class Processes:
     """Loky's start afresh, take functions from a notebook or a script, and do not run the script again."""
 
@@ -51,7 +42,7 @@ class Processes:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         self._executor = self._executor or ProcessPoolExecutor(
-            self._count, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+            self._count, initializer=serve, initargs=(os.getpid(),), env=ONE_CORE
         )
         try:
             return self._executor.submit(work, self._job.parcel, first, rows)  # type: ignore[no-any-return]
@@ -68,19 +59,6 @@ class Processes:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
         self._executor = None
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the sweep, and do not outlive it."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(WATCH)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
 
 
 class Cluster:

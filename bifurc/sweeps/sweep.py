@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from bifurc.arguments import Progress, interval, number, positive, whole
+from bifurc.arguments import Progress, interval, number, positive
 from bifurc.atomic import path_of
 from bifurc.errors import InputError, Interrupted
 from bifurc.interrupts import careful
 from bifurc.model.model import Model, require_model
 from bifurc.model.theta_network import ThetaNetwork
+from bifurc.parallel.processes import worker_count
 from bifurc.populations.ensemble import Ensemble, ensemble_of
 from bifurc.populations.simulator import Simulator
 from bifurc.spiking.trials import Trials, trials_of
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 DURATION = 200.0  # for a model that states none
-MOST_WORKERS = 1024
 
 
 @careful()
@@ -136,8 +136,7 @@ def carry_out(
     """Also return the file in which the cells were kept."""
     if workers is not None and scheduler is not None:
         raise InputError("A scheduler has workers of its own. Give either it or the number of workers.")
-    if workers is not None and (workers := whole(workers, "The number of workers", 1)) > MOST_WORKERS:
-        raise InputError(f"That is {workers:,} local processes, and the limit is {MOST_WORKERS:,}. Use a scheduler.")
+    workers = worker_count(workers) if scheduler is None else None
     ledger = Ledger(job)
     with ExitStack() as stack:
         if store := _opened(job, checkpoint):

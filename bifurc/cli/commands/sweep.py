@@ -117,7 +117,7 @@ def _deliver(result: "Dataset", job: "Job", drawn: list[str], options: Namespace
     from bifurc.results.records import strict_json
     from bifurc.sweeps import files, summary
 
-    writers: Any = (files.save, files.write_csv, partial(_draw, job, drawn, options.curves))
+    writers: Any = (files.save, files.write_csv, partial(_draw, job, drawn, options))
     failures = []
     for path, write in zip((options.save, options.csv, options.plot), writers, strict=True):
         try:
@@ -132,16 +132,16 @@ def _deliver(result: "Dataset", job: "Job", drawn: list[str], options: Namespace
         raise BifurcError(f"{failures[0].rstrip('.')}. The cells are kept, so the command can be repeated.")
 
 
-def _draw(job: "Job", drawn: list[str], curves: bool, result: "Dataset", path: Path) -> None:
+def _draw(job: "Job", drawn: list[str], options: Namespace, result: "Dataset", path: Path) -> None:
     from bifurc.plot.pictures import write_picture
     from bifurc.plot.sweep import picture
 
     plane = None
-    if curves:
+    if options.curves:
         model = job.setup.model.with_values({name: axis[0] for name, axis in job.grid.axes.items() if len(axis) == 1})
         ranges = {name: (axis.min(), axis.max()) for name, axis in job.grid.axes.items() if len(axis) > 1}
         try:
-            plane = bifurc.plane(model, ranges, progress=terminal.progress)
+            plane = bifurc.plane(model, ranges, workers=options.workers, progress=terminal.progress)
         except BifurcError as error:
             terminal.tell(f"the curves are left out: {error}")
     write_picture(picture(result, drawn, plane), path)

@@ -20,6 +20,7 @@ def configure(parser: ArgumentParser) -> None:
     starts.add_start(parser, "somewhere to start the continuation from, repeatable")
     parser.add_argument("--delay", action="store_true", help="check what `bifurc delay` gives, and not a diagram")
     parser.add_argument("--engine", choices=continuation.ENGINES, help="default: native")
+    inputs.add_workers(parser)
     parser.add_argument(
         "--seconds", metavar="S", default="40", help="the most processor time for the checks; default: 40"
     )
@@ -62,7 +63,7 @@ def run(options: Namespace) -> int:
 
 
 def _load(options: Namespace) -> Any:
-    if given := [flag for flag in ("vary", "set", "start", "delay", "engine") if getattr(options, flag)]:
+    if given := [flag for flag in ("vary", "set", "start", "delay", "engine", "workers") if getattr(options, flag)]:
         raise InputError(f"{options.model} is already computed, so --{given[0]} has no effect. Leave it out.")
     result = bifurc.load_result(path_of(options.model))
     return result.result if isinstance(result, bifurc.results.Verification) else result
@@ -82,4 +83,5 @@ def _compute(model: "bifurc.Model", options: Namespace, y: str | None) -> Any:
         continuation.check_vertical(model, list(vary), y)
     start = starts.read_starts(options.start, model) or None
     analysis = bifurc.diagram if len(vary) == 1 else bifurc.plane
-    return analysis(model, vary, engine=options.engine or "native", start=start, progress=terminal.progress)
+    engine = options.engine or "native"
+    return analysis(model, vary, engine=engine, start=start, workers=options.workers, progress=terminal.progress)

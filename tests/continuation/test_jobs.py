@@ -1,0 +1,28 @@
+"""What a job costs does not depend on when it is done."""
+
+from bifurc.continuation.jobs import Job, Runner
+from bifurc.continuation.system import Meter
+
+
+def readings(meter, works):
+    for work in works:
+        meter.spent += work
+        yield meter.spent
+
+
+def test_a_job_sees_only_its_own_work_and_only_what_is_taken_is_charged():
+    meter = Meter(100.0)
+    values = Runner(meter).values(Job(readings, meter, [1.0, 2.0, 4.0]))
+    first = next(values)
+    meter.spent += 10
+    assert (first, next(values), meter.spent) == (1.0, 3.0, 113.0)
+
+
+def test_a_preview_is_free():
+    meter = Meter(100.0)
+    assert (Runner(meter).preview(Job(readings, meter, [1.0])), meter.spent) == (1.0, 100.0)
+
+
+def test_jobs_are_equal_if_their_numbers_are_equal_and_their_lists_the_same():
+    works = [1.0]
+    assert Job(max, 0.5, works) == Job(max, 1 / 2, works) != Job(max, 0.5, [1.0])
