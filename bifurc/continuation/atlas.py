@@ -54,6 +54,7 @@ class Atlas:
         self.budget, self._runner, self._meter = budget, runner, runner.meter
         self._limit = self._meter.spent + budget
         self._met: list[Node] = []
+        self._lies_on: dict[tuple[Node, Trace], bool] = {}
 
     @property
     def work(self) -> float:
@@ -70,7 +71,7 @@ class Atlas:
 
     def walks(self, start: Node | None, *, both_ways: bool) -> Iterator[Walk]:
         """For a forecast: the jobs that `both_ways` or `one_way` would ask for, unless the start is covered."""
-        if start is None or start.system.margin(start.u) < 0 or self.covers(start):
+        if start is None or start.system.margin(start.u) < 0 or self._seems_covered(start):
             return
         start = self._runner.preview(Job(off_event, start)) if both_ways else start
         yield self._steps(start)
@@ -118,6 +119,15 @@ class Atlas:
             second.nodes.insert(0, middle)
             first.nodes.append(middle)
             self._splice(first, second, 0)
+
+    def _seems_covered(self, node: Node) -> bool:
+        """As `covers`, but with one look at each trace, however it grows later: forecasts ask again and again."""
+        for trace in self.traces:
+            if (node, trace) not in self._lies_on:
+                self._lies_on[node, trace] = trace.kind == node.system.kind and bool(_on_arcs(node, trace.arcs))
+            if self._lies_on[node, trace]:
+                return True
+        return False
 
     def _steps(self, start: Node, first_step: float = FIRST_STEP, *, backwards: bool = False) -> Walk:
         return Job(_bounded_walk, start, first_step, backwards, LARGEST_SHARE * self.budget)
