@@ -1,6 +1,7 @@
 """The collocation equations of a cycle on a given mesh."""
 
 import math
+from typing import Any, Self
 
 import numpy as np
 
@@ -35,6 +36,15 @@ class Collocation(Described):
         self.frame, self.field, self.mesh, self.layout = frame, frame.field, mesh, Layout(frame, mesh, self.turns)
         self._latest: tuple[Array, Array] | None = None
         self._recent: tuple[Cycle, ...] = ()
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The recent cycles would be most of what is sent to another process."""
+        return vars(self) | {"_recent": ()}
 
     def cycle(self, u: Array) -> Cycle:
         """The last few are kept, since each step asks for the same ones several times."""

@@ -4,6 +4,9 @@ import pickle
 from io import BytesIO
 from typing import Any
 
+import numpy as np
+
+from bifurc.arrays import Array
 from bifurc.continuation.system import Meter
 from bifurc.model.field import VectorField
 
@@ -25,6 +28,20 @@ class Packer(pickle.Pickler):
         if isinstance(obj, VectorField):
             return list(self._field.logarithms_in(obj))
         return "meter" if isinstance(obj, Meter) else None
+
+    def reducer_override(self, obj: Any) -> Any:
+        """Pickle would close the gaps in a view such as a column, and BLAS rounds differently without them."""
+        if type(obj) is np.ndarray and not obj.flags.forc:
+            return _with_strides, (obj.copy(), obj.strides)
+        return NotImplemented
+
+
+def _with_strides(values: Array, strides: tuple[int, ...]) -> Array:
+    reaches = [(size - 1) * stride for size, stride in zip(values.shape, strides, strict=True)]
+    memory = np.empty(sum(map(abs, reaches)) + values.itemsize, np.uint8)
+    view: Array = np.ndarray(values.shape, values.dtype, memory, -sum(min(reach, 0) for reach in reaches), strides)
+    view[...] = values
+    return view
 
 
 class Unpacker(pickle.Unpickler):
