@@ -5,6 +5,7 @@ import logging
 import re
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba.core import event, types
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
@@ -39,7 +41,7 @@ def _cache_folder(file: str) -> str:
 
 def inner(function: Callable[..., Any]) -> Any:
     """A part of other kernels, which Python must not call. It is compiled into them, and in half the time."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -52,11 +54,32 @@ def kernel(function: Callable[..., Any]) -> Any:
         try:
             if not config.DISABLE_JIT:
                 compiled.enable_caching()
+                _load_lightly(compiled)
         except RuntimeError:
             pass  # no folder is writable: compile in each process
         finally:
             config.CACHE_DIR = users_folder
     return compiled
+
+
+def _load_lightly(compiled: Any) -> None:
+    """Before Numba loads code from disk it sets up its whole compiler, SciPy included, which takes a third of a second.
+
+    Kernels need only its allocator. This reaches into Numba, so where that has changed, its own way stays.
+    """
+    cache = getattr(compiled, "_cache", None)
+    if not hasattr(cache, "_load_overload"):
+        return
+    usual = cache.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            rtsys.initialize(context)
+            if (found := cache._load_overload(signature, context)) is not None:
+                return found
+        return usual(signature, context)
+
+    cache.load_overload = load
 
 
 @intrinsic

@@ -1,10 +1,12 @@
 """List each special point once."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from bifurc.analysis.doubts import Doubts
+from bifurc.arrays import Array
 from bifurc.continuation.system import Node
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.solution import parameter_values, system_of
@@ -19,7 +21,9 @@ def listed_points(frame: Frame, nodes: list[Node], limits: list[Point], doubts: 
     """The special points in the range, in the order of their parameters."""
     points = _thinned(frame, [_point(node) for node in nodes if node.inside], doubts)
     for limit in limits:
-        twins = (other for other in points if _same_value(frame, limit, other) and _same_state(frame, limit, other))
+        twins = (
+            _same_state(frame, limit, other) for other in compress(points, _same_values(frame, [limit], points)[0])
+        )
         if frame.box.holds(parameter_values(limit)[frame.active]) and not any(twins):
             points.append(limit)
     return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in parameter_values(point)]))
@@ -35,8 +39,8 @@ def _thinned(frame: Frame, points: list[Point], doubts: Doubts) -> list[Point]:
     Of those that a reader could not tell apart, keep the shortest cycle's."""
     kept = [point for point in points if point.orbit is None]
     cycles = sorted((point for point in points if point.orbit is not None), key=_period)
-    for point in cycles:
-        beside = [other for other in cycles if _same_value(frame, point, other)]
+    for point, same in zip(cycles, _same_values(frame, cycles, cycles), strict=True):
+        beside = [cycles[index] for index in np.flatnonzero(same)]
         shorter = [other for other in beside if _period(other) < _period(point) * (1 - SAME_PERIOD)]
         so_far = [other for other in beside if _period(other) < _period(point) * (1 + SAME_PERIOD)]
         if shorter and (len(so_far) > 2 or any(_same_state(frame, point, other) for other in shorter)):
@@ -51,11 +55,15 @@ def _period(point: Point) -> float:
     return point.period or 0.0
 
 
-def _same_value(frame: Frame, first: Point, second: Point) -> bool:
-    if first.kind != second.kind:
-        return False
-    values, others = parameter_values(first)[frame.active], parameter_values(second)[frame.active]
-    return bool(np.all(np.abs(values - others) < SAME_VALUE * np.maximum(np.abs(values), frame.box.width / 20)))
+def _same_values(frame: Frame, points: list[Point], others: list[Point]) -> Array:
+    """For each point a row: which of the others are of its kind, and at its parameters."""
+    first, second = (
+        np.array([parameter_values(point)[frame.active] for point in each]).reshape(len(each), len(frame.active))
+        for each in (points, others)
+    )
+    near = np.abs(first[:, None] - second) < SAME_VALUE * np.maximum(np.abs(first), frame.box.width / 20)[:, None]
+    kinds = [np.array([point.kind for point in each], dtype=str) for each in (points, others)]
+    return near.all(axis=2) & (kinds[0][:, None] == kinds[1])
 
 
 def _same_state(frame: Frame, first: Point, second: Point) -> bool:

@@ -180,7 +180,10 @@ class System(ABC):
 
     def same_point(self, first: Node, second: Node) -> bool:
         """Whether two special points are one. Along its curve a point is less sharply placed than in its parameters."""
-        return first.kind == second.kind and length(first.fingerprint - second.fingerprint) < self.resolution / 10
+        near = self.resolution / 10
+        if first.kind != second.kind or abs(first.fingerprint.item(-1) - second.fingerprint.item(-1)) > near:
+            return False
+        return length(first.fingerprint - second.fingerprint) < near
 
     def obstacle(self, node: Node) -> str:
         """Why no step can be taken from this node."""

@@ -13,6 +13,7 @@ from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.cycle import Cycle
 from bifurc.equilibria.family import Equilibria
 from bifurc.equilibria.search import newton
+from bifurc.model.eigenvalues import eigenvalues
 from bifurc.results.values import Point
 
 SETTLED = 1e-7  # dp/d(log T), as a share of p or its range, below which p has reached a homoclinic value
@@ -145,7 +146,7 @@ def _is_linear(cycle: Cycle, saddle: Array, x: Array) -> bool:
     """Whether x is where the saddle's linearisation holds. A state that spans decades can seem near it and not be."""
     field = cycle.frame.field
     there, here = (field.jet(cycle.frame.z(point, cycle.u))[:, 1 : 1 + field.n] for point in (saddle, x))
-    first, second = (np.sort(np.abs(np.linalg.eigvals(matrix))) for matrix in (there, here))
+    first, second = (np.sort(np.abs(eigenvalues(matrix))) for matrix in (there, here))
     return bool(np.all(np.abs(first - second) <= LINEAR * (first + np.median(first))))
 
 

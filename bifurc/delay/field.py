@@ -116,7 +116,8 @@ class DelayField(VectorField):
         return self._forms[order](np.hstack([np.broadcast_to(at, (len(directions), len(at))), directions]))
 
     def _lagged_native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
-        return compile_table(self._lagged_translation, [*self._inputs, *self._pasts, *extra], expressions)
+        inputs = [*self._inputs, *self._pasts, *extra]
+        return compile_table(self._lagged_translation, inputs, expressions, seldom=bool(extra))
 
     def _compiled(self, meanings: dict[sp.Basic, Any]) -> None:
         equations = self._forcing.equations

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.model.eigenvalues import eigenvalues
+from bifurc.model.eigenvalues import SMALL, eigenvalues
 from bifurc.model.field import VectorField
 
 PROBES = 10.0 ** np.arange(-10, 10.5, 0.5)
@@ -58,23 +58,24 @@ def _reach(field: VectorField, z: Array) -> Array:
     base = eigenvalues(field.jet(z)[:, 1 : 1 + n])
     sizes = np.abs(base) + np.median(np.abs(base))
 
-    def felt(shift: Array) -> bool:
-        for side in (1, -1):
-            gaps = np.abs(eigenvalues(field.jet(z + side * shift)[:, 1 : 1 + n])[:, None] - base) / sizes
-            if not max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) <= FELT:
-                return True
-        return False
+    def felt(shifts: Array) -> Array:
+        moved = eigenvalues(field.jet(z + np.array([shifts, -shifts]))[..., 1 : 1 + n])
+        gaps = np.abs(moved[..., None] - base) / sizes
+        return ~(np.maximum(gaps.min(axis=-2).max(axis=-1), gaps.min(axis=-1).max(axis=-1)) <= FELT).all(axis=0)
 
     if not np.all(sizes > 0):
         return np.full(n, np.inf)
     directions = np.eye(n, len(z)) if n <= PROBED_STATES else np.eye(n, len(z)).sum(axis=0, keepdims=True)
-    reach = []
-    for direction in directions:
-        # A bounded nonlinearity may look the same far away, so go outward by whole decades and stop at the first.
-        coarse = PROBES[:: 2 if n <= PROBED_STATES else 4]
-        first = next((probe for probe in coarse if felt(probe * direction)), np.inf)
-        reach.append(first / 10**0.5 if first < np.inf and felt(first / 10**0.5 * direction) else first)
-    return np.broadcast_to(np.where(np.array(reach) > PROBES[0], reach, np.inf), n)
+    reach = np.full(len(directions), np.inf)
+    # A bounded nonlinearity may look the same far away, so go outward by whole decades and stop at the first.
+    coarse = PROBES[:: 2 if n <= PROBED_STATES else 4]
+    for probes in np.array_split(coarse, 2 if n <= SMALL else len(coarse)):
+        if len(waiting := np.flatnonzero(reach == np.inf)):
+            found = felt(probes[:, None, None] * directions[waiting])
+            reach[waiting] = np.where(found, probes[:, None], np.inf).min(axis=0)
+    if len(known := np.flatnonzero(reach < np.inf)):
+        reach[known[felt(reach[known, None] / 10**0.5 * directions[known])]] /= 10**0.5
+    return np.broadcast_to(np.where(reach > PROBES[0], reach, np.inf), n)
 
 
 def _inherit(field: VectorField, z: Array, scale: Array, settled: Array) -> Array:

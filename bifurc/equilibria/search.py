@@ -43,8 +43,7 @@ def scattered(
     for column, index in enumerate(field.kept):
         if box := field.model.ranges.get(field.model.states[index]):
             states[:, column] = random.uniform(*box, len(states))
-    allowed = (x for x in states if field.margin(field.arguments(x, parameters), scale) >= 0)
-    return np.array([x for x, _ in zip(allowed, range(count), strict=False)]).reshape(-1, field.n)
+    return states[field.margins(field.arguments(states, parameters), scale) >= 0][:count]
 
 
 def find_equilibria(

@@ -36,12 +36,15 @@ def interpreting() -> Iterator[None]:
 class Compiled:
     """An array of expressions as native code. Calling it evaluates them at one row of inputs, or at each of many.
 
+    Args:
+        seldom: whether to compile in a third of the time, to code that runs at half the speed.
+
     Attributes:
         handle: (function address, closure address), for `bifurc.native.call`. It dangles once this object is
             collected, so hold the object for as long as a kernel has the handle.
     """
 
-    def __init__(self, inputs: Sequence[Any], outputs: Any, *, llvm: bool = se.have_llvm) -> None:
+    def __init__(self, inputs: Sequence[Any], outputs: Any, *, llvm: bool = se.have_llvm, seldom: bool = False) -> None:
         table = np.array(outputs, dtype=object)
         self.shape, self._width = table.shape, len(inputs)
         flat = table.ravel().tolist() or [0]
@@ -52,7 +55,7 @@ class Compiled:
             self._places = np.arange(self._size)
         entries = [se.sympify(flat[index]) for index in self._places]
         if _INTERPRETING.get() or llvm:
-            level = 3 if len(entries) < MANY else 0
+            level = 0 if seldom or len(entries) >= MANY else 3
             options = {"backend": "lambda"} if _INTERPRETING.get() else {"backend": "llvm", "opt_level": level}
             self._owner = se.Lambdify(list(inputs), entries, cse=True, **options)
             function, closure = self._owner.as_ctypes()

@@ -39,11 +39,13 @@ def directional(terms: list[Any], variables: Sequence[Any], order: int) -> tuple
     return terms, list(v.values())
 
 
-def compile_table(translation: Translation, inputs: Sequence[Any], expressions: Any) -> Compiled:
+def compile_table(
+    translation: Translation, inputs: Sequence[Any], expressions: Any, *, seldom: bool = False
+) -> Compiled:
     """Compile a list, or a list of lists, of translated expressions and their derivatives."""
     nested = isinstance(expressions[0], list)
     rows = expressions if nested else [expressions]
     table = np.empty((len(rows), len(rows[0])), dtype=object)
     for index, row in enumerate(rows):
         table[index] = np.fromiter((entry if entry is ZERO else translation.thaw(entry) for entry in row), object)
-    return Compiled(inputs, table if nested else table[0])
+    return Compiled(inputs, table if nested else table[0], seldom=seldom)

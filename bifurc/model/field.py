@@ -18,7 +18,7 @@ from bifurc.model.derivatives import compile_table, directional, gradients, jets
 from bifurc.model.eigenvalue_kernels import jacobian_eigenvalues
 from bifurc.model.eigenvalues import SMALL, eigenvalues
 from bifurc.model.forcing import PHASE, forcing_of
-from bifurc.model.kernels import least_margin
+from bifurc.model.kernels import lower_margins
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.model.translation import Translation
@@ -191,10 +191,15 @@ class VectorField:
 
     def margin(self, z: Array, scale: Array) -> float:
         """The scaled distance of the worst of the points z from the edge of the domain; negative outside it."""
-        if not self.model.domain:
-            return np.inf
-        points = np.ascontiguousarray(z, dtype=float).reshape(-1, len(self._inputs))
-        return float(least_margin(self._domain.handle, len(self.model.domain), points, scale)) + DOMAIN_SLACK
+        return float(self.margins(z.reshape(-1, z.shape[-1]), scale).min()) if self.model.domain else np.inf
+
+    def margins(self, z: Array, scale: Array) -> Array:
+        """The same for each row of z."""
+        found = np.full(len(z), np.inf)
+        if self.model.domain:
+            points = np.ascontiguousarray(z, dtype=float).reshape(len(z), len(self._inputs))
+            lower_margins(self._domain.handle, len(self.model.domain), points, scale, found)
+        return found + DOMAIN_SLACK
 
     @cached_property
     def _domain(self) -> Compiled:
@@ -208,7 +213,8 @@ class VectorField:
         return self._native(gradients(slopes, variables), w)
 
     def _native(self, expressions: Any, extra: Sequence[Any] = ()) -> Compiled:
-        return compile_table(self._translation, [*self._inputs, *extra], expressions)
+        """Tables with further inputs are the higher derivatives, of which a step needs only a few values."""
+        return compile_table(self._translation, [*self._inputs, *extra], expressions, seldom=bool(extra))
 
     def _compile(self, laws: list[Law]) -> None:
         states = self.model.states

@@ -81,9 +81,9 @@ def triangularise(matrix: Array, columns: int) -> None:
 
 
 @kernel
-def least_margin(handle: tuple[int, int], bounds: int, points: Array, scale: Array) -> float:
-    """The least of b/|∇b scale| over the points, and over the functions b whose jets a compiled table has."""
-    table, least = np.empty((bounds, 1 + len(scale))), math.inf
+def lower_margins(handle: tuple[int, int], bounds: int, points: Array, scale: Array, margins: Array) -> None:
+    """Lower each point's margin to b/|∇b scale|, for each of the functions b whose jets a compiled table has."""
+    table = np.empty((bounds, 1 + len(scale)))
     for row in range(len(points)):
         call(handle, table, points[row])
         for bound in range(bounds):
@@ -92,7 +92,18 @@ def least_margin(handle: tuple[int, int], bounds: int, points: Array, scale: Arr
                 slope = table[bound, 1 + j] * scale[j]
                 square += 0.0 if math.isnan(slope) else slope * slope
             room = table[bound, 0] / (math.sqrt(square) if square > 0 else 1.0)
-            if math.isnan(room):
-                return math.nan
-            least = min(least, room)
-    return least
+            if room < margins[row] or math.isnan(room):
+                margins[row] = room
+
+
+@kernel
+def bounds_of(x: Array) -> Array:
+    """The least and the greatest entry of each column; NaN if it has one. NumPy takes ten times as long on few."""
+    found = np.empty((2, x.shape[1]))
+    for column in range(x.shape[1]):
+        low, high, total = math.inf, -math.inf, 0.0
+        for row in range(len(x)):
+            value = x[row, column]
+            low, high, total = min(low, value), max(high, value), total + math.isnan(value)
+        found[0, column], found[1, column] = (math.nan, math.nan) if total else (low, high)
+    return found

@@ -45,7 +45,8 @@ class Network(Model):
         self.ordinary = real_equations(equations or {})
         self.kicks = {name_of(key): _staircase(total, name_of(key)) for key, total in (kicks or {}).items()}
         self.averaged = {x: rate + mean_rate(self.kicks.get(x, sp.S.Zero)) for x, rate in self.ordinary.items()}
-        discs = [symbol(x) ** 2 + symbol(y) ** 2 <= 1 for x, y in (each.states for each in self.populations)]
+        squares = [symbol(x) ** 2 + symbol(y) ** 2 for x, y in (each.states for each in self.populations)]
+        discs = [sp.Le(square, 1, evaluate=False) for square in squares]  # SymPy is slow to find it undecidable
         others = [real_expression(bound, "The domain") for bound in settings.pop("domain", ())]
         self._obstacle: str | None = None  # Model checks the names in the equations, whether or not they hold
         super().__init__(self._reduction(), parameters, domain=dict.fromkeys([*discs, *others]), **settings)

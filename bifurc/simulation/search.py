@@ -7,7 +7,8 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.model.field import VectorField
-from bifurc.simulation.search_kernels import integrate
+from bifurc.model.kernels import bounds_of
+from bifurc.simulation.search_kernels import closing_gap, integrate
 
 ROUNDS = (300, 600, 1200, 2400, 4800, 9600)  # steps; each round goes on where the last one stopped
 RETURN = 0.02  # an orbit that returns within this share of its swing may be near a cycle
@@ -26,11 +27,17 @@ class Loop:
     turns: int
 
     def resembles(self, other: "Loop", angles: Array, share: float = RETURN) -> bool:
-        x, y = _on_circles(self.x, angles), _on_circles(other.x, angles)
-        swing, gaps = np.ptp(x, axis=0), np.abs(x.max(axis=0) - y.max(axis=0)) + np.abs(x.min(axis=0) - y.min(axis=0))
-        ratio = (self.t[-1] - self.t[0]) / (other.t[-1] - other.t[0])
-        same_way = np.all(np.abs(self.x[-1] - self.x[0] - other.x[-1] + other.x[0])[angles] < np.pi)
-        return bool(abs(ratio - 1) < share and same_way and np.all(gaps <= 2 * share * swing + 1e-6 * swing.max()))
+        if not abs((self.t[-1] - self.t[0]) / (other.t[-1] - other.t[0]) - 1) < share:
+            return False
+        own, others = (bounds_of(np.ascontiguousarray(_on_circles(loop.x, angles))) for loop in (self, other))
+        swing, gaps = own[1] - own[0], np.abs(own - others).sum(axis=0)
+        same_way = (np.abs(self.x[-1] - self.x[0] - other.x[-1] + other.x[0])[angles] < np.pi).all()
+        return bool(same_way and (gaps <= 2 * share * swing + 1e-6 * swing.max()).all())
+
+
+def _swing(x: Array) -> Array:
+    bounds = bounds_of(np.ascontiguousarray(x))
+    return bounds[1] - bounds[0]
 
 
 def _on_circles(x: Array, angles: Array) -> Array:
@@ -58,7 +65,7 @@ def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> I
         z = field.arguments(x[filled - 1], parameters)
         if filled < size or field.margin(z, scale) < -RETURN:
             return
-        if not period and np.all(np.ptp(x[size // 4 :], axis=0) < AT_REST * scale):
+        if not period and (_swing(x[size // 4 :]) < AT_REST * scale).all():
             return
         yield t, x
         now, step = t[-1], t[-1] - t[-2]
@@ -66,14 +73,14 @@ def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> I
 
 def loops(t: Array, x: Array, scale: Array, angles: Array, period: float) -> list[Loop]:
     """The shortest loop at the end of a run that nearly closes, and a longer one if that closes far better."""
-    y, scale = _on_circles(x, angles), np.append(scale, scale[angles])
+    t, y = np.ascontiguousarray(t), np.ascontiguousarray(_on_circles(x, angles))
+    scale = np.append(scale, scale[angles])
     found, best = [], RETURN
     for start, end, turns in _forced_returns(t, period) if period else _free_returns(t, y, scale):
-        inner = _between(t, y, start, end)[1]
-        swing = np.ptp(inner, axis=0) / scale
-        gap = float(np.max(np.abs(inner[-1] - inner[0]) / scale / (swing + 0.01 * swing.max() + 1e-12)))
-        if gap < best and (period or len(inner) > 8):
-            times, states = _between(t, x, start, end)
+        if not (gap := closing_gap(t, y, scale, float(start), float(end))) < best:
+            continue
+        times, states = _between(t, x, start, end)
+        if period or len(times) > 8:
             found.append(Loop(times - start, states, turns))
             best = gap / 4
     return found[:2]
@@ -89,7 +96,7 @@ def _forced_returns(t: Array, period: float) -> Iterator[tuple[float, float, int
 def _free_returns(t: Array, x: Array, scale: Array) -> Iterator[tuple[float, float, int]]:
     """Look back from a late, long step for earlier passages through the plane normal to it."""
     late = len(t) - max(2, len(t) // 16)
-    sizes = np.ptp(x[len(t) // 2 :], axis=0) + 1e-6 * scale
+    sizes = _swing(x[len(t) // 2 :]) + 1e-6 * scale
     last = late + int(np.argmax(np.abs(np.diff(x[late:], axis=0) / sizes).sum(axis=1)))
     height = (x[:last] - x[last]) @ ((x[last + 1] - x[last - 1]) / sizes**2)
     for row in np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))[::-1][:32]:

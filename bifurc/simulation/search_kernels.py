@@ -79,3 +79,29 @@ def integrate(
                 break
         step = min(longest, step * (min(4.0, max(0.2, 0.8 * error ** (-1 / 6))) if math.isfinite(error) else 0.2))
     return filled
+
+
+@kernel
+def closing_gap(t: Array, x: Array, scale: Array, start: float, end: float) -> float:
+    """How far the orbit at `end` is from where it was at `start`, as a share of its swing between the two."""
+    n, first = len(scale), 0
+    while first < len(t) - 2 and t[first + 1] <= start:
+        first += 1
+    last = first
+    while last < len(t) - 2 and t[last + 1] < end:
+        last += 1
+    early, late = (start - t[first]) / (t[first + 1] - t[first]), (end - t[last]) / (t[last + 1] - t[last])
+    swings, gaps, widest, worst = np.empty(n), np.empty(n), 0.0, 0.0
+    for a in range(n):
+        left = x[first, a] + early * (x[first + 1, a] - x[first, a])
+        reached = x[last, a] + late * (x[last + 1, a] - x[last, a])
+        low, high = min(left, reached), max(left, reached)
+        for row in range(first + 1, last + 1):
+            low, high = min(low, x[row, a]), max(high, x[row, a])
+        swings[a], gaps[a] = (high - low) / scale[a], abs(reached - left) / scale[a]
+        widest = max(widest, swings[a])
+        if not math.isfinite(gaps[a]):
+            return math.inf
+    for a in range(n):
+        worst = max(worst, gaps[a] / (swings[a] + 0.01 * widest + 1e-12))
+    return worst
