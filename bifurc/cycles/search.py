@@ -10,10 +10,10 @@ from bifurc.continuation.system import Node
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.starts import from_samples
 from bifurc.delay.field import DelayField
-from bifurc.delay.search import runs as delayed_runs
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.normal_forms import Expansion
 from bifurc.equilibria.search import scattered
+from bifurc.simulation.delayed_search import runs as delayed_runs
 from bifurc.simulation.search import Loop, forcing_period, loops, runs
 
 SCATTERED = 8

@@ -8,8 +8,8 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.delay.field import DelayField
-from bifurc.delay.search_kernels import march
 from bifurc.equilibria.frame import Frame
+from bifurc.simulation.delayed_search_kernels import march
 from bifurc.simulation.search import FIRST_STEP, STEPS_PER_TURN, forcing_period
 from bifurc.simulation.search_kernels import integrate
 

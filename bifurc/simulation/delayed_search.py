@@ -6,7 +6,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.delay.field import DelayField
-from bifurc.delay.search_kernels import march
+from bifurc.simulation.delayed_search_kernels import march
 from bifurc.simulation.search import AT_REST, STEPS_PER_TURN, forcing_period
 
 ROUNDS = (1000, 2000, 4000, 8000, 16000)
