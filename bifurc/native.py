@@ -67,19 +67,19 @@ def _load_lightly(compiled: Any) -> None:
 
     Kernels need only its allocator. This reaches into Numba, so where that has changed, its own way stays.
     """
-    cache = getattr(compiled, "_cache", None)
-    if not hasattr(cache, "_load_overload"):
+    store: Any = getattr(compiled, "_cache", None)
+    if not hasattr(store, "_load_overload"):
         return
-    usual = cache.load_overload
+    usual = store.load_overload
 
     def load(signature: Any, context: Any) -> Any:
         with suppress(Exception):
             rtsys.initialize(context)
-            if (found := cache._load_overload(signature, context)) is not None:
+            if (found := store._load_overload(signature, context)) is not None:
                 return found
         return usual(signature, context)
 
-    cache.load_overload = load
+    store.load_overload = load
 
 
 @intrinsic
