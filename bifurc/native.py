@@ -13,8 +13,12 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba.core import event, types
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
+from numba.core.typed_passes import NativeLowering
+from numba.extending import intrinsic, register_jitable
 from platformdirs import user_cache_dir
 
 _IMPORT = re.compile(rb"^from bifurc\.([\w.]+) import", re.MULTILINE)
@@ -39,14 +43,44 @@ def _cache_folder(file: str) -> str:
     return str(root / "bifurc" / source_hash(Path(file), Path(__file__).parent))
 
 
+class _CompactLower(Lower):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.function.attributes.add("optsize")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _CompactLowering(NativeLowering):
+    _name, lowering_class = "bifurc_compact_lowering", _CompactLower
+
+
+class _CompactCompiler(CompilerBase):
+    """Leave loops rolled. They are a few states long, so unrolling gains nothing, and it doubles the compilation."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [(_CompactLowering if step is NativeLowering else step, why) for step, why in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
+
+
 def inner(function: Callable[..., Any]) -> Any:
-    """A part of other kernels, which Python must not call. It is compiled into them, and in half the time."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    """A part of other kernels. It is compiled into them, in half the time that a kernel of its own would take."""
+    return register_jitable(forceinline=True, pipeline_class=_CompactCompiler, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, with IEEE division, and keep the code on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    return _kept(function, pipeline_class=_CompactCompiler)
+
+
+def bulk_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel with long loops, such as over an ensemble, which are worth unrolling and vectorising."""
+    return _kept(function)
+
+
+def _kept(function: Callable[..., Any], **options: Any) -> Any:
+    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     folder = _cache_folder(function.__code__.co_filename)
     config: Any = numba.config
     with _DECORATING:

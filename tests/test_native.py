@@ -40,3 +40,10 @@ def test_a_kernel_is_compiled_once_per_machine_and_says_so(tmp_path):
     assert first.stdout == second.stdout == "9.0\n"
     assert "Compiling" in first.stderr
     assert second.stderr == ""
+
+
+def test_a_kernel_is_loaded_without_scipy():
+    script = "import sys, numpy; from bifurc.model.eigenvalues import eigenvalues\n"
+    script += "print(eigenvalues(numpy.diag([1.0, 2.0])).real, 'scipy.linalg' in sys.modules)"
+    outputs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert outputs[-1] == "[2. 1.] False\n"

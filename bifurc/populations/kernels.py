@@ -21,7 +21,7 @@ from numba import uint64
 from numba.extending import intrinsic
 
 from bifurc.arrays import Array
-from bifurc.native import kernel
+from bifurc.native import bulk_kernel
 
 BLOCK = 4096
 SUMS = 6  # of X = u²/|ζ|² and Y = uv/|ζ|²: X, Y, Y² and XY half a step ahead, then X and Y now
@@ -64,12 +64,12 @@ def _inlined(function: Any) -> Any:
     """A kernel that is copied into its callers. Otherwise a process that has just compiled it calls one copy, and a
     process that loads it from the cache another, and the two may order their sums differently.
     """
-    compiled = kernel(function)
+    compiled = bulk_kernel(function)
     getattr(compiled, "targetoptions", {})["forceinline"] = True
     return compiled
 
 
-@kernel
+@bulk_kernel
 def place(crowd: Crowd, row: int, even: Array, mean: complex) -> None:
     """Map evenly spread ζ to the Poisson kernel with this mean field, which is the Ott–Antonsen state."""
     for k in range(len(even)):
@@ -77,7 +77,7 @@ def place(crowd: Crowd, row: int, even: Array, mean: complex) -> None:
         crowd.u[row, k], crowd.v[row, k], crowd.half[row, k] = moved.real, moved.imag, 0.0
 
 
-@kernel
+@bulk_kernel
 def point(u: float, v: float, half: float) -> complex:
     """The z of one oscillator, now."""
     p, q = np.float64(u + half * v), np.float64(v - half * u)

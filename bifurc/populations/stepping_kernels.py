@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.native import call, kernel
+from bifurc.native import bulk_kernel, call
 from bifurc.populations.kernels import CENTRE, DONE, LOOK, NOISE, RESCALE, RETIME, STEP, WIDTH, Crowd, act, point
 
 MARGIN = 1.2  # a new step is this much shorter than it may be, since each change costs as much as several steps
@@ -48,7 +48,7 @@ class Plan(NamedTuple):
     points: Array
 
 
-@kernel
+@bulk_kernel
 def drive(handle: tuple[int, int], plan: Plan, crowd: Crowd, passes: int) -> bool:
     """Make up to this many passes on one thread. Return whether the run is over."""
     clock, blocks = plan.clock[0], crowd.sums.shape[0] * crowd.sums.shape[1]
@@ -60,7 +60,7 @@ def drive(handle: tuple[int, int], plan: Plan, crowd: Crowd, passes: int) -> boo
     return False
 
 
-@kernel
+@bulk_kernel
 def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
     """Say which pass comes next. The clock and the further states then already stand at its end."""
     clock, count = plan.clock[0], len(crowd.laws)
@@ -100,7 +100,7 @@ def direct(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> int:
     return order if clock.steps % UNSCALED else order + RESCALE
 
 
-@kernel
+@bulk_kernel
 def _gather(crowd: Crowd, moments: Array, dt: float) -> None:
     """z = 2X − 1 + 2iY, and z² = 1 − 8Y² + i (8XY − 4Y). Mean z now is up to date only after a LOOK."""
     for row in range(len(moments)):
@@ -115,7 +115,7 @@ def _gather(crowd: Crowd, moments: Array, dt: float) -> None:
         moments[row, 2] = (1 + share * (8 * second - 4j * ahead.imag)) * fading**4
 
 
-@kernel
+@bulk_kernel
 def _load(plan: Plan, column: int, t: float) -> None:
     count = len(plan.moments)
     for row in range(count):
@@ -125,7 +125,7 @@ def _load(plan: Plan, column: int, t: float) -> None:
     plan.inputs[2 * count + len(plan.further)] = t
 
 
-@kernel
+@bulk_kernel
 def _record(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> None:
     clock, size, further = plan.clock[0], plan.states.shape[1], len(plan.further)
     _load(plan, 0, clock.t)
@@ -141,7 +141,7 @@ def _record(handle: tuple[int, int], plan: Plan, crowd: Crowd) -> None:
     clock.sample += 1
 
 
-@kernel
+@bulk_kernel
 def _next_stop(plan: Plan, crowd: Crowd) -> Any:
     """The next sample or edge. What set the pace before an edge may be over, so the step is then chosen afresh."""
     clock = plan.clock[0]
@@ -159,12 +159,12 @@ def _next_stop(plan: Plan, crowd: Crowd) -> Any:
     return sample
 
 
-@kernel
+@bulk_kernel
 def _own_pace(crowd: Crowd, row: int) -> Any:
     return abs(crowd.laws[row, CENTRE]) + crowd.laws[row, WIDTH] + crowd.laws[row, NOISE]
 
 
-@kernel
+@bulk_kernel
 def _midpoint(handle: tuple[int, int], plan: Plan, crowd: Crowd, h: float) -> Any:
     """Leave in rates[1] the fields half-way through the Möbius map, and return the fastest rate that is in play.
 

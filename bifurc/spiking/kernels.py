@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.native import kernel
+from bifurc.native import bulk_kernel
 
 PADDING = 8  # the cells are filled up with idle ones to a whole number of vectors
 LARGEST_TURN = 0.5  # radians in one step; beyond it a cell's spike is not resolved
@@ -72,7 +72,7 @@ class Tape(NamedTuple):
 EVENTS, SPIKES, COARSE = range(3)
 
 
-@kernel
+@bulk_kernel
 def polynomial(coefficients: tuple[float, ...], x: float) -> float:
     total = 0.0
     for index in range(len(coefficients)):
@@ -80,7 +80,7 @@ def polynomial(coefficients: tuple[float, ...], x: float) -> float:
     return total
 
 
-@kernel
+@bulk_kernel
 def decayed(x: float) -> float:
     """e^(−x) for x ≥ 0, to 1e-13 of itself, or to 1e-26."""
     value = polynomial(_DECAY, min(x, LARGEST_EXPONENT) / 2**SQUARINGS)
@@ -89,13 +89,13 @@ def decayed(x: float) -> float:
     return value
 
 
-@kernel
+@bulk_kernel
 def members(borders: Array, population: int) -> range:
     """Unsigned, since a test for negative indices would keep the loop from being vectorised."""
     return range(np.uint64(borders[population]), np.uint64(borders[population + 1]))
 
 
-@kernel
+@bulk_kernel
 def advance(
     cells: Cells, tape: Tape, inputs: Array, tableau: Array, start: float, dt: float, first: int, last: int
 ) -> int:

@@ -1,5 +1,6 @@
 """Runs of one model at many parameter values, with one compilation."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
@@ -23,6 +24,7 @@ from bifurc.sweeps.kernels import integrate, peaks
 
 RTOL = 1e-9
 FEWEST_STEPS = 500
+GENERIC = math.e / 3  # a value at which nothing cancels
 MOST_STEPS, MOST_VALUES = 500_000, 5_000_000  # by then the stiff solver would have been as quick
 _EDGELESS = (sp.Symbol, sp.Add, sp.Mul, sp.Piecewise, sp.Tuple, sp.sin, sp.cos)
 
@@ -44,7 +46,7 @@ class Flow:
         self._t = np.empty(min(MOST_STEPS, MOST_VALUES // len(teeth)))
         self._x = np.empty((len(self._t), len(teeth)))
         # A varied parameter that is 0 by default must not hide the pulse or the input that it multiplies.
-        generic = {name: value or np.e / 3 for name, value in model.parameters.items() if name in setup.varied}
+        generic = {name: value or GENERIC for name, value in model.parameters.items() if name in setup.varied}
         self._driven = self._driven.with_values(generic)
         try:
             self._system: System | None = System(self._driven)

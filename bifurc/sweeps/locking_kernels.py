@@ -12,7 +12,7 @@ import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.native import kernel
+from bifurc.native import bulk_kernel
 from bifurc.populations.kernels import DONE, Crowd, _plus, act
 from bifurc.populations.stepping_kernels import Plan, direct
 
@@ -29,7 +29,7 @@ SINE = _in_squares(lambda x: np.sin(2 * np.pi * x) / x, 0.5, 6)
 UNITS = 2.0**26  # in 1. Whole numbers of them add exactly, in whichever order the compiler chooses.
 
 
-@kernel
+@bulk_kernel
 def drive_and_watch(handle: tuple[int, int], plan: Plan, crowd: Crowd, passes: int, rows: Array, sli: Array) -> bool:
     """As `drive`, and fill sli[sample, row] for the populations in `rows`."""
     clock, blocks = plan.clock[0], crowd.sums.shape[0] * crowd.sums.shape[1]
@@ -46,7 +46,7 @@ def drive_and_watch(handle: tuple[int, int], plan: Plan, crowd: Crowd, passes: i
     return False
 
 
-@kernel
+@bulk_kernel
 def printed_sli(u: Array, v: Array, half: Array, centre: float) -> float:
     """φ is in radians, and within half a turn of `centre`. The arrays are a population's, as `Crowd` has them."""
     cos, sin = math.cos(centre / 2), math.sin(centre / 2)
@@ -62,7 +62,7 @@ def printed_sli(u: Array, v: Array, half: Array, centre: float) -> float:
     return math.hypot(real, imaginary) / (UNITS * len(u))
 
 
-@kernel
+@bulk_kernel
 def _horner(coefficients: tuple[float, ...], x: float) -> float:
     total = 0.0
     for coefficient in coefficients:
