@@ -1,7 +1,7 @@
 """Trace the branch through each seed in one parameter, and every branch that leaves those."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from bifurc.analysis.departures import collapsed_onto, departures
 from bifurc.analysis.doubts import Doubts
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, Walk, same_point
 from bifurc.continuation.box import AT_EDGE
@@ -28,7 +29,6 @@ FEWEST_SOLVES = 200  # cycles are not started unless the budget allows this many
 RESERVE = 0.35  # the share of the budget that switching among cycles leaves for the search by simulation
 BESIDE = 0.02
 UNSTABLE = 1.01  # a multiplier beyond this is not the critical one
-Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,11 @@ from itertools import takewhile
 import numpy as np
 
 from bifurc.analysis import curve_starts
-from bifurc.analysis.branching import UNSTABLE, Branching, Progress
+from bifurc.analysis.branching import UNSTABLE, Branching
 from bifurc.analysis.doubts import Doubts
 from bifurc.analysis.setting import sample_values
 from bifurc.analysis.survey import Survey
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.continuation.atlas import Atlas, Trace, Walk
 from bifurc.continuation.jobs import Job, Runner

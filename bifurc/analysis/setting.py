@@ -1,5 +1,7 @@
 """Prepare a model for continuation: compile it, and find the size of its states."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bifurc.arrays import Array
@@ -80,13 +82,18 @@ def _far_and_wide(field: VectorField, guesses: Array) -> list[Array]:
 
 def _finite_guesses(field: VectorField, parameters: Array) -> Array:
     """For each row of parameters a point z at which the equations have a value: the initial state, if it is one."""
-    points = []
-    for values in parameters:
-        size = np.where(field.guess == 0, 1, np.abs(field.guess))
-        candidates = field.arguments(np.vstack([field.guess, scattered(field, values, size, 40, 0)]), values)
-        points += [next((z for z in candidates if np.isfinite(field.jet(z)[:, : 1 + field.n]).all()), None)]
+    size = np.where(field.guess == 0, 1, np.abs(field.guess))
+
+    def candidates(values: Array) -> Iterator[Array]:
+        yield field.arguments(field.guess, values)
+        yield from field.arguments(scattered(field, values, size, 40, 0), values)
+
+    def finite_rows(z: Array) -> Array:
+        return np.asarray(np.isfinite(field.jet(z)[:, : 1 + field.n]).all(axis=1))
+
+    points = [next((z for z in candidates(values) if finite_rows(z).all()), None) for values in parameters]
     if not any(z is not None for z in points):
-        row = int(np.argmin(np.isfinite(field.jet(candidates[0])[:, : 1 + field.n]).all(axis=1)))
+        row = int(np.argmin(finite_rows(next(candidates(parameters[-1])))))
         raise InputError(
             f"The equation for {field.model.states[field.kept[row]]} is NaN or infinite at the initial state and at "
             "every state tried near it. Look for a root or logarithm of a negative number, or give an initial state."

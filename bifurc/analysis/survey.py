@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from bifurc.analysis.branching import DEEPEST, RESERVE, Branching, Progress
+from bifurc.analysis.branching import DEEPEST, RESERVE, Branching
 from bifurc.analysis.doubts import Doubts
+from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.continuation.jobs import Job, Runner
 from bifurc.continuation.system import Node

@@ -90,11 +90,11 @@ class Atlas:
         trace.reverse()
         return trace
 
-    def one_way(self, start: Node, origin: str, step: float = FIRST_STEP) -> Trace:
+    def one_way(self, start: Node, origin: str) -> Trace:
         """Trace the curve that leaves a special point of the kind `origin`, from a node beside it."""
         trace = Trace([start], [origin, "budget"])
         self.traces.append(trace)
-        self._extend(trace, self._steps(start, step))
+        self._extend(trace, self._steps(start))
         return trace
 
     def resume(self) -> Trace | None:
@@ -152,7 +152,7 @@ class Atlas:
             targets = [(trace, 0, other_end)] * (away and count > 2) + [
                 (other, side, other.nodes[-side]) for other, side in loose
             ]
-            meeting = next(((other, side, at) for other, side, node in targets if (at := _on_arcs(node, [arc]))), None)
+            meeting = next(((other, side, at) for other, side, node in targets if (at := _on_arc(node, arc))), None)
             if meeting:
                 events, last = (
                     [event for event in events if arc.position(event) < arc.position(meeting[2])],
@@ -255,6 +255,13 @@ def _separated(arc: Arc, events: list[Node]) -> list[Node]:
 def same_point(first: Node, second: Node) -> bool:
     first, second = first.best or first, second.best or second
     return first.system.kind == second.system.kind and first.system.same_point(first, second)
+
+
+def _on_arc(node: Node, arc: Arc) -> Node | None:
+    """Every step asks this, and nearly always the node is out of reach."""
+    start = arc.before.fingerprint
+    reach = (1 + NEAR_CHORD) * length(arc.after.fingerprint - start) + node.system.sameness
+    return _on_arcs(node, [arc]) if length(node.fingerprint - start) < reach else None
 
 
 def _on_arcs(node: Node, arcs: list[Arc]) -> Node | None:

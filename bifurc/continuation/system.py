@@ -20,7 +20,7 @@ Measure = Callable[["Node"], float]
 
 @dataclass
 class Meter:
-    """The work done so far, in units of about a millisecond. It is counted, not timed, so that results repeat."""
+    """The work done so far, in units of a millisecond or less. It is counted, not timed, so that results repeat."""
 
     spent: float = 0.0
 
@@ -68,7 +68,7 @@ class Node:
         kind: the kind of special point or of edge, if it is one.
         error: the estimated error in a special point's parameters.
         best: the same special point on a finer discretisation.
-        spare: what the corrector's last iteration left over, for `read` to take.
+        spare: what its system has computed along the way and will need again, under names of the system's own.
     """
 
     system: "System"
@@ -77,7 +77,7 @@ class Node:
     kind: str = ""
     error: float = 0.0
     best: "Node | None" = None
-    spare: list[Any] = field(default_factory=list, init=False, repr=False)
+    spare: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def weighted(cls, system: "System", u: Array, tangent: Array, weights: Array) -> "Node":
@@ -141,7 +141,10 @@ class System(ABC):
 
     @abstractmethod
     def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
-        """Solve G' update = -G with normal·update = 0, and G' tangent = 0 with normal·tangent = 1. NaN on failure."""
+        """Solve G' update = -G with normal·update = 0, and G' tangent = 0 with normal·tangent = 1. NaN on failure.
+
+        The tangent counts only where the update is short enough to end the iteration.
+        """
 
     @abstractmethod
     def read(self, node: Node) -> Reading:

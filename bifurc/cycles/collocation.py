@@ -46,9 +46,10 @@ class Periodic(Adaptive):
 
     def collapses(self, node: Node) -> dict[str, tuple[float, float]]:
         """Each of `Cycle.collapses` that is near, with its slope along the curve."""
-        if self._collapses[0] is not node:
-            self._collapses = node, self._near_collapses(node)
-        return self._collapses[1]
+        known, found = self._collapses
+        if known is None or known.u is not node.u or known.tangent is not node.tangent:
+            self._collapses = node, (found := self._near_collapses(node))
+        return found
 
     def _near_collapses(self, node: Node) -> dict[str, tuple[float, float]]:
         near = {kind: size for kind, size in self.cycle(node.u).collapses.items() if size < NEAR}

@@ -44,7 +44,7 @@ class MultiplierCurve(SurfaceCurve):
         return "GH" if end == "HB" and self.kind == "LPC" else end
 
     def critical(self, multipliers: Array) -> list[int]:
-        return [int(np.argmin(np.abs(multipliers - self.target)))]
+        return [int(np.abs(multipliers - self.target).argmin())]
 
     def monitors(self, node: Node, multipliers: Array, doubt: float) -> list[tuple[float, float]]:
         """Each monitor with its noise."""

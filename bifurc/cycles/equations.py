@@ -105,11 +105,13 @@ class Collocation(Described):
         """Hand on the intervals' transfer matrices, if the last iteration found them at this solution."""
         latest, self._latest = self._latest, None
         if latest and distance(node.weights, node.u, latest[0]) < self.tolerance:
-            node.spare.append(latest[1])
+            node.spare["factors"] = latest[1]
         return node
 
     def multipliers_at(self, node: Node) -> tuple[Array, float]:
-        return floquet.floquet_multipliers(self.cycle(node.u), node.spare.pop() if node.spare else None)
+        if "multipliers" not in node.spare:
+            node.spare["multipliers"] = floquet.floquet_multipliers(self.cycle(node.u), node.spare.pop("factors", None))
+        return node.spare["multipliers"]  # type: ignore[no-any-return]
 
     def fingerprint(self, u: Array) -> Array:
         cycle = self.cycle(u)

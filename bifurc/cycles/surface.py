@@ -1,5 +1,6 @@
 """Curves of cycles in two parameters, as the zeros of one function on the surface of all cycles."""
 
+import math
 from abc import abstractmethod
 from copy import copy
 from typing import Self
@@ -8,12 +9,14 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle
+from bifurc.continuation.kernels import ROUNDING_FLOOR
 from bifurc.continuation.system import Node, length
 from bifurc.cycles.collocation import Periodic
 from bifurc.cycles.mesh import Mesh
 from bifurc.equilibria.frame import Frame
 
 DIFFERENCE = 3e-7  # balances the condition's rounding against its curvature
+UNFINISHED = 10 * ROUNDING_FLOOR  # after an update of so many tolerances Newton goes on, and has no use for a tangent
 
 
 class SurfaceCurve(Periodic):
@@ -25,6 +28,7 @@ class SurfaceCurve(Periodic):
     """
 
     across: Array
+    _latest_across: Array
 
     @abstractmethod
     def condition(self, u: Array) -> float:
@@ -40,12 +44,19 @@ class SurfaceCurve(Periodic):
 
     def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
         update, along, across = self.directions(u, normal)
-        u = u + update
+        u, self._latest_across = u + update, across
         if not np.isfinite(u).all():
             return update, along
         value = self.condition(u)
         steepness = np.float64(self.slope(u, value, across))
-        return update - value / steepness * across, along - self.slope(u, value, along) / steepness * across
+        update = update - value / steepness * across
+        if length(self.weights(u) * update) > UNFINISHED * self.tolerance:
+            return update, along
+        return update, along - self.slope(u, value, along) / steepness * across
+
+    def reached(self, node: Node) -> Node:
+        node.spare["across"] = self._latest_across
+        return super().reached(node)
 
     def start(self, u: Array, across: Array, along: Array) -> Node | None:
         """The point of the curve near u, given rough directions across it and along it."""
@@ -71,11 +82,15 @@ class SurfaceCurve(Periodic):
         return copy(self)
 
     def _turned(self, node: Node) -> Node:
-        system = self.followed(node)
-        across = self.directions(node.u, node.weights**2 * node.tangent)[2]
-        if np.isfinite(across).all():
-            system.across = across / length(node.weights * across)
-        return Node(system, node.u, node.tangent)
+        system, normal = self.followed(node), node.weights**2 * node.tangent
+        across = node.spare["across"] if "across" in node.spare else self.directions(node.u, normal)[2]
+        across = across - (normal @ across) * node.tangent
+        if 0 < (size := length(node.weights * across)) < math.inf:
+            system.across = across / size
+        turned = Node.weighted(system, node.u, node.tangent, node.weights)
+        if "multipliers" in node.spare:
+            turned.spare["multipliers"] = node.spare["multipliers"]
+        return turned
 
     def cost(self) -> float:
         return 2.5 * super().cost()

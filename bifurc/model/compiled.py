@@ -55,7 +55,7 @@ class Compiled:
             self._places = np.arange(self._size)
         entries = [se.sympify(flat[index]) for index in self._places]
         if _INTERPRETING.get() or llvm:
-            level = 0 if seldom or len(entries) >= MANY else 3
+            level = 0 if seldom or len(entries) >= MANY else 1  # higher levels only make loops faster
             options = {"backend": "lambda"} if _INTERPRETING.get() else {"backend": "llvm", "opt_level": level}
             self._owner = se.Lambdify(list(inputs), entries, cse=True, **options)
             function, closure = self._owner.as_ctypes()

@@ -204,7 +204,7 @@ class VectorField:
     @cached_property
     def _domain(self) -> Compiled:
         rooms = [self._translation(bound.gts - bound.lts, "The domain") for bound in self.model.domain]
-        return self._native(jets(rooms, self._inputs[: self.n]))
+        return compile_table(self._translation, self._inputs, jets(rooms, self._inputs[: self.n]), seldom=True)
 
     @cached_property
     def _hessian(self) -> Compiled:

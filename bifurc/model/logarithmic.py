@@ -4,6 +4,8 @@ If x' = x g, a cycle can take x to 1e-50 and back, and how far it falls sets whe
 x itself, while (log x)' = g has no such trouble.
 """
 
+from itertools import takewhile
+
 import numpy as np
 import sympy as sp
 
@@ -28,11 +30,14 @@ def _divided(expression: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
         expression.is_Pow and expression.base == state and expression.exp.is_Integer and expression.exp > 0
     ):
         return expression / state
-    parts = [_divided(part, state) for part in expression.args] if expression.is_Add or expression.is_Mul else []
+    parts = (_divided(part, state) for part in expression.args if expression.is_Add or expression.is_Mul)
     if expression.is_Add:
-        return None if None in parts else sp.Add(*parts)
-    index = next((index for index, part in enumerate(parts) if part is not None), None)
-    return None if index is None else sp.Mul(parts[index], *expression.args[:index], *expression.args[index + 1 :])
+        terms = list(takewhile(lambda part: part is not None, parts))
+        return sp.Add(*terms) if len(terms) == len(expression.args) else None
+    for index, part in enumerate(parts):
+        if part is not None:
+            return sp.Mul(part, *expression.args[:index], *expression.args[index + 1 :])
+    return None
 
 
 def in_logarithms(field: VectorField, rates: dict[int, sp.Expr]) -> VectorField | None:
