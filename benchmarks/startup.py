@@ -12,6 +12,7 @@ from timing import command, duration
 from with_bifurc import COMMAND, LOOP_COMMAND, run_of
 
 QUICK, COMPILATION = 0.3, 30.0  # the targets, in seconds
+LIBRARIES = "numpy, sympy, symengine, numba"  # what any analysis needs: the floor under the row `command`
 
 
 def _line(what: str, seconds: float, target: float | None = None) -> None:
@@ -25,6 +26,10 @@ def start(folder: Path, repeats: int) -> bool:
         "python -c pass": ([sys.executable, "-c", "pass"], None),
         "import bifurc": ([sys.executable, "-c", "import bifurc"], QUICK),
         "bifurc --help": ([*COMMAND, "--help"], QUICK),
+        f"import {LIBRARIES}": (
+            [sys.executable, "-c", f"import gc; gc.disable(); import {LIBRARIES}; gc.freeze()"],
+            None,
+        ),
     }
     for what, (words, target) in programs.items():
         _line(what, min(command(words, folder)[0] for _ in range(1 + repeats)), target)
