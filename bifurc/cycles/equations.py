@@ -67,7 +67,9 @@ class Collocation(Described):
         for index, row in enumerate(rows):
             border[own + index], targets[own + index, 1 + index] = row, 1.0
         if self.field.delayed:
-            border[0, : cycle.x.size] = floquet.delayed().flow_row(cycle)
+            from bifurc.cycles import delayed
+
+            border[0, : cycle.x.size] = delayed.flow_row(cycle)
         else:
             mesh = (cycle.closed, cycle.times, self.mesh.hats, cycle.period, float(self.turns), cycle.sizes)
             local = condense(self.field.jet.handle, self.frame.at(u), self.frame.active, *mesh, border)
@@ -76,7 +78,7 @@ class Collocation(Described):
         if kick is not None:
             targets[:, 0] = 0
         if self.field.delayed:
-            return floquet.delayed().solve(cycle, border, targets, kick)  # type: ignore[no-any-return]
+            return delayed.solve(cycle, border, targets, kick)
         if kick is not None:
             local[:, n:, -1] = kick.normal(size=local[:, n:, -1].shape)
         solutions, factors = np.empty((1 + len(rows), len(u))), np.empty((len(self.mesh), n, n))

@@ -2,8 +2,6 @@
 
 import cmath
 import math
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 
@@ -19,11 +17,6 @@ SAFETY = 3.0
 FLOOR = -25.0  # log|μ| below this is rounding
 
 
-def delayed() -> Any:
-    """The module for delay equations. It needs SciPy, which is slow to import."""
-    return import_module("bifurc.cycles.delayed")
-
-
 def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array, float]:
     """The nontrivial multipliers by falling modulus, and the doubt in their logarithms.
 
@@ -31,7 +24,9 @@ def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array
     """
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
-        return delayed().multipliers(cycle)  # type: ignore[no-any-return]
+        from bifurc.cycles import delayed
+
+        return delayed.multipliers(cycle)
     if n == 1 and not cycle.turns:
         return np.zeros(1, dtype=complex), 0.0  # a lone angle has no direction across its orbit, so it attracts
     if n == 2 and not cycle.turns:

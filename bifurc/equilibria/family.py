@@ -30,11 +30,12 @@ class Equilibria(Steady, Family):
         return settle(self, np.append(x, parameter), np.eye(self.n + 1)[-1])
 
     def newton(self, u: Array, normal: Array) -> tuple[Array, Array]:
-        if sparse := self.field.sparse:
-            jet = sparse.table(self.field.jet, self.z(u))
-            return sparse.solve_bordered(
-                jet[:, self.frame.columns], jet[:, [0]].toarray()[:, 0], normal, self.weights(u)
-            )  # type: ignore[no-any-return]
+        if self.field.sparse:
+            from bifurc.model import sparse
+
+            jet = self.field.sparse_jet(self.z(u))
+            residual = jet[:, [0]].toarray()[:, 0]
+            return sparse.solve_bordered(jet[:, self.frame.columns], residual, normal, self.weights(u))
         jet = self.field.jet(self.z(u))
         return solve_bordered(jet[:, self.frame.columns], jet[:, 0], normal, self.weights(u))
 

@@ -94,9 +94,11 @@ def newton(field: VectorField, z: Array, scale: Array, known: Array | None = Non
     """Move the states in z to an equilibrium. A sparse model goes without deflation, so it may be a known one."""
     if not field.sparse:
         return bool(deflated_newton(field.jet.handle, z, scale, np.empty((0, field.n)) if known is None else known))
+    from bifurc.model import sparse
+
     for _ in range(kernels.ITERATIONS):
-        jet, sizes = field.sparse.table(field.jet, z), scale + np.abs(z[: field.n])
-        update = field.sparse.solve(jet[:, 1 : 1 + field.n].multiply(sizes), -jet[:, [0]].toarray())[:, 0]
+        jet, sizes = field.sparse_jet(z), scale + np.abs(z[: field.n])
+        update = sparse.solve(jet[:, 1 : 1 + field.n].multiply(sizes), -jet[:, [0]].toarray())[:, 0]
         size = np.abs(update).max()
         if not size >= kernels.CONVERGED:
             return bool(size < kernels.CONVERGED)

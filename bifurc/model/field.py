@@ -1,8 +1,7 @@
 """A model's vector field and its derivatives, compiled for given free parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -89,17 +88,25 @@ class VectorField:
         values = np.empty(self.n, dtype=complex)
         if self.n <= SMALL and jacobian_eigenvalues(self.jet.handle, self.jet.checked(z), values):
             return values
-        leading = self._leading(self.sparse.table(self.jet, z)[:, 1 : 1 + self.n]) if self.sparse else None
+        leading = self._leading(self.sparse_jet(z)[:, 1 : 1 + self.n]) if self.sparse else None
         return eigenvalues(self.jet(z)[:, 1 : 1 + self.n]) if leading is None else leading
 
     @cached_property
-    def sparse(self) -> Any:
-        """The module `bifurc.model.sparse` if the model is large and its Jacobian sparse, or else None."""
-        return import_module("bifurc.model.sparse") if self.n >= LARGE and self.jet.density < SPARSE else None
+    def sparse(self) -> bool:
+        """Whether the model is large and its Jacobian sparse."""
+        return self.n >= LARGE and self.jet.density < SPARSE
+
+    def sparse_jet(self, z: Array) -> Any:
+        """`jet(z)` as a sparse matrix."""
+        from bifurc.model.sparse import table
+
+        return table(self.jet, z)
 
     @cached_property
-    def _leading(self) -> Any:
-        return self.sparse.LeadingEigenvalues()
+    def _leading(self) -> Callable[[Any], Array | None]:
+        from bifurc.model.sparse import LeadingEigenvalues
+
+        return LeadingEigenvalues()
 
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         """D^order f(z)[v, ..., v] for each row v of `directions`, which has n entries for each τ[j]."""
@@ -110,12 +117,16 @@ class VectorField:
     @cached_property
     def populations(self) -> dict[int, sp.Expr]:
         """The states x with x' = x g, by their places, each with its g."""
-        return import_module("bifurc.model.logarithmic").per_capita(self)  # type: ignore[no-any-return]
+        from bifurc.model.logarithmic import per_capita
+
+        return per_capita(self)
 
     def in_logarithms(self, places: tuple[int, ...]) -> "VectorField | None":
+        from bifurc.model.logarithmic import in_logarithms
+
         if places not in self._logarithmic:
             rates = {place: self.populations[place] for place in places}
-            self._logarithmic[places] = import_module("bifurc.model.logarithmic").in_logarithms(self, rates)
+            self._logarithmic[places] = in_logarithms(self, rates)
         return self._logarithmic[places]
 
     def logarithms_in(self, field: "VectorField") -> tuple[int, ...]:

@@ -36,9 +36,7 @@ _NONSENSE = (AttributeError, LookupError, TypeError, ValueError)
 def save_result(result: Any, path: str | os.PathLike[str]) -> None:
     """Write a diagram, plane or trajectory with its orbits and its model. The old file stays until all is written."""
     if not isinstance(result, Diagram | Trajectory | CharacteristicRoots | Verification | Panelled):
-        raise InputError(
-            f"Only a diagram, a plane, a trajectory or a delay analysis can be saved, not a {type(result).__name__}."
-        )
+        raise InputError(f"Only the result of an analysis can be saved, not a {type(result).__name__}.")
     packer = Packer()
     index = {"format": FORMAT, "version": _version(), "result": packer.pack(result)}
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
