@@ -89,20 +89,25 @@ class PulseResponse(Panelled):
         shift: Δφ = (T − T0)/T0, where T is the period that holds the stimulus. NaN if no onset followed.
         lasting: the delay that remains once the orbit is back on the cycle, between −1/2 and 1/2. NaN if it does not
             come back, and for a recording.
-        period: T0 for each stimulus.
+        periods: T0 for each stimulus. In a recording they differ.
         model, pulse, duration, onset: what was simulated; None for a recording.
     """
 
     phase: Array = field(repr=False)
     shift: Array = field(repr=False)
     lasting: Array = field(repr=False)
-    period: Array = field(repr=False)
+    periods: Array = field(repr=False)
     model: Model | None = None
     pulse: dict[str, float] | None = None
     duration: float | None = None
     onset: str | None = None
     incomplete: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def period(self) -> float:
+        """T0; for a recording, its mean over the stimuli."""
+        return float(self.periods.mean() if self.model is None else self.periods[0])
 
     def line(self, low: float, high: float) -> tuple[float, float]:
         """The slope and the intercept of the least-squares line through the shifts at phases from `low` to `high`."""
@@ -120,18 +125,20 @@ class PulseResponse(Panelled):
         return draw_shifts(self, ax)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("pulse", "duration", "onset", "period", "phase", "shift", "lasting")
-        return record_of(self, keys, self.model) | ({"period": float(self.period[0])} if self.model else {})
+        keys = ("pulse", "duration", "onset", "period", "periods", "phase", "shift", "lasting")
+        return record_of(self, keys, self.model)
 
     def _table(self) -> dict[tuple[str, str], Array]:
-        return {(name, ""): getattr(self, name) for name in ("phase", "shift", "lasting", "period")}
+        return {(name, ""): getattr(self, name) for name in ("phase", "shift", "lasting")} | {
+            ("period", ""): self.periods
+        }
 
     def _report(self) -> Report:
-        heading = [f"{len(self.phase)} stimuli, at a mean period of {short(float(self.period.mean()))}"]
+        heading = [f"{len(self.phase)} stimuli, at a mean period of {short(self.period)}"]
         if self.model is not None and self.pulse is not None:
             sizes = ", ".join(f"{size:g} in {name}" for name, size in self.pulse.items())
             pulse = f"a pulse of {sizes} for {self.duration:g}" if self.duration else f"a jump of {sizes}"
-            heading = [f"{self.model.name}: {pulse}", f"The period is {self.period[0]:.8g}, from where {self.onset}."]
+            heading = [f"{self.model.name}: {pulse}", f"The period is {self.period:.8g}, from where {self.onset}."]
         stride = -(-len(self.phase) // SHOWN_ROWS)
         order = np.argsort(self.phase)[::stride]
         rows = [[short(values[row], digits=5) for values in (self.phase, self.shift, self.lasting)] for row in order]

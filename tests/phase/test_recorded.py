@@ -8,7 +8,13 @@ from bifurc import InputError, phase
 
 def test_the_period_is_the_mean_of_the_three_before_the_stimulus():
     result = phase.recorded_prc([0, 10, 11, 13, 16, 19], [16.5])
-    assert (result.period[0], result.phase[0], result.shift[0]) == (2, 0.25, 0.5)
+    assert (result.periods[0], result.phase[0], result.shift[0]) == (2, 0.25, 0.5)
+
+
+def test_the_period_is_one_number_in_python_and_in_json():
+    result = phase.recorded_prc([0, 1, 2, 3, 4, 7, 10, 13, 16], [3.5, 14])
+    record = result.to_dict()
+    assert (result.period, result.periods.tolist()) == (record["period"], record["periods"]) == (2, [1, 3])
 
 
 @settings(max_examples=25, derandomize=True, deadline=None, database=None)
