@@ -10,6 +10,8 @@ import matplotlib
 import pytest
 from pytest import approx
 
+from bifurc.cli import main
+
 LESSONS = sorted((Path(__file__).parents[1] / "lessons").glob("*.ipynb"))
 
 
@@ -49,6 +51,13 @@ def test_there_are_six_lessons_each_with_exercises_and_no_stored_output():
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         assert any("## Exercises" in "".join(cell["source"]) for cell in cells)
         assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_the_command_copies_the_lessons_and_keeps_a_students_work(tmp_path):
+    (tmp_path / LESSONS[0].name).write_text("my answers")
+    assert main(["lessons", "--out", str(tmp_path)]) == 0
+    copies = [path.read_bytes() for path in sorted(tmp_path.iterdir())]
+    assert copies == [b"my answers", *(path.read_bytes() for path in LESSONS[1:])]
 
 
 def test_the_switch_folds_where_the_cubic_turns(lesson):

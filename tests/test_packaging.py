@@ -9,4 +9,6 @@ def test_every_folder_of_source_goes_into_the_wheel():
     settings = ConfigParser()
     settings.read(ROOT / "setup.cfg")
     folders = {file.parent.relative_to(ROOT).parts for file in (ROOT / "bifurc").rglob("*.py")}
-    assert set(settings["options"]["packages"].split()) == {*map(".".join, folders), "bifurc.models", "bifurc.figures"}
+    beside = {"bifurc.models", "bifurc.figures", "bifurc.lessons"}
+    assert set(settings["options"]["packages"].split()) == {*map(".".join, folders), *beside}
+    assert settings["options.package_data"]["bifurc.lessons"] == "*.ipynb"

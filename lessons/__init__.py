@@ -1,0 +1,1 @@
+"""The lessons, as notebooks. `bifurc lessons` copies them out."""
