@@ -60,15 +60,19 @@ def onset_of(cycle: Cycle, choice: Any) -> Onset:
         tops = np.sort(ring[(ring > np.roll(ring, 1)) & (ring >= np.roll(ring, -1))])
         lower = tops[tops < tops[-1] - STILL * np.ptp(ring)]
         gate = (tops[-1] + (lower[-1] if len(lower) else ring.min())) / 2
-        return Onset(state, float(peaks(cycle.times, x)[1, state]), True, gate, gate, 0.0, f"{name} is largest")
+        time = float(peaks(cycle.times, x)[1, state])
+        return Onset(state, time, True, gate, _rearm(gate, values), 0.0, f"{name} is largest")
     found = _crossings(cycle, state, times, values, level, 1.0)
     if len(found) != 1:
         raise InputError(
             f"{name} goes from {values.min():.6g} to {values.max():.6g}, and rises through {level:g} {len(found)} "
             "times in a period. Choose a state and a level for which that happens once."
         )
-    rearm = level - REARM * (level - values.min())
-    return Onset(state, found[0], False, level, rearm, 0.0, f"{name} rises through {level:g}")
+    return Onset(state, found[0], False, level, _rearm(level, values), 0.0, f"{name} rises through {level:g}")
+
+
+def _rearm(level: float, values: Array) -> float:
+    return float(level - REARM * (level - values.min()))
 
 
 def _read(model: Any, choice: Any) -> tuple[int, float | None]:

@@ -170,6 +170,12 @@ def test_small_kicks_to_hodgkin_huxley_converge_to_the_adjoint_at_first_order():
     assert errors[-1].max() < 2e-4
 
 
+@pytest.mark.parametrize(("size", "duration"), [(1e-3, 0), (2.0, 0.01)])
+def test_a_small_pulse_on_the_falling_flank_is_no_new_peak(size, duration):
+    result = bifurc.prc(stuart_landau(1, 0), pulse={"x": size}, duration=duration, samples=4)
+    assert result.shift[1] == pytest.approx(size * (duration or 1) / (2 * np.pi), rel=0.01)
+
+
 def test_a_pulse_that_stops_the_rhythm_has_no_shift():
     model = bifurc.load("bautin").with_values({"beta1": -0.16, "beta2": 1, "x": 1, "y": 0})
     result = bifurc.prc(model, pulse={"x": 0.8}, samples=2, onset=("x", 0.89), rtol=1e-7)
