@@ -4,6 +4,7 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ class Checkpoint:
     """It holds the file's lock until it is closed. The system releases that if the process dies."""
 
     def __init__(self, path: Path, job: Job) -> None:
-        self.path, self._width = path, len(job.columns)
+        self.path, self._width, self._version = path, len(job.columns), version("bifurc")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = sqlite3.connect(path, timeout=0, isolation_level=None)
@@ -55,10 +56,19 @@ class Checkpoint:
         except (sqlite3.DatabaseError, ValueError, TypeError):
             raise self._foreign() from None
 
+    def notes(self) -> list[str]:
+        """A sentence for each other version that computed some of the cells. It may have had a fault."""
+        query = "SELECT version, sum(length(numbers)) FROM chunks WHERE version != ? GROUP BY version"
+        return [
+            f"bifurc {other} computed {size // (8 * self._width):,} of the cells. "
+            "Sweep without its checkpoint to compute them anew."
+            for other, size in self._file.execute(query, [self._version])
+        ]
+
     def keep(self, chunk: Chunk) -> None:
-        row = (chunk.first, chunk.values.astype("<f8").tobytes(), json.dumps(chunk.reasons))
+        row = (chunk.first, chunk.values.astype("<f8").tobytes(), json.dumps(chunk.reasons), self._version)
         try:
-            self._file.execute("INSERT OR REPLACE INTO chunks VALUES (?, ?, ?)", row)
+            self._file.execute("INSERT OR REPLACE INTO chunks VALUES (?, ?, ?, ?)", row)
         except sqlite3.Error as error:
             raise ComputationError(
                 f"Cannot write to {self.path}: {error}. Mend that, and run the sweep again."
@@ -74,7 +84,7 @@ class Checkpoint:
         if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             run(f"PRAGMA application_id = {APPLICATION}")
             run("CREATE TABLE sweep (part TEXT PRIMARY KEY, fingerprint TEXT)")
-            run("CREATE TABLE chunks (first INTEGER PRIMARY KEY, numbers BLOB, reasons TEXT)")
+            run("CREATE TABLE chunks (first INTEGER PRIMARY KEY, numbers BLOB, reasons TEXT, version TEXT)")
         elif run("PRAGMA application_id").fetchone()[0] != APPLICATION:
             raise self._foreign()
         if run("SELECT count(*) FROM chunks").fetchone()[0]:

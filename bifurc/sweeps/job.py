@@ -64,7 +64,10 @@ class Job:
 
     @cached_property
     def fingerprints(self) -> dict[str, str]:
-        """Two jobs give the same numbers if these agree. The keys complete "a different ..."."""
+        """Two jobs ask for the same numbers if these agree. The keys complete "a different ...".
+
+        Checkpoints keep them as they are, so a later version that describes a job otherwise must translate them.
+        """
         model = self.setup.model.with_values(dict.fromkeys(self.setup.varied, 0))
         model.name = ""
         parts = {
@@ -72,9 +75,8 @@ class Job:
             "grid": [(name, hashlib.sha256(axis.tobytes()).hexdigest()) for name, axis in self.grid.axes.items()],
             "measure": [each if isinstance(each, str) else (each[0], digest(*each)) for each in self.measures],
             "time, ensemble or seed": self.settings,
-            "version of bifurc": version("bifurc"),
         }
-        return {name: hashlib.sha256(json.dumps(part).encode()).hexdigest() for name, part in parts.items()}
+        return {name: json.dumps(part) for name, part in parts.items()}
 
     @cached_property
     def parcel(self) -> tuple[str, bytes]:

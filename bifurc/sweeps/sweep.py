@@ -145,7 +145,8 @@ def carry_out(
                 ledger.enter(chunk)
         if store and ledger.finished:
             sentence = f"Resuming with {ledger.finished:,} of {ledger.size:,} cells from {store.path}."
-            logging.getLogger("bifurc").warning("%s", sentence)
+            logging.getLogger("bifurc").warning("%s", " ".join([sentence, *(notes := store.notes())]))
+            job = replace(job, notes=(*job.notes, *notes))
         advance = stack.enter_context(meter(progress, ledger.size, ledger.finished))
         try:
             for chunk in stack.enter_context(closing(dispatch.chunks(job, ledger, workers, scheduler))):

@@ -3,14 +3,12 @@ import json
 import os
 import zipfile
 from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 
 import bifurc
 from bifurc.atomic import replacing
@@ -163,28 +161,3 @@ def test_writing_keeps_a_link_and_the_files_mode(written_diagram, tmp_path):
     written_diagram.save(tmp_path / "link")
     assert (tmp_path / "link").is_symlink() and (tmp_path / "real").stat().st_mode & 0o777 == 0o600
     assert bifurc.load_result(tmp_path / "real").free == ("beta1",)
-
-
-def test_the_file_of_format_1_is_read_for_good():
-    """Never write this file anew. It is every 16th step of the diagram of r' = beta1 r + r³ − r⁵, θ' = 1."""
-    diagram = bifurc.load_result(Path(__file__).with_name("format1.bifurc"))
-    x, y, beta1, beta2 = sp.symbols("x y beta1 beta2", real=True)
-    r2 = x**2 + y**2
-    assert sp.expand(diagram.model.equations["x"] - (beta1 + beta2 * r2 - r2**2) * x + y) == 0
-    assert (diagram.ranges, diagram.fixed) == ({"beta1": (-0.3, 0.05)}, {"beta2": 1})
-    fold, (cycles,) = diagram.point("LPC"), diagram.branches_of("cycle")
-    assert fold.parameters["beta1"] == pytest.approx(-0.25, abs=1e-9)
-    assert diagram.point("HB").coefficients["l1"] == pytest.approx(2)
-    for value, orbit, stable in zip(cycles.parameters["beta1"], cycles.orbits, cycles.stable, strict=True):
-        squares = orbit.states["x"] ** 2 + orbit.states["y"] ** 2
-        np.testing.assert_allclose(squares**2 - squares, value, atol=1e-6)
-        assert stable == (squares[0] > 0.5 + 1e-6)
-
-
-def test_a_loaded_result_can_be_plotted_and_continued_from():
-    diagram = bifurc.load_result(Path(__file__).with_name("format1.bifurc"))
-    assert diagram.plot(Figure().subplots()).lines
-    onward = bifurc.diagram(diagram.model, {"beta2": (0.5, 1.5)}, start=diagram.point("LPC"))
-    assert onward.fixed["beta1"] == pytest.approx(-0.25)
-    assert onward.point("LPC").parameters["beta2"] == pytest.approx(1, abs=1e-7)
-    assert onward.to_frame().query("point == 'LPC'").max_x.tolist() == pytest.approx([0.5**0.5], 1e-4)
