@@ -5,12 +5,14 @@ the tangent. Both change sign at a fold. Only one of them does at a branch point
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from operator import add
 
-from bifurc.continuation.system import Node, System, Test, crossed
+from bifurc.continuation.system import Measure, Node, System, Test, crossed
 
 CLEAR = 100  # `turn` must stand this far above its noise before the quotient is trusted
+LARGEST_LOG = 300.0  # the product of two such values is still finite
 BRANCH, UNIT, TURN, OWN = range(4)
 """The places of the monitors. A family's own start at OWN."""
 
@@ -33,11 +35,28 @@ class Family(System):
         if not (changed := crossed(before, after)):
             return []
         if BRANCH in changed:
-            return [Test(BRANCH, singular=True)] + [Test(TURN, singular=True)] * (TURN in changed)
+            return [Test(BRANCH, singular=True, product=True)] + [Test(TURN, singular=True)] * (TURN in changed)
         # On a canard the parameter stands still to rounding, and only the spectrum shows the fold.
         if UNIT in changed:
             return [Test(UNIT)]
         return [Test(TURN)] * (TURN in changed)
+
+    @abstractmethod
+    def log_determinant(self, node: Node) -> float:
+        """The log of the magnitude of an analytic function that vanishes with `unit`."""
+
+    def measure(self, test: Test, before: Node) -> Measure:
+        """`unit` comes from the mode that is nearest to critical, which may be a slow one until the very last."""
+        if not test.product:
+            return super().measure(test, before)
+        level = self.log_determinant(before)
+
+        def quotient(node: Node) -> float:
+            monitor, turn = node.reading.monitors[BRANCH], node.reading.monitors[TURN]
+            size = math.exp(min(self.log_determinant(node) - level, LARGEST_LOG))
+            return math.copysign(size / turn, monitor) if monitor else 0.0
+
+        return quotient
 
 
 def signed_distance(values: list[complex]) -> float:

@@ -52,12 +52,14 @@ class Reading:
 class Test:
     """A monitor whose zero is to be found. `singular` says that the corrector may fail at the zero itself.
 
-    With `near`, it is not a monitor that is followed but the member of the spectrum nearest to that value.
+    With `near`, it is not a monitor that is followed but the member of the spectrum nearest to that value. With
+    `product`, it is a product over the whole spectrum.
     """
 
     monitor: int
     singular: bool = False
     near: complex | None = None
+    product: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,6 +58,9 @@ class Cycles(Periodic, Family):
             return bool(lost and max(abs(node.reading.monitors[TURN]) for node in (before, after)) < WOBBLE)
         return bool(min(abs(node.reading.monitors[UNIT]) for node in (before, after)) > 5 * MISSED)
 
+    def log_determinant(self, node: Node) -> float:
+        return floquet.characteristic(node.reading.spectrum, 1)[1]
+
     def measure(self, test: Test, before: Node) -> Measure:
         """A huge multiplier sweeps through ±1 in an instant, while the characteristic polynomial stays smooth."""
         if test.monitor not in (UNIT, FLIP):

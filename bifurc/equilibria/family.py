@@ -76,6 +76,9 @@ class Equilibria(Steady, Family):
                 tests.append(Test(monitor, singular=double and real))
         return tests + [Test(OWN, near=value) for value in spectrum.exchanged(first, second)]
 
+    def log_determinant(self, node: Node) -> float:
+        return float(np.linalg.slogdet(self.field.linearisation(self.z(node.u))[0].sum(axis=0))[1])
+
     def measure(self, test: Test, before: Node) -> Measure:
         if test.near is None:
             return super().measure(test, before)
