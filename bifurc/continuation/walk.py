@@ -127,6 +127,6 @@ def _to_next_zero(arc: Arc) -> float:
     before, after, least = arc.before.reading, arc.after.reading, math.inf
     rows = zip(before.monitors, after.monitors, before.signs, after.signs, after.noise, strict=False)
     for old, new, was, now, noise in rows:
-        if was == now and now * (old - new) > noise and (share := new / (old - new)) < least:
+        if was == now and now * (old - new) > noise and (share := (new + now * noise) / (old - new)) < least:
             least = share
     return OVERSTEP * arc.span * least

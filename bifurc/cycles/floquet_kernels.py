@@ -14,6 +14,7 @@ from bifurc.native import call, inner, kernel
 MERGED = 100.0  # factors are multiplied together until their product is this large, or its inverse cubed this small
 SWEEPS = 8
 HARMLESS = 7.0  # the log of a block's largest partial product, below which its small eigenvalues keep 12 digits
+DAMPED = 0.3
 DECOUPLED = 1e-13
 LARGEST_LOG = 200.0  # multipliers are clipped to e^±200
 
@@ -86,15 +87,18 @@ def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, sc
     remains of each factor is its Schur complement: the plain block would let the defect outweigh a strong contraction.
     """
     count, n, _ = factors.shape
-    mirrors, matrix = np.empty((count, n)), np.empty((n, n))
+    flows, mirrors, matrix = np.empty((count, n)), np.empty((count, n)), np.empty((n, n))
     jet = np.empty((n, 1 + len(z)))
     for i in range(count):
         for a in range(n):
             z[a] = starts[i * (len(starts) // count), a]
         call(handle, jet, z)
+        for a in range(n):
+            flows[i, a] = jet[a, 0] / scale[a]
+    for i in range(count):
+        _direction(factors, flows, i, mirrors)
         square = 0.0
         for a in range(n):
-            mirrors[i, a] = jet[a, 0] / scale[a]
             square += mirrors[i, a] ** 2
         norm = math.copysign(math.sqrt(square), mirrors[i, 0])
         mirrors[i, 0] += norm
@@ -123,6 +127,28 @@ def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, sc
             for b in range(1, n):
                 across[i, a - 1, b - 1] = matrix[a, b] - matrix[a, 0] * matrix[0, b] / matrix[0, 0]
     return math.inf if backward else abs(trivial) + defect**2
+
+
+@inner
+def _direction(factors: Array, flows: Array, i: int, directions: Array) -> None:
+    """The flow at the start of the interval i.
+
+    A stiff equation magnifies the mesh's error in it. Where it differs from what the last factor carried there only in
+    modes that die out at once, the carried one is right.
+    """
+    n, square, remains = flows.shape[1], 0.0, 0.0
+    for a in range(n):
+        total = -flows[i, a]
+        for b in range(n):
+            total += factors[i - 1, a, b] * flows[i - 1, b]
+        directions[i, a], square = total, square + total**2
+    for a in range(n):
+        total = 0.0
+        for b in range(n):
+            total += factors[i, a, b] * directions[i, b]
+        remains += total**2
+    for a in range(n):
+        directions[i, a] = flows[i, a] + (directions[i, a] if remains < DAMPED**2 * square else 0.0)
 
 
 @kernel
