@@ -15,6 +15,7 @@ SEARCH_STEPS = 60  # bisection alone reaches rounding in fewer
 SHARPER = 1e-3  # points are located to this share of the corrector's tolerance
 SMOOTH_TURN = 0.05  # beside a true crossing the tangent hardly turns; beside a near miss it swings round
 SHARPENINGS = 4
+BENT = 0.5  # twice as far from its zero a line is twice as large, and a cube some eight times
 ROUNDING = 4e-16
 
 
@@ -70,8 +71,11 @@ class Arc:
             latest, s, f = node, s + move, value
         return None
 
-    def singular_root(self, measure: Measure) -> Node | None:
-        """The same by interpolation from both sides, without solving at the zero. None if the arc is not smooth."""
+    def singular_root(self, measure: Measure, *, simple: bool = False) -> Node | None:
+        """The same by interpolation from both sides, without solving at the zero.
+
+        None if the arc is not smooth, or if a zero that must be `simple` is not.
+        """
         gap = min(self.system.resolution / self.span, 0.25)
         low, high = self.before, self.after
         for _ in range(SEARCH_STEPS // 4):
@@ -87,9 +91,17 @@ class Arc:
                     return None
             elif reach > gap or not 0.25 < -measure(left) / measure(right) < 4:
                 low, high = left, right
+            elif simple and not self._is_straight(measure, s, reach, left, right):
+                return None
             else:
                 return self._sharpened(measure, s, reach, left, right)
         return None
+
+    def _is_straight(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> bool:
+        low, high = self.at(s - 2 * reach, left, right), self.at(s + 2 * reach, left, right)
+        if low is None or high is None:
+            return False
+        return abs((measure(high) - measure(low)) / (measure(right) - measure(left)) - 2) < BENT
 
     def _sharpened(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
         """Interpolate from ever nearer, for as long as the gain in order outweighs the singularity's noise."""

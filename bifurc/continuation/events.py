@@ -47,12 +47,9 @@ def special_points(arc: Arc) -> list[Node]:
 
 def _zero(arc: Arc, test: Test) -> Node | None:
     measure = arc.system.measure(test, arc.before)
-    node = (None if test.singular else arc.root(measure)) or arc.singular_root(measure)
-    if not test.product or (node and node.error < arc.system.tolerance * arc.system.box.width.min()):
-        return node
-    # Where several modes cross at once, their product has a multiple zero, and the monitor a simple one.
-    found = filter(None, (node, _zero(arc, replace(test, product=False))))
-    return min(found, key=lambda each: each.error, default=None)
+    if test.product:  # where several modes cross at once, their product has a multiple zero, and the monitor has not
+        return arc.singular_root(measure, simple=True) or _zero(arc, replace(test, product=False))
+    return (None if test.singular else arc.root(measure)) or arc.singular_root(measure)
 
 
 def _refine(arc: Arc, test: Test, node: Node) -> Node:

@@ -16,7 +16,8 @@ from bifurc.equilibria.steady import Steady
 from bifurc.equilibria.steady_kernels import correct_equilibrium
 from bifurc.results.values import Point
 
-KERNEL = 1e-8  # singular values below this share of the largest belong to the null space of a located branch point
+KERNEL = 1e-8  # singular values below this, with rows of size 1, belong to the null space of a located branch point
+ASIDE = 0.01
 ACROSS = 1e-7  # how far beyond a kink the next piece of a branch starts, in scaled distance
 
 
@@ -105,15 +106,14 @@ class Equilibria(Steady, Family):
     def null_space(self, node: Node) -> Array:
         """At a branch point, the null vectors across the tangent, as orthonormal rows in scaled unknowns."""
         here, aside = (
-            self.field.jet(self.z(node.u + shift * node.tangent))[:, self.frame.columns]
-            / node.weights
-            * node.weights[:-1, None]
-            for shift in (0, 0.01)
+            self.field.jet(self.z(node.u + shift * node.tangent))[:, self.frame.columns] / node.weights
+            for shift in (0, ASIDE)
         )
+        # Each equation has its own pace. One that vanishes here shows it by its slope along the curve.
+        paces = np.maximum(np.abs(here), np.abs(np.nan_to_num(aside - here)) / ASIDE).max(axis=1, keepdims=True)
         across = np.linalg.svd((node.tangent * node.weights)[None])[2][1:]
-        _, values, rows = np.linalg.svd(here @ across.T)
-        size = max(np.abs(here).max(), np.abs(np.nan_to_num(aside)).max())
-        return rows[values <= max(values[-1], KERNEL * size)] @ across
+        _, values, rows = np.linalg.svd(here / (paces + 1e-300) @ across.T)
+        return rows[values <= max(values[-1], KERNEL)] @ across
 
     def across_switch(self, node: Node) -> Node | None:
         """The equilibrium just beyond the kink at which a branch ended, heading away. None at a jump."""
