@@ -10,7 +10,7 @@ from bifurc.continuation.system import Meter
 from bifurc.delay.field import field_for
 from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.scales import centred, state_scale
-from bifurc.equilibria.search import is_isolated, newton, scattered
+from bifurc.equilibria.search import is_isolated, newton, polished, scattered
 from bifurc.errors import InputError
 from bifurc.model.field import VectorField
 from bifurc.model.model import Model
@@ -57,8 +57,10 @@ def frame_for(model: Model, ranges: dict[str, tuple[float, float]], reach: float
 
 def _solves(field: VectorField, z: Array, scale: Array) -> bool:
     """Move z to an equilibrium in the domain whose Jacobian is regular, if Newton's method finds one."""
-    converged = newton(field, z, scale)
-    return bool(converged and field.margin(z, scale) >= 0 and is_isolated(field, z, scale))
+    if not newton(field, z, scale):
+        return False
+    z[: field.n] = polished(field, z, scale)
+    return bool(field.margin(z, scale) >= 0 and is_isolated(field, z, scale))
 
 
 def _far_and_wide(field: VectorField, guesses: Array) -> list[Array]:

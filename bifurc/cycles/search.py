@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.corrector import correct
 from bifurc.continuation.system import Node
 from bifurc.cycles.collocation import cycle_of
 from bifurc.cycles.starts import from_samples
@@ -14,11 +15,13 @@ from bifurc.equilibria.frame import Frame
 from bifurc.equilibria.normal_forms import Expansion
 from bifurc.equilibria.search import scattered
 from bifurc.simulation.delayed_search import runs as delayed_runs
-from bifurc.simulation.search import Loop, forcing_period, loops, runs
+from bifurc.simulation.search import Loop, forcing_period, loops, runs, slow_states
 
 SCATTERED = 8
 MOST_TRIES, MOST_FAILURES = 6, 30  # of Newton's method, from one run and from all: a centre's loops all fail
-ATTRACTS = 0.999  # no simulation finds a cycle with a larger multiplier, so that one is a centre's
+ATTRACTS = 0.999  # a larger multiplier may be a centre's, with the mesh's error
+CONFIRMED = 0.05  # how closely its distance from 1 must agree on a finer mesh
+LONG_RUN = 4  # pieces; a run that ends sooner has come to rest, or escaped
 ROUNDED = 1e-13
 LASTING = 1e-3
 KICK = 0.02  # how far from an unstable equilibrium a run starts, in scaled states
@@ -54,7 +57,7 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
             lasting = sum(loop.resembles(other, angles, LASTING) for other in failed) > 1
             node = from_samples(frame, loop.t, loop.x, parameter, loop.turns, insist=lasting)
             node = None if node is None or _lost_to_rounding(node) else node
-            if node and node.reading.unstable == 0 and np.abs(node.reading.spectrum).max() < ATTRACTS:
+            if node and _attracts(node):
                 known.append(loop)
                 yield node
                 break
@@ -66,6 +69,15 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
             failures += 1
             if failures > MOST_FAILURES:
                 return
+
+
+def _attracts(node: Node) -> bool:
+    largest = abs(node.reading.spectrum[0])
+    if node.reading.unstable != 0 or largest < ATTRACTS:
+        return node.reading.unstable == 0
+    guess = node.system.refined(node)
+    fine = guess and correct(guess.system, guess.u, np.eye(1, len(guess.u), len(guess.u) - 1)[0])
+    return fine is not None and abs(abs(fine.reading.spectrum[0]) - largest) < CONFIRMED * (1 - largest)
 
 
 def _lost_to_rounding(node: Node) -> bool:
@@ -82,15 +94,15 @@ def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
         if isinstance(field, DelayField)
         else runs(field, values, frame.scale, start)
     )
+    period, count = forcing_period(field, values), 0
     for t, x in pieces:
         frame.meter.spent += 0.2 + len(t) * (0.0005 + (n / 170) ** 2 + (n / 130) ** 3)
-        for loop in loops(
-            t,
-            x,
-            np.resize(frame.scale, x.shape[1]),
-            np.resize(field.relative == 0, x.shape[1]),
-            forcing_period(field, values),
-        ):
+        scale, angles = np.resize(frame.scale, x.shape[1]), np.resize(field.relative == 0, x.shape[1])
+        found, count = loops(t, x, scale, angles, period), count + 1
+        yield from (Loop(loop.t, loop.x[:, :n], loop.turns) for loop in found)
+    # A slow state may still be drifting when the run ends. Newton's method takes it the rest of the way.
+    if count >= LONG_RUN and not found and (slow := slow_states(x, scale) & ~angles).any():
+        for loop in loops(t, x, np.where(slow, np.inf, scale), angles, period)[:1]:
             yield Loop(loop.t, loop.x[:, :n], loop.turns)
 
 

@@ -12,7 +12,7 @@ from bifurc.delay.memories import Memory, Window
 from bifurc.delay.terms import kernels_of, rewritten
 from bifurc.equilibria.kernels import deflated_newton
 from bifurc.equilibria.scales import state_scale
-from bifurc.equilibria.search import DISTINCT, Found, find_equilibria
+from bifurc.equilibria.search import Found, find_equilibria, polished
 from bifurc.errors import ComputationError, InputError
 from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, past, symbol
@@ -58,21 +58,12 @@ class Linearised:
             typical = z if solved is None else self.z(solved, p)
             self.scale = np.maximum(state_scale(self.field, typical[None]), np.abs(self.field.guess) / 2)
         found = find_equilibria(self.field, z[self.field.n : -1], self.scale, [])
-        return replace(found, states=[self._polished(x, p) for x in found.states])
+        return replace(found, states=[polished(self.field, self.z(x, p), self.scale) for x in found.states])
 
     def solved(self, guess: Array, p: float) -> Array | None:
         z = self.z(guess, p)
         converged = deflated_newton(self.field.jet.handle, z, self.scale, np.empty((0, self.field.n)))
-        return self._polished(z[: self.field.n], p) if converged else None
-
-    def _polished(self, x: Array, p: float) -> Array:
-        """The search stops a Newton step short of the last digits."""
-        jet = self.field.jet(self.z(x, p))
-        try:
-            step = np.linalg.solve(jet[:, 1 : 1 + len(x)], jet[:, 0])
-        except np.linalg.LinAlgError:
-            return x
-        return x - step if np.all(np.abs(step) < DISTINCT * (self.scale + np.abs(x))) else x
+        return polished(self.field, z, self.scale) if converged else None
 
     def matrices(self, x: Array, p: float) -> Array:
         """The derivative in the present state, then that in the past under each of `kernels`."""

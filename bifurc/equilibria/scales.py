@@ -12,6 +12,7 @@ FELT = 0.5  # a displacement is felt when it changes an eigenvalue by this share
 SHARE_OF_REACH = 0.3  # structure is usually smaller than the displacement that changes the spectrum so much
 OFF_CENTRE = 0.05
 NEGLIGIBLE = 1e-7  # an eigenvalue this far below the largest is a rounded zero
+ASIDE, FLAT = 0.2, 1e-3  # a slope that is this share of the one so many scales away says nothing about the drive
 
 
 def state_scale(field: VectorField, points: Array) -> Array:
@@ -93,8 +94,22 @@ def _inherit(field: VectorField, z: Array, scale: Array, settled: Array) -> Arra
     if not scale.any():
         scale = np.eye(field.n)[0]
     for _ in range(min(field.n, PROBED_STATES)):
-        response = coupling @ scale / rates
+        if settled.all():
+            break
+        # A linear drive swings about 0 at the model's own pace. One such as a square has a mean, which adds up.
+        linear, (nonlinear, decays) = coupling @ scale, _drive_aside(field, z, scale)
+        response = np.where(linear < FLAT * nonlinear, nonlinear / np.where(decays > 0, decays, rates), linear / rates)
         taken = ~settled & (response > 0)
         scale = np.where(taken, np.maximum(scale, response), scale)
         settled = settled | taken
     return np.where(scale > 0, scale, np.median(scale[scale > 0]))
+
+
+def _drive_aside(field: VectorField, z: Array, scale: Array) -> tuple[Array, Array]:
+    """How strongly the others drive each state, and its own rate, a little way from z. At 0 a square has no slope."""
+    aside = z.copy()
+    aside[: field.n] += ASIDE * scale * (1 + np.sin(np.arange(field.n)) / 2)  # unequal, for the sake of differences
+    coupling = np.nan_to_num(np.abs(field.jet(aside)[:, 1 : 1 + field.n]), posinf=0)
+    decays = np.diag(coupling).copy()
+    np.fill_diagonal(coupling, 0)
+    return coupling @ scale, decays

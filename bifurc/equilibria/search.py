@@ -16,6 +16,7 @@ MOST_EQUILIBRIA = 40  # at one parameter value; a pendulum has infinitely many
 ASIDE = 1e-3
 OVERFLOWING = 1e12  # a Jacobian whose rows differ by more is singular by rounding, at a state that means nothing
 DISTINCT = 1e-6
+RESIDUE = 0.1  # a state that still changes by this share of itself is on its way to 0
 
 
 @dataclass
@@ -72,6 +73,22 @@ def find_equilibria(
                 found.crowded = True
                 return found
     return found
+
+
+def polished(field: VectorField, z: Array, scale: Array) -> Array:
+    """An equilibrium's states to the last digits, which `newton` stops short of. What is left of a zero becomes 0."""
+    z, step = z.copy(), np.zeros(field.n)
+    x = z[: field.n]
+    for _ in range(0 if field.sparse else 2):
+        jet = field.jet(z)
+        try:
+            step = np.linalg.solve(jet[:, 1 : 1 + field.n], jet[:, 0])
+        except np.linalg.LinAlgError:
+            return x
+        if not np.all(np.abs(step) < DISTINCT * (scale + np.abs(x))):
+            return x
+        x -= step
+    return np.where(np.abs(step) > RESIDUE * np.abs(x), 0, x)
 
 
 def is_isolated(field: VectorField, z: Array, scale: Array) -> bool:

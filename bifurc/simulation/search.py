@@ -13,6 +13,7 @@ from bifurc.simulation.search_kernels import closing_gap, integrate
 ROUNDS = (300, 600, 1200, 2400, 4800, 9600)  # steps; each round goes on where the last one stopped
 RETURN = 0.02  # an orbit that returns within this share of its swing may be near a cycle
 AT_REST = 1e-4  # a smaller swing, in scaled states, is an equilibrium
+SLOW = 0.1
 MOST_TURNS = 8  # forcing periods in one response
 STEPS_PER_TURN = 24
 FIRST_STEP = 1e-3  # times the fastest time scale
@@ -72,7 +73,10 @@ def runs(field: VectorField, parameters: Array, scale: Array, start: Array) -> I
 
 
 def loops(t: Array, x: Array, scale: Array, angles: Array, period: float) -> list[Loop]:
-    """The shortest loop at the end of a run that nearly closes, and a longer one if that closes far better."""
+    """The shortest loop at the end of a run that nearly closes, and a longer one if that closes far better.
+
+    A state whose scale is infinite need not close.
+    """
     t, y = np.ascontiguousarray(t), np.ascontiguousarray(_on_circles(x, angles))
     scale = np.append(scale, scale[angles])
     found, best = [], RETURN
@@ -84,6 +88,12 @@ def loops(t: Array, x: Array, scale: Array, angles: Array, period: float) -> lis
             found.append(Loop(times - start, states, turns))
             best = gap / 4
     return found[:2]
+
+
+def slow_states(x: Array, scale: Array) -> Array:
+    """Which states move far less than the liveliest one in a run, each for its size."""
+    travel = np.abs(np.diff(x, axis=0)).sum(axis=0) / (scale + np.abs(x).max(axis=0))
+    return travel < SLOW * travel.max()
 
 
 def _forced_returns(t: Array, period: float) -> Iterator[tuple[float, float, int]]:
