@@ -138,10 +138,15 @@ class _FirstCompilation(event.Listener):
     announced = False
 
     def on_start(self, started: event.Event) -> None:
-        module = str(started.data["dispatcher"].py_func.__module__)
-        if not self.announced and module.startswith("bifurc."):
+        compiled = started.data["dispatcher"]
+        if not self.announced and str(compiled.py_func.__module__).startswith("bifurc."):
             self.announced = True
-            logging.getLogger("bifurc").warning("Compiling bifurc's kernels. This happens once, in under a minute.")
+            logging.getLogger("bifurc").warning(
+                "Compiling bifurc's kernels. %s",
+                "This happens once, in under a minute."
+                if compiled.stats.cache_path
+                else "To keep them for the next run, set NUMBA_CACHE_DIR to a folder that can be written to.",
+            )
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -14,6 +14,7 @@ ROUNDING = 2.0**-52
 MOST_SWEEPS = 60  # for one eigenvalue; two or three are usual
 STUCK = 10  # after so many sweeps the shift is changed, since a cyclic matrix is a fixed point of the usual one
 BALANCINGS = 50
+EXTREME = 1e140  # the square of a larger entry may overflow
 
 
 @kernel
@@ -48,9 +49,9 @@ def solve_spectrum(work: Array, values: Array) -> bool:
     for a in range(n):
         values[a] = math.nan
         for b in range(n):
-            total += work[a, b]
-    if not math.isfinite(total):
-        return True
+            total += abs(work[a, b])
+    if not 1 / EXTREME < total < EXTREME and total != 0:
+        return not math.isfinite(total)
     size = _isolate(work, values)
     _balance(work, size)
     for k in range(size - 2):

@@ -28,7 +28,7 @@ def worker_count(workers: int | None) -> int | None:
         if not (text := os.environ.get(DEFAULT_WORKERS, "").strip()):
             return None
         what = f"The environment variable {DEFAULT_WORKERS}"
-        workers = whole(float(text) if text.isdecimal() else text, what, 1)
+        workers = whole(int(text) if text.isdecimal() and len(text) < 20 else text, what, 1)
     if (workers := whole(workers, what, 1)) > MOST_WORKERS:
         raise InputError(f"That is {workers:,} local processes, and the limit is {MOST_WORKERS:,}. Ask for fewer.")
     return workers

@@ -81,3 +81,8 @@ def test_a_matrix_that_is_not_finite_gives_nan_and_spares_the_rest_of_its_stack(
     spoiled, sound = eigenvalues(stack)
     assert np.isnan(spoiled).all()
     np.testing.assert_array_equal(sound, np.arange(n)[::-1])
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e160])
+def test_entries_whose_squares_leave_the_floats_keep_their_complex_pair(size):
+    assert eigenvalues(size * np.array([[-1.0, 2], [-2, -1]])) / size == pytest.approx([-1 + 2j, -1 - 2j])
