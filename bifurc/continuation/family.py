@@ -73,6 +73,11 @@ def pair_sums(growth: list[float]) -> list[float]:
     return list(map(add, growth, growth[1:]))
 
 
+def balances(growth: Sequence[float], index: int, noise: float) -> bool:
+    """Whether a pair's sum is zero because one member grows as fast as the other decays, however slowly."""
+    return growth[index] > noise and growth[index + 1] < -noise
+
+
 def stays_a_saddle(before: Sequence[float], after: Sequence[float], index: int) -> bool:
     """Whether a pair has one growing and one decaying member at both ends, so that its sum's zero means nothing."""
     return all(growth[index] > 0 > growth[index + 1] for growth in (before, after))

@@ -15,6 +15,7 @@ from bifurc.equilibria.frame import Frame
 
 COLLAPSE = 0.6  # a step covers at most this share of the way to a collapse
 NEAR = 0.12  # a collapse farther than this is out of one step's reach
+NEARER = {"HB": 100, "PD": 10}  # in a doubtful collapse; beyond this an uneven mesh makes a doubling look like a fold
 CRITICAL = 0.1  # a multiplier this near to 1 is taken to be the one that was 1 at the branch's birth
 SQUEEZE = 0.4  # no interval shrinks by more than this share in one step
 LONGEST_PERIOD = 1e5  # as a multiple of the branch's first
@@ -86,7 +87,7 @@ class Periodic(Adaptive):
     def ending(self, before: Node, after: Node) -> str | None:
         cycle = self.cycle(after.u)
         for kind, (size, slope) in self.collapses(after).items():
-            if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else 100):
+            if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else NEARER[kind]):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
         if max(map(truediv, cycle.plain.sizes.tolist(), self.first_sizes.tolist())) > ESCAPE:
             return "unbounded"

@@ -14,6 +14,7 @@ from bifurc.lazy import cached_property
 from bifurc.results.values import Orbit
 
 PERIOD_WEIGHT = 0.15  # of log T, and of the pins' shifts, in the length of a step
+STILL = 1e-6  # a state whose scaled swing is below this share of the largest does not vary
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,15 @@ class Cycle:
         return x
 
     @property
+    def driver(self) -> Array:
+        """The first of the field's `blocks` that moves. It sets the period, and has the trivial multiplier."""
+        blocks = self.frame.field.blocks
+        if len(blocks) == 1:
+            return blocks[0]
+        swing = np.ptp(self.closed, axis=0) / self.sizes
+        return next((block for block in blocks if swing[block].max() > STILL * swing.max()), blocks[0])
+
+    @property
     def mean(self) -> Array:
         return self._swing[0]
 
@@ -162,7 +172,7 @@ class Cycle:
             return 0.0
         shape = np.where(self.advance == 0, self.closed, -np.cos(self.closed))
         swing = np.ptp(shape, axis=0) / self.sizes
-        return float(peaks(self.times, shape)[1, np.argmax(swing > 1e-6 * swing.max())])
+        return float(peaks(self.times, shape)[1, np.argmax(swing > STILL * swing.max())])
 
     def orbit(self) -> Orbit:
         start = self.origin()

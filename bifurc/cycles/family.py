@@ -6,10 +6,10 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.events import UNRESOLVED
-from bifurc.continuation.family import OWN, TURN, UNIT, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.family import OWN, TURN, UNIT, Family, balances, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.cycles import floquet
-from bifurc.cycles.collocation import Periodic
+from bifurc.cycles.collocation import NEARER, Periodic
 from bifurc.cycles.limits import limit_of
 from bifurc.equilibria.spectrum import count_unstable
 
@@ -80,9 +80,11 @@ class Cycles(Periodic, Family):
         if test.monitor < FLIP:
             if node.reading.signs[UNIT] and abs(node.reading.monitors[UNIT]) > MISSED:
                 return None
+            if self.cycle(node.u).collapses.get("PD", 1) < self.smallest / NEARER["PD"]:
+                return None  # the doubling at which the branch ends
             return "BPC" if self._is_singular(node) else "LPC"
-        multiplier = node.reading.spectrum[test.monitor - PAIRS]
-        if abs(abs(multiplier) - 1) > ON_CIRCLE:
+        multiplier, growth = node.reading.spectrum[test.monitor - PAIRS], floquet.growth(node.reading.spectrum)
+        if abs(abs(multiplier) - 1) > ON_CIRCLE or balances(growth, test.monitor - PAIRS, node.reading.noise[FLIP]):
             return None
         if abs(multiplier.imag) > ON_CIRCLE:
             return "NS"

@@ -20,7 +20,9 @@ FLOOR = -25.0  # log|μ| below this is rounding
 def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array, float]:
     """The nontrivial multipliers by falling modulus, and the doubt in their logarithms.
 
-    `known` has the intervals' transfer matrices, if Newton's method has just computed them. It is overwritten.
+    Each block of states has its own. Taken together, the mesh's error would let a driven state act back on its driver,
+    and a canard would magnify that. `known` has the intervals' transfer matrices, if Newton's method has just computed
+    them. It is overwritten.
     """
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
@@ -29,33 +31,47 @@ def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array
         return delayed.multipliers(cycle)
     if n == 1 and not cycle.turns:
         return np.zeros(1, dtype=complex), 0.0  # a lone angle has no direction across its orbit, so it attracts
-    if n == 2 and not cycle.turns:
-        return _planar(cycle)
-    factors = np.empty((len(cycle.mesh), n, n)) if known is None else known
-    z = cycle.frame.at(cycle.u)
+    blocks, driver, z = field.blocks, None if cycle.turns else cycle.driver, cycle.frame.at(cycle.u)
+    values: list[complex] = []
+    doubt = FORCED_DOUBT
+    if driver is not None and len(driver) == 2:
+        values, doubt = _planar(cycle, driver)
+        blocks = [block for block in blocks if block is not driver]
+        doubt = max(doubt, LEAST_DOUBT) if blocks else doubt
+    if blocks:
+        factors = _factors(cycle, z, known)
+    for block in blocks:
+        own = factors if len(block) == n else np.ascontiguousarray(factors[:, block[:, None], block])
+        if block is driver:
+            starts = cycle.at(cycle.times[:-1] + BESIDE) if cycle.mesh.crossings else cycle.x
+            across = np.empty((len(own), len(block) - 1, len(block) - 1))
+            doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, cycle.sizes, block, own, across)
+            own = across
+        values += eigenvalues(product_blocks(own)).tolist() if own.size else []
+    values.sort(key=abs, reverse=True)
+    return np.array(values), doubt if doubt >= 0 and cmath.isfinite(sum(values)) else math.inf
+
+
+def _factors(cycle: Cycle, z: Array, known: Array | None) -> Array:
+    """The transfer matrix of each interval."""
+    field = cycle.frame.field
+    factors = np.empty((len(cycle.mesh), field.n, field.n)) if known is None else known
     arguments = (cycle.closed, cycle.times, cycle.mesh.substeps, cycle.period, float(cycle.turns), cycle.sizes)
     transfer_matrices(field.jet.handle, z, *arguments, known is not None, factors)
     for point, matrix in saltations(cycle):
         factors[point - 1] = matrix @ factors[point - 1]
-    doubt = FORCED_DOUBT
-    if not cycle.turns:
-        starts = cycle.at(cycle.times[:-1] + BESIDE) if cycle.mesh.crossings else cycle.x
-        across = np.empty((len(factors), n - 1, n - 1))
-        doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, factors, cycle.sizes, across)
-        factors = across
-    values = eigenvalues(product_blocks(factors)).tolist()
-    values.sort(key=abs, reverse=True)
-    return np.array(values), doubt if doubt >= 0 and cmath.isfinite(values[0]) else math.inf
+    return factors
 
 
-def _planar(cycle: Cycle) -> tuple[Array, float]:
+def _planar(cycle: Cycle, block: Array) -> tuple[list[complex], float]:
     """Liouville's formula. The multiplier is positive, so a planar cycle can neither double nor shed a torus."""
-    weights = cycle.quadrature()[1]
+    weights, (first, second) = cycle.quadrature()[1], block.tolist()
     jets = cycle.frame.field.jet(cycle.frame.z(cycle.motion()[0], cycle.u))
-    trace = (jets[:, 0, 1] + jets[:, 1, 2]) * cycle.period
-    log = float(weights @ trace) + sum(math.log(abs(np.linalg.det(matrix)) + 1e-300) for _, matrix in saltations(cycle))
+    trace = (jets[:, first, 1 + first] + jets[:, second, 1 + second]) * cycle.period
+    jumps = (np.linalg.det(matrix[block[:, None], block]) for _, matrix in saltations(cycle))
+    log = float(weights @ trace) + sum(math.log(abs(jump) + 1e-300) for jump in jumps)
     value = math.exp(min(max(log, -LARGEST_LOG), LARGEST_LOG))
-    return np.array([value + 0j]), LEAST_DOUBT * (0.1 + float(weights @ np.abs(trace)))
+    return [complex(value)], LEAST_DOUBT * (0.1 + float(weights @ np.abs(trace)))
 
 
 def growth(multipliers: Array) -> list[float]:

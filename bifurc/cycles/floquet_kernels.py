@@ -80,21 +80,23 @@ def _apply_pieces(matrix: Array, owners: Array, factors: Array) -> None:
 
 
 @kernel
-def deflate(handle: tuple[int, int], z: Array, starts: Array, factors: Array, scale: Array, across: Array) -> float:
-    """Remove the flow's direction at `starts`, which each factor carries on. Return how far they fail to do so.
+def deflate(
+    handle: tuple[int, int], z: Array, starts: Array, scale: Array, block: Array, factors: Array, across: Array
+) -> float:
+    """Remove the flow's direction at `starts`, which each factor of a block carries on. Return how far they fail to.
 
     That defect, which includes the log of the trivial multiplier, measures the accuracy of the others. What
     remains of each factor is its Schur complement: the plain block would let the defect outweigh a strong contraction.
     """
     count, n, _ = factors.shape
     flows, mirrors, matrix = np.empty((count, n)), np.empty((count, n)), np.empty((n, n))
-    jet = np.empty((n, 1 + len(z)))
+    jet = np.empty((len(scale), 1 + len(z)))
     for i in range(count):
-        for a in range(n):
+        for a in range(len(scale)):
             z[a] = starts[i * (len(starts) // count), a]
         call(handle, jet, z)
         for a in range(n):
-            flows[i, a] = jet[a, 0] / scale[a]
+            flows[i, a] = jet[block[a], 0] / scale[block[a]]
     for i in range(count):
         _direction(factors, flows, i, mirrors)
         square = 0.0

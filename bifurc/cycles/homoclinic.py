@@ -8,7 +8,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.system import Node, Reading, Test
-from bifurc.cycles.limits import saddle_near
+from bifurc.cycles.saddles import equilibrium_from, exponents
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.equilibria.solution import Solution
 from bifurc.equilibria.spectrum import count_unstable, noise
@@ -39,8 +39,10 @@ class Connections(SurfaceCurve):
         self.level, self.sameness = self.condition(u), SAME_DELAYED_LOOP if self.field.delayed else SAME_LOOP
 
     def _saddles(self, u: Array) -> list[tuple[Array, Array]]:
-        lost = (np.full(self.field.n, np.nan), np.full(self.field.n, np.nan + 0j))
-        return [saddle_near(self.cycle(u).plain, x) or lost for x in self.saddles]
+        """Each saddle with its `exponents`; NaN for one that is lost."""
+        cycle, lost = self.cycle(u).plain, (np.full(self.field.n, np.nan), np.full(self.field.n, np.nan + 0j))
+        found = (equilibrium_from(cycle, x) for x in self.saddles)
+        return [lost if x is None else (x, exponents(cycle, x)) for x in found]
 
     def condition(self, u: Array) -> float:
         """The rates are combined smoothly, since the slowest may change places with another."""
@@ -56,9 +58,11 @@ class Connections(SurfaceCurve):
 
     def read(self, node: Node) -> Reading:
         """The loop attracts if each saddle has one unstable direction, and contraction wins over all of them."""
-        spectra = [values for _, values in self._saddles(node.u)]
+        frame, saddles = self.frame.plain, self._saddles(node.u)
+        driven = len(self.field.blocks) > 1
+        spectra = [frame.field.spectrum(frame.z(x, node.u)) if driven else values for x, values in saddles]
         extra = sum(count_unstable(values.real[1:].tolist(), noise(values.tolist())) or 0 for values in spectra)
-        wins = math.prod(-values[1].real / values[0].real for values in spectra) > 1
+        wins = math.prod(-values[1].real / values[0].real for _, values in saddles) > 1
         return Reading([1.0], [0.0], spectra[0], extra + (not wins))
 
     def classify(self, test: Test, node: Node) -> str | None:

@@ -9,11 +9,9 @@ from bifurc.continuation.arc import Arc
 from bifurc.continuation.corrector import settle
 from bifurc.continuation.family import UNIT
 from bifurc.continuation.system import Node, length
+from bifurc.cycles import saddles
 from bifurc.cycles.collocation import cycle_of
-from bifurc.cycles.cycle import Cycle
 from bifurc.equilibria.family import Equilibria
-from bifurc.equilibria.search import newton
-from bifurc.model.eigenvalues import eigenvalues
 from bifurc.results.values import Point
 
 SETTLED = 1e-7  # dp/d(log T), as a share of p or its range, below which p has reached a homoclinic value
@@ -21,10 +19,7 @@ CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has t
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
 DELAYED_SETTLED, DELAYED_LINGERING = 1e-4, 12.0  # with delays the mesh's error soon drowns the drift
-NEAR_SADDLE = 0.03  # as a share of the cycle's size
 REFINEMENTS = 2
-LINEAR = 0.3  # the share by which the Jacobian's eigenvalues may differ from the saddle's
-MOST_SADDLES = 12
 NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
 LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
 
@@ -69,8 +64,8 @@ def sharpened(limit: Limit) -> Limit:
         )
         if change < SETTLED * max(node.system.box.width[0], abs(node.u[-1])):
             break
-    slowest = None if point.spectrum is None else min(point.spectrum, key=lambda value: abs(value.real))
-    if point.kind == "HOM" and slowest is not None and not slowest.imag:
+    slowest = min(saddles.exponents(cycle_of(node).plain, limit.equilibria[0]), key=lambda value: abs(value.real))
+    if point.kind == "HOM" and not slowest.imag:
         # The parameter tends to its limit as e^(-|λ|T), so its present slope gives the rest of the way.
         rest = float(node.tangent[-1] / node.tangent[-2] / (abs(slowest) * cycle_of(node).period))
         parameters = cycle_of(node).frame.named_parameters(node.u + rest)
@@ -84,76 +79,30 @@ def lingers(before: Node, after: Node) -> bool:
     if any(length(node.tangent[-2:] / box.width) > CURVE_SETTLED * node.tangent[-3] for node in (before, after)):
         return False
     cycle = cycle_of(after).plain
-    slowest = _slowest_first(cycle)[0][0]
-    saddle = saddle_near(cycle, slowest)
-    return saddle is not None and length((saddle[0] - slowest) / cycle.sizes) < NEAR_SADDLE * length(
-        np.ptp(cycle.x, axis=0) / cycle.sizes
-    )
-
-
-def _slowest_first(cycle: Cycle) -> tuple[Array, Array]:
-    """The states at the Gauss points and the velocities there, by rising speed."""
-    values, velocities = cycle.motion()
-    order = np.argsort(np.linalg.norm(velocities / cycle.sizes, axis=1))
-    return values[order], velocities[order]
-
-
-def saddle_near(cycle: Cycle, x: Array) -> tuple[Array, Array] | None:
-    """The equilibrium that Newton's method reaches from x, with its eigenvalues."""
-    field = cycle.frame.field
-    z = cycle.frame.z(x, cycle.u)
-    if not newton(field, z, cycle.sizes):
-        return None
-    return z[: field.n], field.spectrum(z)
+    return saddles.beside(cycle, saddles.slowest_first(cycle)[0][0]) is not None
 
 
 def _connection(node: Node, lingering: float) -> Limit | None:
-    cycle = cycle_of(node).plain
-    near = NEAR_SADDLE * length(np.ptp(cycle.x, axis=0) / cycle.sizes)
-    points = _slowest_first(cycle)[0]
-    saddles: list[tuple[Array, Array]] = []
-    for _ in range(MOST_SADDLES):
-        if not len(points):
-            break
-        saddle = saddle_near(cycle, points[0])
-        if saddle and length((saddle[0] - points[0]) / cycle.sizes) < near and _is_linear(cycle, saddle[0], points[0]):
-            if not any(
-                length(cycle.frame.squashed(saddle[0]) - cycle.frame.squashed(other)) < 1e-6 for other, _ in saddles
-            ):
-                saddles.append(saddle)
-        elif not saddles:
-            return None
-        points = points[np.linalg.norm((points - points[0]) / cycle.sizes, axis=1) > 3 * near]
-    saddles = [(x, values) for x, values in saddles if values[0].real > 0 > values[-1].real]
-    rate = min((np.abs(values.real).min() for _, values in saddles), default=0)
-    if rate * cycle.period < lingering * max(1, len(saddles) * (lingering > LINGERING)):
+    cycle, found = cycle_of(node).plain, saddles.approached(node)
+    rate = min((np.abs(saddles.exponents(cycle, x).real).min() for x in found), default=0)
+    if rate * cycle.period < lingering * max(1, len(found) * (lingering > LINGERING)):
         return None
     frame = cycle.frame
-    error = abs(node.tangent[-1] / node.tangent[-2]) + SETTLED / 100 * frame.box.width[0]
-    kind, (state, values) = "HOM" if len(saddles) == 1 else "HET", saddles[0]
     point = Point(
-        kind,
+        "HOM" if len(found) == 1 else "HET",
         frame.named_parameters(node.u),
-        frame.named_state(state),
-        error,
+        frame.named_state(found[0]),
+        abs(node.tangent[-1] / node.tangent[-2]) + SETTLED / 100 * frame.box.width[0],
         orbit=cycle_of(node).orbit(),
-        spectrum=values,
+        spectrum=frame.field.spectrum(frame.z(found[0], cycle.u)),
     )
-    return Limit(point, [x for x, _ in saddles], node)
-
-
-def _is_linear(cycle: Cycle, saddle: Array, x: Array) -> bool:
-    """Whether x is where the saddle's linearisation holds. A state that spans decades can seem near it and not be."""
-    field = cycle.frame.field
-    there, here = (field.jet(cycle.frame.z(point, cycle.u))[:, 1 : 1 + field.n] for point in (saddle, x))
-    first, second = (np.sort(np.abs(eigenvalues(matrix))) for matrix in (there, here))
-    return bool(np.all(np.abs(first - second) <= LINEAR * (first + np.median(first))))
+    return Limit(point, found, node)
 
 
 def _circle(node: Node) -> Limit | None:
     cycle = cycle_of(node).plain
     system = Equilibria(cycle.frame)
-    points, flows = _slowest_first(cycle)
+    points, flows = saddles.slowest_first(cycle)
     centre, along = np.append(points[0], node.u[-1]), np.append(flows[0], 0)
     along /= length(system.weights(centre) * along)
     for reach in (1e-3, 1e-2):

@@ -9,7 +9,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import settle
-from bifurc.continuation.family import stays_a_saddle
+from bifurc.continuation.family import balances, stays_a_saddle
 from bifurc.continuation.system import Node, Test, crossed
 from bifurc.equilibria import normal_forms, spectrum
 from bifurc.equilibria.steady import Steady
@@ -97,6 +97,11 @@ class SteadyCurve(Steady):
         first, second = (self.others(node.u, node.reading.spectrum).real.tolist() for node in (before, after))
         monitors = [m for m in crossed(before, after) if m < PAIRS or not stays_a_saddle(first, second, m - PAIRS)]
         return [Test(monitor, singular=True) for monitor in monitors]
+
+    def has_pair(self, test: Test, node: Node) -> bool:
+        """Whether the zero of a sum of other eigenvalues is a pair on the imaginary axis."""
+        others, index = self.others(node.u, node.reading.spectrum), test.monitor - PAIRS
+        return spectrum.on_axis(others[index]) and not balances(others.real.tolist(), index, 0.0)
 
     def is_jordan_block(self, u: Array) -> bool:
         """Whether a double zero eigenvalue has a single eigenvector, as at a Bogdanov-Takens point."""

@@ -8,7 +8,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.box import EDGE
 from bifurc.continuation.corrector import SMALL, settle, solve_bordered
-from bifurc.continuation.family import BRANCH, OWN, Family, pair_sums, signed_distance, stays_a_saddle
+from bifurc.continuation.family import BRANCH, OWN, Family, balances, pair_sums, signed_distance, stays_a_saddle
 from bifurc.continuation.system import Measure, Node, Reading, Test, crossed, length
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.normal_forms import first_lyapunov
@@ -94,6 +94,9 @@ class Equilibria(Steady, Family):
             return "BP" if test.monitor == BRANCH else "LP"
         if test.singular:
             return "BP"
+        reading = node.reading
+        if test.near is None and balances(reading.spectrum.real.tolist(), test.monitor - OWN, reading.noise[OWN]):
+            return None
         return "HB" if spectrum.on_axis(self._followed(test, node)) else None
 
     def same_point(self, first: Node, second: Node) -> bool:

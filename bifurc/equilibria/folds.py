@@ -41,7 +41,7 @@ class _Singular(SteadyCurve):
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor == DOUBLE_ZERO:
             return "BT" if self.is_jordan_block(node.u) else None
-        return "ZH" if spectrum.on_axis(self.others(node.u, node.reading.spectrum)[test.monitor - PAIRS]) else None
+        return "ZH" if self.has_pair(test, node) else None
 
 
 class Folds(_Singular):

@@ -138,7 +138,7 @@ class HopfCurve(SteadyCurve):
     def classify(self, test: Test, node: Node) -> str | None:
         if test.monitor < PAIRS:
             return ("BT", "ZH", "GH")[test.monitor]
-        return "HH" if spectrum.on_axis(self.others(node.u, node.reading.spectrum)[test.monitor - PAIRS]) else None
+        return "HH" if self.has_pair(test, node) else None
 
     def ending(self, before: Node, after: Node) -> str | None:
         return "stalled" if after.u[self.n] < 0 else super().ending(before, after)

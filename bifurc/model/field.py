@@ -8,6 +8,7 @@ import numpy as np
 import symengine as se
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.utilities.iterables import strongly_connected_components
 
 from bifurc.arrays import Array
 from bifurc.errors import InputError
@@ -138,6 +139,14 @@ class VectorField:
         """Whether the free parameters are inputs that are simply added, like an applied current."""
         slopes = [slope for row in gradients(self._rates, self._inputs[self.n : -1]) for slope in row]
         return all(slope.is_Number for slope in slopes) and not self.delayed and not self.forced
+
+    @cached_property
+    def blocks(self) -> list[Array]:
+        """The places in x, in groups whose states all act on one another. No group acts on an earlier one."""
+        places = {state: place for place, state in enumerate(self._inputs[: self.n])}
+        drivers = (self._translation.thaw(rate).free_symbols & places.keys() for rate in self._rates)
+        links = sorted((place, places[state]) for place, states in enumerate(drivers) for state in states)
+        return [np.sort(group) for group in strongly_connected_components((range(self.n), links))]
 
     @cached_property
     def jumps(self) -> bool:

@@ -9,12 +9,11 @@ import scipy
 
 from bifurc.arguments import number
 from bifurc.arrays import Array
-from bifurc.cycles.cycle import Cycle
+from bifurc.cycles.cycle import STILL, Cycle
 from bifurc.cycles.mesh import node_times
 from bifurc.cycles.mesh_kernels import peaks
 from bifurc.errors import InputError, suggest
 
-STILL = 1e-6  # a state whose scaled swing is below this share of the largest does not vary
 REARM = 0.1  # a state must fall this share of the way from the level to its minimum before it can cross again
 
 

@@ -54,3 +54,21 @@ def test_a_stiff_state_does_not_blur_the_multipliers(rate):
     diagram = bifurc.diagram(model_of(text, {"x": 3, "w": 9}, c=2), {"c": (2, 3)})
     assert (kinds(diagram), diagram.incomplete) == (["PD"], ())
     assert places(diagram, "PD") == approx([ROSSLER_DOUBLING], abs=1e-7)
+
+
+@pytest.mark.parametrize("mu", [5, 20])
+def test_a_filter_does_not_disturb_the_multipliers_of_a_canard(mu):
+    """z drives nothing, so the multipliers are exp(−T) and Liouville's, and the cycle is stable throughout."""
+    diagram = bifurc.diagram(model_of(f"x' = y; y' = {mu}*(1 - x^2)*y - x + a; z' = x - z", a=1.2), {"a": (0.5, 1.3)})
+    (cycles,) = diagram.branches_of("cycle")
+    assert (kinds(diagram), diagram.incomplete) == (["HB"], ())
+    assert cycles.stable[cycles.parameters["a"] < 0.9999].all()
+    assert (cycles.spectrum.real >= 0).all()
+    assert np.abs(np.log(cycles.spectrum.real) / cycles.period[:, None] + 1).min(axis=1).max() < 1e-3
+
+
+def test_a_slow_read_out_does_not_delay_a_homoclinic_orbit():
+    planar, vary = "x' = y; y' = a - x + x^2 - x*y", {"a": (-0.5, 0.4)}
+    alone, read = (bifurc.diagram(model_of(text, a=0), vary) for text in (planar, f"{planar}; z' = 1e-6*(x^2 - z)"))
+    assert (kinds(read), read.incomplete) == (["HB", "HOM", "LP"], ())
+    assert places(read, "HOM") == approx(places(alone, "HOM"), abs=1e-8)

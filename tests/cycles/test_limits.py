@@ -41,3 +41,12 @@ def test_a_narrow_range_keeps_the_homoclinic_orbit_of_a_wide_one():
     model = model_of(text + "n' = 0.23*((1 + tanh((V - 12)/17.4))/2 - n)*cosh((V - 12)/34.8)", I=0)
     wide, narrow = (bifurc.diagram(model, {"I": bounds}) for bounds in [(-20, 120), (34.79324, 37.14584)])
     assert narrow.point("HOM").parameters == pytest.approx(wide.point("HOM").parameters, abs=1e-5)
+
+
+@pytest.mark.parametrize(("a", "kind", "place"), [(0.6, "SNIC", 0.03938763), (0.85, "HOM", 0.006784843)])
+def test_the_saddles_that_a_cycle_only_passes_make_no_heteroclinic_loop(a, kind, place):
+    """Bazykin's prey and predator come close to extinction. The places are where simulation loses the cycle."""
+    text = "x' = x - x*y/(1 + a*x) - x^2/100; y' = x*y/(1 + a*x) - y - b*y^2"
+    diagram = bifurc.diagram(model_of(text, {"x": 2, "y": 1}, ["x >= 0", "y >= 0"], a=a, b=0.1), {"b": (0.001, 0.6)})
+    assert kinds(diagram) == sorted([kind, "LP", "LP"])
+    assert diagram.point(kind).parameters["b"] == pytest.approx(place, rel=1e-6)
