@@ -28,7 +28,7 @@ class MultiplierCurve(SurfaceCurve):
     smallest = 4e-3  # the multiplier of a smaller cycle is too near 1 to say where it equals 1
 
     def multipliers(self, u: Array) -> Array:
-        return floquet.floquet_multipliers(self.cycle(u))[0]
+        return floquet.floquet_multipliers(self.cycle(u), checked=False)[0]
 
     def condition(self, u: Array) -> float:
         values = self.multipliers(u)

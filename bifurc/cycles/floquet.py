@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import cache
 
 import numpy as np
 
@@ -14,15 +15,16 @@ from bifurc.model.eigenvalues import eigenvalues
 LEAST_DOUBT = 2e-8  # in log|μ|: what the mesh's tolerance leaves in a multiplier, even where the trivial one is exact
 FORCED_DOUBT = 3e-7  # a forced response has no trivial multiplier to measure against
 SAFETY = 3.0
+LOST = 0.02  # a multiplier that is known no better than this, or than this share of itself, may be anything
 FLOOR = -25.0  # log|μ| below this is rounding
 
 
-def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array, float]:
+def floquet_multipliers(cycle: Cycle, known: Array | None = None, *, checked: bool = True) -> tuple[Array, float]:
     """The nontrivial multipliers by falling modulus, and the doubt in their logarithms.
 
     Each block of states has its own. Taken together, the mesh's error would let a driven state act back on its driver,
     and a canard would magnify that. `known` has the intervals' transfer matrices, if Newton's method has just computed
-    them. It is overwritten.
+    them. It is overwritten. Unless `checked`, the doubt may be too small.
     """
     field, n = cycle.frame.field, cycle.frame.field.n
     if field.delayed:
@@ -42,14 +44,41 @@ def floquet_multipliers(cycle: Cycle, known: Array | None = None) -> tuple[Array
         factors = _factors(cycle, z, known)
     for block in blocks:
         own = factors if len(block) == n else np.ascontiguousarray(factors[:, block[:, None], block])
-        if block is driver:
-            starts = cycle.at(cycle.times[:-1] + BESIDE) if cycle.mesh.crossings else cycle.x
-            across = np.empty((len(own), len(block) - 1, len(block) - 1))
-            doubt = LEAST_DOUBT + SAFETY * deflate(field.jet.handle, z, starts, cycle.sizes, block, own, across)
-            own = across
-        values += eigenvalues(product_blocks(own)).tolist() if own.size else []
+        found, doubt = _across_flow(cycle, z, own, checked) if block is driver else (_of_product(own), doubt)
+        values += found
     values.sort(key=abs, reverse=True)
     return np.array(values), doubt if doubt >= 0 and cmath.isfinite(sum(values)) else math.inf
+
+
+def _of_product(factors: Array) -> list[complex]:
+    return eigenvalues(product_blocks(factors)).tolist() if factors.size else []
+
+
+def _across_flow(cycle: Cycle, z: Array, factors: Array, checked: bool) -> tuple[list[complex], float]:
+    """The driver's multipliers without the trivial one.
+
+    A repelling stretch can magnify a small defect without bound. That shows in other units, which tilt the sections.
+    """
+    block, handle = cycle.driver, cycle.frame.field.jet.handle
+    starts = cycle.at(cycle.times[:-1] + BESIDE) if cycle.mesh.crossings else cycle.x
+    across = np.empty((len(factors), len(block) - 1, len(block) - 1))
+    defect, values = deflate(handle, z, starts, cycle.sizes, block, factors, across), _of_product(across)
+    if checked and len(values) > 1:
+        units, ratios = _other_units(len(block))
+        sizes = cycle.sizes.copy()
+        sizes[block] *= units
+        deflate(handle, z, starts, sizes, block, factors * ratios, across)
+        others = _of_product(across)
+        gap = max(min(abs(value - other) for other in others) / max(abs(value), 1) for value in values)
+        defect += gap if gap < LOST else math.inf
+    return values, LEAST_DOUBT + SAFETY * defect
+
+
+@cache
+def _other_units(count: int) -> tuple[Array, Array]:
+    """For the states, and for the entries of a matrix."""
+    units = 2.5 ** np.cos(2.4 * np.arange(count))
+    return units, units / units[:, None]
 
 
 def _factors(cycle: Cycle, z: Array, known: Array | None) -> Array:

@@ -72,3 +72,13 @@ def test_a_slow_read_out_does_not_delay_a_homoclinic_orbit():
     alone, read = (bifurc.diagram(model_of(text, a=0), vary) for text in (planar, f"{planar}; z' = 1e-6*(x^2 - z)"))
     assert (kinds(read), read.incomplete) == (["HB", "HOM", "LP"], ())
     assert places(read, "HOM") == approx(places(alone, "HOM"), abs=1e-8)
+
+
+def test_multipliers_that_a_canard_has_ruined_are_called_unknown():
+    """The same filter in coordinates that hide that it drives nothing."""
+    text = "x' = y - z; y' = 5*(1 - x^2)*(y - z) + a - z; z' = x - z"
+    diagram = bifurc.diagram(model_of(text, a=1.2), {"a": (0.5, 1.3)})
+    (cycles,) = diagram.branches_of("cycle")
+    assert kinds(diagram) == ["HB"]
+    assert cycles.stable[cycles.stability_known & (cycles.parameters["a"] < 0.9999)].all()
+    assert cycles.stability_known.mean() > 0.8
