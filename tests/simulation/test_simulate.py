@@ -184,3 +184,47 @@ def test_a_run_starts_from_a_mapping_a_point_or_the_end_of_an_orbit():
 def test_bad_input_is_named(model, arguments, message):
     with pytest.raises(bifurc.InputError, match=message):
         bifurc.simulate(model, **arguments)
+
+
+def promptly(model, time, start):
+    """The run, which must not be so long that it reports progress."""
+    reports = []
+    run = bifurc.simulate(model, time, start=start, progress=reports.append)
+    assert (reports, run.incomplete, run.escaped) == ([], (), False)
+    return run
+
+
+@pytest.mark.parametrize("tiny", [1e-6, 1e-17, 1e-300])
+def test_a_tiny_start_does_not_hold_up_a_state_that_is_driven(tiny):
+    smooth = promptly(bifurc.Model({x: 1 - sp.cos(t) - x}), 5, {x: tiny})
+    expected = 1 - (math.cos(5) + math.sin(5) + math.exp(-5)) / 2 + tiny * math.exp(-5)
+    assert (last(smooth), smooth.notes) == (pytest.approx([expected], abs=1e-8), ())
+    jumping = promptly(bifurc.Model({x: sp.Heaviside(y - 0.5), y: 1 - y}), 5, {x: tiny})
+    assert (last(jumping)[0], jumping.notes) == (pytest.approx(5 - math.log(2) + tiny, abs=1e-8), ())
+
+
+def test_a_start_that_the_equations_round_away_is_followed_roughly_and_noted():
+    run = promptly(bifurc.Model({x: y, y: 1 - sp.exp(x)}), 30, {x: 1e-9})
+    assert run.states["x"] / 1e-9 == pytest.approx(np.cos(run.t), abs=1e-2)
+    assert "depends on rounding" in run.notes[0]
+
+
+@pytest.mark.parametrize("tiny", [1e-12, 1e-17, 1e-60])
+def test_a_start_that_is_lost_in_rounding_is_named(tiny):
+    focus = bifurc.Model({x: 1 - sp.exp(x) + y, y: y / 2 - x})
+    assert "x starts too near 0" in promptly(focus, 30, {x: tiny}).notes[0]
+
+
+def test_a_nonlinear_model_in_tiny_units_keeps_its_accuracy():
+    unit = 1e-15
+    run = promptly(bifurc.Model({x: y, y: -unit * sp.sin(x / unit)}), 300, {x: 2 * unit})
+    energy = (run.states["y"] / unit) ** 2 / 2 - np.cos(run.states["x"] / unit)
+    assert (energy, run.notes) == (pytest.approx(-math.cos(2), abs=1e-6), ())
+
+
+@pytest.mark.parametrize("tiny", [1e-17, 1e-100])
+def test_states_at_zero_that_a_tiny_one_sets_off_grow_as_the_closed_form_says(tiny):
+    rate = complex(math.log(1 / tiny) / 10, 5)  # of y + iz, which ends near 1
+    model = bifurc.Model({x: 0, y: x + rate.real * y - 5 * z, z: 5 * y + rate.real * z})
+    run, expected = promptly(model, 10, {x: tiny}), tiny * (np.exp(10 * rate) - 1) / rate
+    assert (complex(*last(run)[1:]), run.notes) == (pytest.approx(expected, rel=1e-6), ())
