@@ -67,9 +67,10 @@ def figure_8() -> Figure:
     return _grid("spectrum", _weaker_noise())
 
 
-def figure_A() -> Figure:
+def figure_A(full: bool = False) -> Figure:
     """The response over τ_inh and the drive's frequency f: its power at f and at f/2, and the firing per click."""
-    grid = {"tau_inh": (4, 40, 37), "f": (10, 70, 31)}
+    columns, rows = (37, 31) if full else (19, 16)
+    grid = {"tau_inh": (4, 40, columns), "f": (10, 70, rows)}
     found = bifurc.sweep(bifurc.load("theta_network"), grid, ["power:f", "total_power:f/2", "rate:I"], trials=TRIALS)
     panels = {
         "power of the mean MEG at f": found["power_f"],
@@ -84,6 +85,9 @@ def figure_A() -> Figure:
             ax.text(tau, 40, letter, ha="center", va="center", bbox={"boxstyle": "circle,pad=0.15", "fc": "white"})
         ax.set(xlabel=TAU, ylabel="drive frequency f (Hz)")
         ax.label_outer()
+    if not full:
+        warning = f"Quick mode: {columns} × {rows} cells. bifurc reproduce --full gives twice the resolution."
+        figure.suptitle(warning, fontsize="medium", color="#CC3311")
     return figure
 
 

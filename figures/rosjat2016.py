@@ -1,6 +1,7 @@
 """Rosjat 2016, Investigations of effective connectivity in small and large scale neural networks (dissertation)."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from bifurc.populations import Ensemble
 from . import Stated
 
 LINEAR = (0.2, 0.43)  # the phases at which the pulse ends the protractor's burst
+SAMPLES = 40
 AREAS, RATE, CUE = ("SMA", "PM", "M1"), 100, 2.0
 
 
-def figure_4(samples: int = 40) -> Figure:
+def figure_4(samples: int = SAMPLES) -> Figure:
     """Section 2.2: the response of the second segment's protractor to a pulse in the first's retractor."""
     response = _response(samples)
     slope, intercept = response.line(*LINEAR)
@@ -36,10 +38,11 @@ def numbers() -> Iterator[Stated]:
     run = bifurc.simulate(model, 12 * period, step=period / 2000)
     share = np.mean((run.states["V1"] > run.states["V2"])[run.t > 8 * period])
     yield Stated("Ratio of its two phases", "3", max(share, 1 - share) / min(share, 1 - share), note=note)
-    slope, _ = _response(20).line(*LINEAR)
+    slope, _ = _response(SAMPLES).line(*LINEAR)
     yield Stated("Slope of the phase response", "1.0", slope, note=f"for φ from {LINEAR[0]} to {LINEAR[1]}")
 
 
+@cache
 def _response(samples: int) -> Any:
     return bifurc.prc(
         bifurc.load("skeleton"), pulse={"I1": 3}, duration=10, onset=("V8", -43), samples=samples, rtol=1e-7
