@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, Div, HoverTool, Range1d, WheelZoomTool
+from bokeh.models import ColumnDataSource, CustomJS, Div, HoverTool, Range1d, WheelZoomTool
 from bokeh.plotting import figure
 
 from bifurc.arrays import Array
@@ -15,6 +15,10 @@ from bifurc.arrays import Array
 FONT_SIZE = "13px"
 SCREEN_WIDTH = 1.3  # pixels of a line for each of Matplotlib's points
 TOOLTIP = '<div style="max-width:22em;font-size:14px"><b>@title</b><br>@text</div>'  # Bokeh escapes the fields
+WRITE = """
+const view = Bokeh.index.find_one(cb_obj.document.get_model_by_name(name))
+view.shadow_el.querySelector("div").innerHTML = cb_obj.data.html[0]
+"""
 
 
 def inert(text: str) -> str:
@@ -22,10 +26,22 @@ def inert(text: str) -> str:
     return re.sub(r"([$\\])", "\\1\u200b", text)
 
 
-def line_of_text(name: str, height: int, **styles: str) -> Div:
-    """Its height is fixed, since any change of size makes Bokeh lay out the whole page again."""
-    styles = {"font-size": FONT_SIZE, "overflow-y": "auto", **styles}
-    return Div(name=name, height=height, sizing_mode="stretch_width", disable_math=True, styles=styles, margin=(0, 8))
+class Caption:
+    """HTML in a box of fixed height. New text goes straight into the page: for a change to a Div's own text, Bokeh lays
+    out every panel again, which takes longer than drawing them.
+    """
+
+    def __init__(self, name: str, height: int, **styles: str) -> None:
+        self._source = ColumnDataSource({"html": [""]})
+        self._source.js_on_change("data", CustomJS(args={"name": name}, code=WRITE))
+        self.div = Div(name=name, height=height, sizing_mode="stretch_width", disable_math=True, margin=(0, 8))
+        self.div.update(styles={"font-size": FONT_SIZE, "overflow-y": "auto", **styles}, tags=[self._source])
+
+    def show(self, html: str) -> None:
+        if self.div.document is None:  # the page is still being put together
+            self.div.text = html
+        if self._source.data["html"] != [html]:
+            self._source.data = {"html": [html]}
 
 
 def key(entries: dict[str, tuple[str, str]]) -> str:

@@ -3,19 +3,23 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS
 
-from bifurc.explorer.canvas import key, line_of_text
+from bifurc.explorer.canvas import Caption, key
 from bifurc.explorer.oscillators import SHOWN, Run
 from bifurc.explorer.state_panels import round_canvas
 from bifurc.model.network import Network
 from bifurc.plot import style
 
 RING = 0.09  # between the circles of two populations
+# The film halts for a moment at a click, so that the browser is free for what the click asks.
 PLAY = """
 clearInterval(film._timer)
 const {phases, means, t} = film.data, radii = dots.data.radius
 if (!t.length) return
 let frame = 0
+film._halt ??= () => { film._resume = performance.now() + 400 }
+addEventListener("pointerdown", film._halt, true)
 film._timer = setInterval(() => {
+    if (performance.now() < film._resume) return
     const now = phases[frame], fields = means[frame], half = fields.length / 2
     dots.data.x = Array.from(now, (phase, index) => radii[index] * Math.cos(phase))
     dots.data.y = Array.from(now, (phase, index) => radii[index] * Math.sin(phase))
@@ -31,7 +35,7 @@ film._timer = setInterval(() => {
 class CirclePanel:
     def __init__(self, network: Network) -> None:
         self.canvas = round_canvas("circle", "Oscillators")
-        self.key = line_of_text("circle key", 38)
+        self.key = Caption("circle key", 38)
         figure, count = self.canvas.figure, len(network.populations)
         self._populations = network.populations
         colours = [style.PALETTE[index % len(style.PALETTE)] for index in range(count)]
@@ -47,12 +51,12 @@ class CirclePanel:
         figure.segment(0, 0, "x", "y", source=tips, color="colour", line_alpha="alpha", line_width=2)
         figure.scatter("x", "y", source=tips, color="colour", fill_alpha="alpha", size="size", line_width=2)
         figure.text(
-            0,
-            -0.4,
+            -reach,
+            -reach,
             "text",
             source=clock,
-            text_align="center",
-            text_baseline="top",
+            text_align="left",
+            text_baseline="middle",
             text_font_size="12px",
             text_color=style.GREY,
         )
@@ -62,7 +66,7 @@ class CirclePanel:
         self._film.js_on_change("data", CustomJS(args=sources, code=PLAY))
         figure.tags = [self._film]  # a source that no glyph draws must be referred to, to be part of the page
         names = {each.name: ("●", colour) for each, colour in zip(network.populations, colours, strict=True)}
-        self.key.text = key(names | {"ensemble's mean": ("━●", style.INK), "reduced mean field": ("◯", style.INK)})
+        self.key.show(key(names | {"ensemble's mean": ("━●", style.INK), "reduced mean field": ("◯", style.INK)}))
         self._shown: Run | None = None
 
     def show(self, run: Run | None) -> None:

@@ -13,7 +13,7 @@ from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, CustomJS
 
 from bifurc.explorer import saving
-from bifurc.explorer.canvas import line_of_text
+from bifurc.explorer.canvas import Caption
 from bifurc.explorer.circle_panel import CirclePanel
 from bifurc.explorer.controls import Controls
 from bifurc.explorer.parameter_panels import PlanePanel, SlicePanel
@@ -49,8 +49,8 @@ class Page:
         self._document = document
         self.session = session = Session(scene, self._post, self._show)
         self._controls = Controls(session, self._save)
-        self._verdict = line_of_text("verdict", 26, **{"font-size": "17px"})
-        self._status = line_of_text("status", 36, color="#555555")
+        self._verdict = Caption("verdict", 26, **{"font-size": "17px"})
+        self._status = Caption("status", 36, color="#555555")
         self._plane = PlanePanel(scene, session.move) if len(scene.ranges) == 2 else None
         self._slice = SlicePanel(lambda value: session.move({session.scene.along: value}))
         self._circle = CirclePanel(scene.model) if isinstance(scene.model, Network) else None
@@ -61,14 +61,14 @@ class Page:
         self._file.js_on_change("data", CustomJS(code=DOWNLOAD))
         self._saved = 0
         rows = [_row([self._plane, self._slice, portrait], 5), _row([*self._states[1:], self._circle], 4)]
-        root = column(self._verdict, self._controls.layout, *rows, self._status, sizing_mode="stretch_both")
+        root = column(self._verdict.div, self._controls.layout, *rows, self._status.div, sizing_mode="stretch_both")
         root.update(tags=[self._file], min_height=560, styles={"padding-top": "6px"})
         document.title, document.template = f"{scene.model.name} - bifurc", TEMPLATE
         document.config.notify_connection_status = True
+        self._show()
         document.add_root(root)
         # What is computed before the browser has connected would be part of the page, and start no script.
         document.on_event("document_ready", lambda event: session.begin())
-        self._show()
 
     def _post(self, action: Callable[[], None]) -> None:
         with suppress(AttributeError, RuntimeError):  # the page has been closed
@@ -97,18 +97,19 @@ class Page:
     def _tell(self, scene: Scene) -> None:
         found = verdict(scene.portrait, list(scene.ranges)) if scene.portrait else ""
         found += ", so far" * bool(found and scene.stale)
-        self._verdict.text = f"<b>{escape(scene.model.name)}</b> &nbsp; {escape(found)}"
+        self._verdict.show(f"<b>{escape(scene.model.name)}</b> &nbsp; {escape(found)}")
         busy, portrait = self.session.busy, scene.portrait
         errors = [f"{PARTS[part]}: {text}" for part, text in self.session.errors.items()]
         working = [f"{PARTS[part]}: {text}…" for part, text in busy.items() if text]
         working += ["Portrait: Computing…"] * ("portrait" in busy and not self.session.prompt)
         doubts = [*(portrait.incomplete if portrait else ()), *(scene.plane.incomplete if scene.plane else ())]
         remarks = [*(f"Incomplete: {text}" for text in dict.fromkeys(doubts)), *(portrait.notes if portrait else ())]
-        self._status.text = " ".join(
+        status = " ".join(
             [f'<b style="color:#CC0000">{escape(text)}</b>' for text in errors]
             + [f'<span style="background:#F7F3CF;padding:0 .3em">{escape(text)}</span>' for text in working]
             + [escape(text) for text in remarks]
         )
+        self._status.show(status)
 
     def _save(self, form: str) -> None:
         scene = self.session.scene
@@ -140,7 +141,7 @@ class Page:
 
 def _row(panels: list[Any], share: int) -> Any:
     cells = [
-        column(panel.canvas.figure, *[panel.key] if hasattr(panel, "key") else [], sizing_mode="stretch_both")
+        column(panel.canvas.figure, *[panel.key.div] if hasattr(panel, "key") else [], sizing_mode="stretch_both")
         for panel in filter(None, panels)
     ]
     return row(*cells, sizing_mode="stretch_both", styles={"flex": f"{share} 1 0", "min-height": "0"})

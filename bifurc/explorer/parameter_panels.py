@@ -8,7 +8,7 @@ import shapely
 from bokeh.models import Span
 
 from bifurc.arrays import Array
-from bifurc.explorer.canvas import FONT_SIZE, Canvas, inert, key, line, line_of_text
+from bifurc.explorer.canvas import FONT_SIZE, Canvas, Caption, inert, key, line
 from bifurc.explorer.scene import Scene
 from bifurc.explorer.sentences import event_at
 from bifurc.plot import style
@@ -21,12 +21,13 @@ DASHES = {"stable": "solid", "unstable": "dashed", "unknown": "dotted"}
 MARKERS = {"o": "circle", "s": "square", "D": "diamond", "v": "inverted_triangle", "^": "triangle"}
 KEY_HEIGHT = 38
 STALE_ALPHA = 0.25
+THINNEST = 0.015  # of the plane's width: in a region with no room for such a circle, a label would seem its neighbour's
 
 
 class PlanePanel:
     def __init__(self, scene: Scene, move: Callable[[dict[str, float]], None]) -> None:
         self.canvas = canvas = Canvas("plane", "Plane: click to choose a place")
-        self.key = line_of_text("plane key", KEY_HEIGHT)
+        self.key = Caption("plane key", KEY_HEIGHT)
         across, up = scene.ranges
         self._widths = np.ptp(list(scene.ranges.values()), axis=1)
         canvas.frame(across, up, *scene.ranges.values())
@@ -52,10 +53,11 @@ class PlanePanel:
             self._place.show([list(scene.place.values())])
         self._shown = scene.plane, (scene.place, scene.along)
 
-    def _centre(self, region: Region) -> list[float]:
-        """The point farthest from the region's border, as it looks on the screen."""
+    def _centre(self, region: Region) -> list[float] | None:
+        """The point farthest from the region's border, as it looks on the screen; None for a sliver."""
         border, *holes = (ring / self._widths for ring in region.outline)
-        return list(shapely.maximum_inscribed_circle(shapely.Polygon(border, holes)).coords[0] * self._widths)
+        radius = shapely.maximum_inscribed_circle(shapely.Polygon(border, holes))
+        return list(radius.coords[0] * self._widths) if radius.length > THINNEST else None
 
     def _draw(self, plane: Plane | None) -> None:
         regions, branches, points = (plane.regions, plane.branches, plane.points) if plane else ((), (), ())
@@ -64,16 +66,19 @@ class PlanePanel:
             (*([[ring[:, k].tolist() for ring in each.outline]] for k in (0, 1)), shades[each.equilibria, each.cycles])
             for each in regions
         )
-        self._labels.show((*self._centre(each), each.label) for each in regions)
+        centres = [(self._centre(each), each) for each in regions]
+        self._labels.show((*centre, each.label) for centre, each in centres if centre)
+        slivers = {each.label: ("█", shades[each.equilibria, each.cycles]) for centre, each in centres if not centre}
         self._curves.show(row for each in branches for row in _stretches(each, *each.parameters.values()))
         self._points.show(_mark(point, *point.parameters.values()) for point in points)
-        self.key.text = key({each.name: ("━", style.colour(each.kind)) for each in branches} | _point_entries(points))
+        curves = {each.name: ("━", style.colour(each.kind)) for each in branches}
+        self.key.show(key(curves | _point_entries(points) | slivers))
 
 
 class SlicePanel:
     def __init__(self, move: Callable[[float], None]) -> None:
         self.canvas = canvas = Canvas("slice", "Slice")
-        self.key = line_of_text("slice key", KEY_HEIGHT)
+        self.key = Caption("slice key", KEY_HEIGHT)
         canvas.on_click(lambda x, _: move(x))
         self._branches, self._points = canvas.lines("branches"), canvas.marks("slice points")
         self._cursor = Span(dimension="height", line_color="#CC0000", line_width=1.5)
@@ -102,7 +107,7 @@ class SlicePanel:
         bounds = padded(np.concatenate(heights), float(np.abs(np.concatenate(heights)).max(initial=0)) or 1.0)
         self.canvas.frame(scene.along, state, scene.ranges[scene.along], bounds)
         kinds = {each.kind: ("━", style.colour(each.kind)) for each in branches}
-        self.key.text = key(kinds | {"unstable": ("╍", style.GREY)} | _point_entries(points)) if branches else ""
+        self.key.show(key(kinds | {"unstable": ("╍", style.GREY)} | _point_entries(points)) if branches else "")
 
 
 def _stretches(branch: Branch, x: Array, y: Array) -> Iterator[tuple[Any, ...]]:

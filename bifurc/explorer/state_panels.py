@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import DataRange1d, Span
 
-from bifurc.explorer.canvas import Canvas, key, line, line_of_text
+from bifurc.explorer.canvas import Canvas, Caption, key, line
 from bifurc.explorer.parameter_panels import KEY_HEIGHT
 from bifurc.explorer.scene import Scene
 from bifurc.plot import portrait_parts as parts
@@ -25,7 +25,7 @@ SIGNS = {"circle": "●○", "square": "■□", "diamond": "◆◇", "x": "✙�
 class PortraitPanel:
     def __init__(self, start_at: Callable[[float, float], None]) -> None:
         self.canvas = canvas = Canvas("portrait", "Portrait: click to start an orbit")
-        self.key = line_of_text("portrait key", KEY_HEIGHT)
+        self.key = Caption("portrait key", KEY_HEIGHT)
         canvas.on_click(start_at)
         self._arrows = canvas.layer("arrows", "line", "xy", line_color=parts.ARROW)
         self._curves, self._run = canvas.lines("curves"), canvas.lines("stimulated orbit")
@@ -50,7 +50,7 @@ class PortraitPanel:
         self._run.show(line(states[across], states[up], STIMULATED, 1) for states in runs)
         entries = {each.label: ("━" if each.dash == "solid" else "╍", each.colour) for each in reversed(curves)}
         marks = {each.kind: (_sign(each), style.INK) for each in portrait.equilibria}
-        self.key.text = key(marks | entries | ({"stimulated": ("━", STIMULATED)} if runs else {}))
+        self.key.show(key(marks | entries | ({"stimulated": ("━", STIMULATED)} if runs else {})))
 
 
 class SeriesPanel:

@@ -16,9 +16,11 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from bifurc.errors import BifurcError
+from bifurc.parallel.processes import cores
 
 PROGRESS_INTERVAL = 0.25  # seconds
 NICENESS = 3  # the page comes first, but on a busy machine the job must still get its turn
+FEW_CORES, HEAD_START = 2, 0.25  # with so few, a job waits this many seconds while the portrait is computed and drawn
 
 Listener = Callable[[str, Any], None]
 """Hears "progress" with a sentence, and at last "result" with the result or "error" with a sentence."""
@@ -111,9 +113,11 @@ def _serve() -> None:
         os.nice(NICENESS)
     jobs: SimpleQueue[tuple[int, bytes]] = SimpleQueue()
     threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+    pause = HEAD_START if cores() <= FEW_CORES else 0
     with suppress(BrokenPipeError):
         while True:
             ticket, job = jobs.get()
+            time.sleep(pause * jobs.empty())
             if jobs.empty():
                 _do(ticket, job, jobs, answers)
     os._exit(0)
