@@ -14,6 +14,8 @@ from bifurc.results.portrait import Equilibrium
 
 BESIDE = 1e-6  # in scales: a real part that changes sign within this of the equilibrium is not to be trusted
 SAME = 1e-4  # in scales: Newton's method places a multiple root only to a root of the rounding error
+APART, CORRECTIONS = 0.05, 8  # in scales, and Newton steps: a triple root leaves a rate of APART³ there
+VANISHED = 1e-12  # of how much a rate changes over a scale
 DEPARTURE = 1e-4  # in scales: a manifold starts this far along its eigenvector, and so is off by the square of that
 MANIFOLD_PIECES = 8
 ARRIVED = 2e-4  # in scales
@@ -25,18 +27,57 @@ def equilibria_at(frame: Frame, hints: list[Array]) -> Found:
     if field.forced:
         return Found()
     found = find_equilibria(field, frame.values, frame.scale, hints, 0, frame.origin)
-    for start in [] if found.degenerate else [*hints, field.guess, np.zeros(field.n)]:
+    found.states = [_polished(frame, x) for x in found.states]
+    curved = [found.degenerate and _is_multiple(frame, x) and _on_a_curve(frame, x) for x in found.states]
+    found.states = [x for x, on_curve in zip(found.states, curved, strict=True) if not on_curve]
+    lonely = [False] * any(curved)
+    for start in [*hints, field.guess, np.zeros(field.n)]:
         z = field.arguments(start, frame.values)
         solved = not field.jet(z)[:, 0].any() or newton(field, z, frame.scale)
         if solved and not is_isolated(field, z, frame.scale) and field.margin(z, frame.scale) >= 0:
             x = field.wrapped(z[: field.n])
+            lonely.append(not found.degenerate or not (field.jumps or _on_a_curve(frame, x)))
+            if not lonely[-1]:
+                continue
             found.states = [x, *(other for other in found.states if _distance(frame, x, other) > SAME)]
+    found.degenerate &= not (lonely and all(lonely))  # the search takes the triple root of a pitchfork for a curve
     found.states.sort(key=tuple)
     return found
 
 
+def _polished(frame: Frame, x: Array) -> Array:
+    """The search stops a Newton step short of the digits that are printed."""
+    if frame.field.sparse:
+        return x
+    jet = frame.field.jet(frame.field.arguments(x, frame.values))
+    step = np.linalg.solve(jet[:, 1 : 1 + len(x)], jet[:, 0])
+    return x - step if np.abs(step / frame.scale).max() < BESIDE else x
+
+
+def _on_a_curve(frame: Frame, x: Array) -> bool:
+    """Whether a singular equilibrium has another some way along its null vector."""
+
+    def linearised(y: Array) -> tuple[Array, Array]:
+        jet = frame.field.jet(frame.field.arguments(y, frame.values))
+        return jet[:, 0], jet[:, 1 : 1 + len(x)] * frame.scale
+
+    if not np.isfinite(matrix := linearised(x)[1]).all():
+        return True
+    directions = np.linalg.svd(matrix)[2]
+    for side in (APART, -APART):
+        y = x + side * directions[-1] * frame.scale
+        for _ in range(CORRECTIONS):
+            rates, matrix = linearised(y)
+            if not np.isfinite(matrix).all() or np.all(np.abs(rates) <= VANISHED * np.abs(matrix).max(axis=1)):
+                return True
+            y = y - np.linalg.lstsq(matrix @ directions[:-1].T, rates, rcond=None)[0] @ directions[:-1] * frame.scale
+    return False
+
+
 def classified(frame: Frame, x: Array) -> Equilibrium:
-    """A focus is told from a node by the eigenvalues nearest the imaginary axis, on either side."""
+    """A focus is told from a node by the eigenvalues nearest the imaginary axis, on either side. Where all grow, a
+    leading pair makes a focus too.
+    """
     field, z = frame.field, frame.field.arguments(x, frame.values)
     values, state = field.spectrum(z), frame.named_state(x)
     if np.isnan(values).any() or field.roughness(z, frame.scale):
@@ -51,7 +92,8 @@ def classified(frame: Frame, x: Array) -> Equilibrium:
     growing, decaying = values[values.real > 0], values[values.real < 0]
     if field.delayed and len(growing):  # every equilibrium of a delay equation has stable directions
         growing, decaying = growing[:1], decaying[:0]
-    spirals = any(abs(value.imag) > BESIDE * abs(value) for value in (*growing[-1:], *decaying[:1]))
+    telling = (*growing[-1:], *(decaying if len(decaying) else growing)[:1])
+    spirals = any(abs(value.imag) > BESIDE * abs(value) for value in telling)
     if len(growing) and len(decaying):
         return Equilibrium("saddle-focus" if spirals else "saddle", state, False, values)
     return Equilibrium(f"{'stable' if stable else 'unstable'} {'focus' if spirals else 'node'}", state, stable, values)

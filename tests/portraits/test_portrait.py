@@ -142,3 +142,18 @@ def test_an_animation_keeps_one_view_and_plays_offline():
     assert all(each.view == animation.portraits[0].view for each in animation.portraits)
     page = animation._repr_html_()
     assert "<link" not in page and "fa-" not in page and "https://" not in page
+
+
+def test_the_equilibrium_at_a_pitchfork_is_shown_and_a_circle_of_them_is_not():
+    toggle = bifurc.portrait(bifurc.Model({x: 2 / (1 + y**2) - x, y: 2 / (1 + x**2) - y}))
+    assert ([each.kind for each in toggle.equilibria], toggle.incomplete) == (["non-hyperbolic"], ())
+    assert toggle.equilibria[0].state == pytest.approx({"x": 1, "y": 1}, abs=1e-4)
+    gap = 1 - x**2 - y**2
+    circle = bifurc.portrait(bifurc.Model({x: x * gap, y: y * gap}, initial={x: 1}))
+    assert [each.kind for each in circle.equilibria] == ["unstable node"]
+    assert "not isolated" in circle.incomplete[0]
+
+
+def test_a_source_whose_leading_eigenvalues_are_a_pair_is_a_focus():
+    (source,) = bifurc.portrait(bifurc.Model({x: x - y, y: x + y, z: z / 10}), start=[]).equilibria
+    assert source.kind == "unstable focus"
