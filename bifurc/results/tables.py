@@ -45,8 +45,10 @@ def trajectory_report(trajectory: "Trajectory") -> Report:
 
 def point_line(point: "Point") -> str:
     place = ", ".join(f"{name} = {supported(value, point.error)}" for name, value in point.parameters.items())
-    details = filter(None, [f"period {short(point.period)}" if point.period else "", _remark(point)])
-    return ", ".join([f"{point.name} ({point.kind}) at {place}", *details])
+    line = f"{point.name} ({point.kind}) at {place}" + (f", period {short(point.period)}" if point.period else "")
+    if remark := _remark(point):  # a bare a and b would pass for parameters
+        line += f", {remark}" if point.criticality else f"; normal form with {remark}"
+    return line
 
 
 def _report(diagram: "Diagram", tables: list[Table]) -> Report:

@@ -139,3 +139,8 @@ def test_a_wrong_or_absent_kind_is_an_error(written_diagram, kind, message):
 def test_results_branches_and_orbits_each_make_a_frame(written_diagram):
     parts = (written_diagram, written_diagram.branches[1], written_diagram.points[1].orbit)
     assert [len(part.to_frame()) for part in parts] == [21 + 33, 33, 41]
+
+
+def test_a_points_line_keeps_its_coefficients_apart_from_its_parameters():
+    point = bifurc.Point("BT", {"a": 1.0, "b": 2.0}, {"x": 0.0}, coefficients={"a": 3.0, "b": -1.0})
+    assert str(point).endswith("; normal form with a = 3, b = -1")
