@@ -6,6 +6,8 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from bifurc.cli import main
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -26,3 +28,11 @@ def test_every_link_to_a_file_leads_to_one(page):
     prose = re.sub(r"`+[^`]*`+", "", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_gallery_has_every_figure_with_its_command(capsys):
+    main(["reproduce", "--list"])
+    figures = {line.split()[0] for line in capsys.readouterr().out.splitlines()}
+    page = (ROOT / "docs/figures.md").read_text(encoding="utf-8")
+    assert set(" ".join(re.findall(r"^`bifurc reproduce (.*)`$", page, re.MULTILINE)).split()) == figures
+    assert set(map(":".join, re.findall(r"/(\w+)_figure(\w+)\.png", page))) == figures
