@@ -76,8 +76,11 @@ class DelayedSystem(System):
     def room(self, z: Array) -> Array:
         return super().room(np.insert(z, [-1] * len(self._lookups), 0, axis=-1))
 
+    def undelayed(self) -> System:
+        return System(self._undelayed)
+
     def unfed(self) -> Mask:
-        return System(self._undelayed).unfed()
+        return self.undelayed().unfed()
 
     def _on_tape(self, compiled: Any) -> Callable[[Array], Array]:
         function: Compiled = compiled

@@ -69,7 +69,7 @@ def _unresolved_start(system: System, done: Run, faint: Mask, loosened: Mask) ->
     if not faint.any():
         return None
     x = done.x[0]
-    lost = _lost_in_rounding(system, np.r_[np.where(faint, SHRUNK * x, x), done.t[0]], faint)
+    lost = _lost_in_rounding(system.undelayed(), np.r_[np.where(faint, SHRUNK * x, x), done.t[0]], faint)
     if not (lost := (lost | (faint & loosened)) & (system.unfed() | (done.peak < FADED))).any():
         return None
     name = system.states[int(np.argmax(faint & (x != 0)))]

@@ -76,6 +76,10 @@ class System:
         """How far each inequality of the model's domain is from failing."""
         return self._native([self._translation(bound.gts - bound.lts, "The domain") for bound in self._bounds])(z)
 
+    def undelayed(self) -> "System":
+        """The equations with the present in place of the past."""
+        return self
+
     def unfed(self) -> Mask:
         """The largest set of states that stay at 0 once all of them are there."""
         states = self._inputs[:-1]

@@ -215,6 +215,11 @@ def test_a_start_that_is_lost_in_rounding_is_named(tiny):
     assert "x starts too near 0" in promptly(focus, 30, {x: tiny}).notes[0]
 
 
+def test_a_history_that_is_lost_in_rounding_is_named():
+    model = bifurc.Model({x: 1 - sp.exp(sp.Function("x")(t - 1))}, initial={x: 1e-17})
+    assert "x starts too near 0" in bifurc.simulate(model, 5).notes[0]
+
+
 def test_a_nonlinear_model_in_tiny_units_keeps_its_accuracy():
     unit = 1e-15
     run = promptly(bifurc.Model({x: y, y: -unit * sp.sin(x / unit)}), 300, {x: 2 * unit})
