@@ -41,8 +41,17 @@ def equilibria_at(frame: Frame, hints: list[Array]) -> Found:
                 continue
             found.states = [x, *(other for other in found.states if _distance(frame, x, other) > SAME)]
     found.degenerate &= not (lonely and all(lonely))  # the search takes the triple root of a pitchfork for a curve
-    found.states.sort(key=tuple)
+    found.states = sorted(_distinct(frame, found.states), key=tuple)
     return found
+
+
+def _distinct(frame: Frame, states: list[Array]) -> list[Array]:
+    """The search may find a multiple root several times, a root of the rounding error apart."""
+    kept: list[Array] = []
+    for x in states:
+        if all(_distance(frame, x, other) > SAME for other in kept) or classified(frame, x).kind != "non-hyperbolic":
+            kept.append(x)
+    return kept
 
 
 def _polished(frame: Frame, x: Array) -> Array:
