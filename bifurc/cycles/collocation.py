@@ -89,8 +89,11 @@ class Periodic(Adaptive):
         for kind, (size, slope) in self.collapses(after).items():
             if slope < 0 and size < self.smallest / (1 if slope < -0.5 and self.is_critical(after) else NEARER[kind]):
                 return "switch" if kind == "HB" and self.mesh.crossings else kind
-        if max(map(truediv, cycle.plain.sizes.tolist(), self.first_sizes.tolist())) > ESCAPE:
-            return "unbounded"
+        grown = max(map(truediv, cycle.plain.sizes.tolist(), self.first_sizes.tolist()))
+        if grown > ESCAPE and (
+            grown > ESCAPE**3 or (cycle.plain.sizes / self.first_sizes)[cycle.driver].max() > ESCAPE
+        ):
+            return "unbounded"  # a read-out of a high power may grow far more than what it reads
         if cycle.period > LONGEST_PERIOD * self.first_period:
             return "period"
         places = [cycle.times[pin.point] for pin in self.mesh.crossings]

@@ -7,7 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.equilibria.frame import Frame
-from bifurc.equilibria.search import Found, find_equilibria, is_isolated, newton
+from bifurc.equilibria.search import Found, find_equilibria, is_isolated, newton, polished
 from bifurc.equilibria.spectrum import count_unstable, noise
 from bifurc.portraits import flow
 from bifurc.results.portrait import Equilibrium
@@ -27,7 +27,7 @@ def equilibria_at(frame: Frame, hints: list[Array]) -> Found:
     if field.forced:
         return Found()
     found = find_equilibria(field, frame.values, frame.scale, hints, 0, frame.origin)
-    found.states = [_polished(frame, x) for x in found.states]
+    found.states = [polished(field, field.arguments(x, frame.values), frame.scale) for x in found.states]
     curved = [found.degenerate and _is_multiple(frame, x) and _on_a_curve(frame, x) for x in found.states]
     found.states = [x for x, on_curve in zip(found.states, curved, strict=True) if not on_curve]
     lonely = [False] * any(curved)
@@ -52,15 +52,6 @@ def _distinct(frame: Frame, states: list[Array]) -> list[Array]:
         if all(_distance(frame, x, other) > SAME for other in kept) or classified(frame, x).kind != "non-hyperbolic":
             kept.append(x)
     return kept
-
-
-def _polished(frame: Frame, x: Array) -> Array:
-    """The search stops a Newton step short of the digits that are printed."""
-    if frame.field.sparse:
-        return x
-    jet = frame.field.jet(frame.field.arguments(x, frame.values))
-    step = np.linalg.solve(jet[:, 1 : 1 + len(x)], jet[:, 0])
-    return x - step if np.abs(step / frame.scale).max() < BESIDE else x
 
 
 def _on_a_curve(frame: Frame, x: Array) -> bool:
