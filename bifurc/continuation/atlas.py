@@ -167,7 +167,7 @@ class Atlas:
             if meeting:
                 self._splice(trace, *meeting[:2])
                 return
-            if not end and count in SECOND_LOOKS and self._retraces(trace, arc.after):
+            if not end and len(trace.arcs) - 1 in SECOND_LOOKS and self._retraces(trace, arc.after):
                 return
             if end or self.work <= 0:
                 trace.ends[1] = end or "budget"

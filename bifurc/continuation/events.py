@@ -14,6 +14,7 @@ from bifurc.continuation.system import Node, Test
 VANISHED = 0.02  # a monitor that keeps more of its size than this at its sign change has a jump or a pole there
 SAME_PLACE = 0.02  # two zeros nearer than this share of a singular point's resolution are one
 FARTHEST = 10  # how many resolutions a point may move along the curve when the discretisation is refined
+NEAR_EDGE = 1e-4  # of the domain, in scaled states
 SECANT_STEPS = 4
 BISECTIONS = 50
 ROUGH_BISECTIONS = 12  # before a straight line, which then errs by the square of what is left
@@ -105,18 +106,31 @@ def _differ(low: Node, high: Node, test: Test) -> bool:
     return bool(low.reading.monitors[test.monitor] * high.reading.monitors[test.monitor] < 0)
 
 
-def edges(arc: Arc) -> list[Node]:
-    """Where the arc enters or leaves the range, and where it leaves the domain."""
+def edges(arc: Arc) -> list[Node] | None:
+    """Where the arc enters or leaves the range, and where it leaves the domain.
+
+    None if it may have left the domain by the mesh's error, or by a jump to another solution, as across a pole.
+    """
     found = []
     if arc.before.inside != arc.after.inside:
         found.append(replace(_on_boundary(arc), kind="boundary"))
     if arc.system.margin(arc.after.u) < 0:
         s = _bisect(arc, lambda u: arc.system.margin(u) >= 0, BISECTIONS)[0]
-        node = arc.root(lambda node: arc.system.margin(node.u)) if arc.system.margin(arc.before.u) > 0 else None
+        within = arc.system.margin(arc.before.u)
+        node = arc.root(lambda node: arc.system.margin(node.u)) if within > 0 else None
+        if (abs(arc.system.margin(node.u)) if node else within) > NEAR_EDGE or (node and _stays_inside(node)):
+            return None
         node = node or arc.interpolated(s)
         if not (found and abs(arc.system.box.depth(node.u)) < AT_EDGE):
             found.append(replace(node, kind="domain"))
     return found
+
+
+def _stays_inside(node: Node) -> bool:
+    """Whether a solution on the domain's edge is off it on a finer discretisation."""
+    guess = node.system.refined(node)
+    fine = guess and settle(guess.system, guess.u, guess.tangent, 8)
+    return fine is not None and fine.system.margin(fine.u) > NEAR_EDGE / 10
 
 
 def _on_boundary(arc: Arc) -> Node:

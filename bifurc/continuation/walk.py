@@ -114,7 +114,10 @@ def _advance(node: Node, past: list[_Past], step: float) -> tuple[Arc, list[Node
         if events and step > system.resolution / 8 and any(event.kind == UNRESOLVED for event in events):
             step /= 3
             continue
-        events += edges(arc)
+        if (crossings := edges(arc)) is None:
+            step /= 2
+            continue
+        events += crossings
         return arc, sorted(events, key=arc.position) if events else events, strain
     return reason or system.obstacle(node)
 

@@ -16,6 +16,7 @@ from bifurc.model.eigenvalues import eigenvalues
 TOLERANCE = 3e-7  # between mesh points, as a share of each state's swing; periods and parameters are far better
 DELAYED_SAFETY = 3.0  # with delays they are not
 MOST_INTERVALS = 800
+LARGEST_LEAP = 0.4  # of the log of the fastest rate, from one interval to the next
 
 
 def error_density(cycle: Cycle) -> Array:
@@ -33,6 +34,7 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     exponents, watched = _exponents(cycle), cycle.frame.field.relative.copy()
     for place in cycle.frame.logarithms:
         watched[place] = 0
+    density = np.maximum(density, _for_stiffening(exponents, cycle.widths))
     raise_for_growth(cycle.times, cycle.closed, cycle.sizes, watched, exponents, density)
     # An even count keeps the mesh as symmetric as an orbit with x(t + T/2) = -x(t).
     count = count or 2 * math.ceil(min(max(float(density @ cycle.widths), FEWEST_INTERVALS), MOST_INTERVALS) / 2)
@@ -40,6 +42,15 @@ def adapted_mesh(cycle: Cycle, count: int | None = None) -> Mesh:
     substeps = np.empty(len(times) - 1, dtype=np.int64)
     choose_substeps(cycle.times, exponents, times, substeps)
     return Mesh(times, substeps, pins, cycle.mesh.winding)
+
+
+def _for_stiffening(exponents: Array, widths: Array) -> Array:
+    """A state that runs into a saturation turns a corner too sharp for the error estimate to see. The fastest rate
+    shows it, by leaping from one interval to the next."""
+    rates = np.abs(exponents).max(axis=1)
+    gaps = (widths + np.roll(widths, 1)) / 2
+    leaps = np.abs(np.log((1 + rates * gaps) / (1 + np.roll(rates, 1) * gaps))) / gaps
+    return np.nan_to_num(np.maximum(leaps, np.roll(leaps, -1))) / LARGEST_LEAP
 
 
 def _exponents(cycle: Cycle) -> Array:

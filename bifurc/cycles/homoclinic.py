@@ -95,7 +95,8 @@ class Connections(SurfaceCurve):
         frame = self.frame.plain
         extremes = sum(frame.squashed(values[frame.field.kept]) for values in self.cycle(u).extremes())
         saddles = sum(frame.squashed(x) for x, _ in self._saddles(u))
-        return np.concatenate([PROFILE * extremes, saddles, self.frame.mark(u)])
+        driving = np.isin(np.arange(self.field.n), self.cycle(u).driver)  # a driven state may still be on its way
+        return np.concatenate([PROFILE * driving * extremes, saddles, self.frame.mark(u)])
 
     def solution(self, node: Node) -> Solution:
         return replace(super().solution(node), period=math.nan)

@@ -19,6 +19,7 @@ CURVE_SETTLED = 2e-4  # the same for a curve in two parameters, which only has t
 LINGERING = 16.0  # T times the saddle's slowest rate; the parameter is then within e^-16 of its limit
 SLOW, LONG_LINGERING = 1e-3, 32.0  # after so long at each saddle, what drift remains is the mesh's
 DELAYED_SETTLED, DELAYED_LINGERING = 1e-4, 12.0  # with delays the mesh's error soon drowns the drift
+SLACKENING = 0.5  # a rate that falls by a higher power of T is that of a saddle which is about to bifurcate
 REFINEMENTS = 2
 NEAR_FOLD = 1e-5  # dp/d(log T) below which a fold is looked for; the period then goes as (p - p0)^(-1/2)
 LAW_HOLDS = 0.05  # that law must give the fold's distance to this share
@@ -45,7 +46,7 @@ def limit_of(before: Node, after: Node) -> Limit | None:
     lingering = LINGERING if drift < SETTLED else LONG_LINGERING
     if cycle_of(after).frame.field.delayed and drift < DELAYED_SETTLED:
         lingering = DELAYED_LINGERING
-    limit = _connection(after, lingering) if drift < SLOW else None
+    limit = _connection(before, after, lingering) if drift < SLOW else None
     return limit or (_circle(after) if drift < NEAR_FOLD else None)
 
 
@@ -82,10 +83,12 @@ def lingers(before: Node, after: Node) -> bool:
     return saddles.beside(cycle, saddles.slowest_first(cycle)[0][0]) is not None
 
 
-def _connection(node: Node, lingering: float) -> Limit | None:
-    cycle, found = cycle_of(node).plain, saddles.approached(node)
-    rate = min((np.abs(saddles.exponents(cycle, x).real).min() for x in found), default=0)
-    if rate * cycle.period < lingering * max(1, len(found) * (lingering > LINGERING)):
+def _connection(before: Node, node: Node, lingering: float) -> Limit | None:
+    earlier, cycle, found = cycle_of(before).plain, cycle_of(node).plain, saddles.approached(node)
+    rates = saddles.slowest_rates(cycle, found) if found else np.zeros(2)
+    if not rates.min() * cycle.period >= lingering * max(1, len(found) * (lingering > LINGERING)):
+        return None
+    if not (rates > saddles.slowest_rates(earlier, found) * (earlier.period / cycle.period) ** SLACKENING).all():
         return None
     frame = cycle.frame
     point = Point(

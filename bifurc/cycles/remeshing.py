@@ -2,7 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from bifurc.cycles.mesh import Mesh
 from bifurc.equilibria.frame import Frame
 
 TOO_COARSE, UNFIT, HOPELESS = 1.35, 2.6, 5.0  # intervals as multiples of the length that the tolerance allows
+STRAYED = 0.01  # of the range: a new mesh that moves the parameters farther has led to another solution
+REFITS = 2
 STALE = 0.3  # after this distance the substeps are chosen anew
 SCARCE, RECOVERED, EXTINCT = 1e-5, 1e-3, 1e-8  # shares of a population's peak, and of its scale
 
@@ -40,12 +42,21 @@ class Adaptive(Collocation):
         stale = self._meshed_at is None or distance(node.weights, node.u, self._meshed_at) > STALE
         if worst < TOO_COARSE and not stale and self._pins_hold(node.u):
             return node
-        moved = self.remeshed(node)
-        if moved is None:
+        moved = self._fitted(node)
+        if moved is None or np.abs(self.frame.mark(moved.u) - self.frame.mark(node.u)).max() > STRAYED:
             return node
         # An event that lies between the two meshes' solutions would be lost, so wait one step.
         straddles = crossed(node, moved)
         return node if straddles and worst < 2 * TOO_COARSE else moved
+
+    def _fitted(self, node: Node) -> Node | None:
+        """A corner that the old mesh has blurred shows only on the new one, which may then need another."""
+        moved = self.remeshed(node)
+        for _ in range(REFITS):
+            if moved is None or (system := cast(Adaptive, moved.system)).misfit(moved.u) < TOO_COARSE:
+                break
+            moved = system.remeshed(moved) or moved
+        return moved
 
     def _pins_hold(self, u: Array) -> bool:
         if not self.mesh.pins and self.field.switches is None:
@@ -71,6 +82,8 @@ class Adaptive(Collocation):
         return float(max(coarseness) / (max(1.3 * mean, 0.4) if self.count else max(mean, 1)))
 
     def remeshed(self, node: Node) -> Node | None:
+        if not (self.cycle(node.u).widths > 0).all():  # two pins have passed each other
+            return None
         mesh = adapted_mesh(self.cycle(node.u), self.count)
         guess = self._moved(node, mesh)
         moved = guess and settle(guess.system, guess.u, guess.tangent, 6)

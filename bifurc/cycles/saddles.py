@@ -43,10 +43,16 @@ def beside(cycle: Cycle, x: Array) -> Array | None:
 
 
 def exponents(cycle: Cycle, x: Array) -> Array:
-    """The spectrum at an equilibrium. With delays it is that of all states."""
-    field = cycle.frame.field
-    whole = field.delayed or len(field.blocks) == 1
-    return field.spectrum(cycle.frame.z(x, cycle.u)) if whole else eigenvalues(_jacobian(cycle, x))
+    """The spectrum at an equilibrium."""
+    field, z = cycle.frame.field, cycle.frame.z(x, cycle.u)
+    return field.spectrum(z) if len(field.blocks) == 1 else field.block_spectrum(z, cycle.driver)
+
+
+def slowest_rates(cycle: Cycle, near: list[Array]) -> Array:
+    """Of growth and of decay, at the equilibria near these states; 0 if one of them is lost."""
+    found = [equilibrium_from(cycle, x) for x in near]
+    rates = np.concatenate([np.zeros(1) if x is None else exponents(cycle, x).real for x in found])
+    return np.array([rates[rates >= 0].min(initial=np.inf), -rates[rates <= 0].max(initial=-np.inf)])
 
 
 def _jacobian(cycle: Cycle, x: Array) -> Array:

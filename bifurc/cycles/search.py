@@ -50,12 +50,12 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
     known: list[Loop] = []
     for start in starts:
         failed: list[Loop] = []
-        for loop in islice(_loops_from(frame, values, start), MOST_TRIES):
+        for loop, drifting in islice(_loops_from(frame, values, start), MOST_TRIES):
             if any(loop.resembles(other, angles) for other in known):
                 break
             # A loop that stays the same from round to round is no slow spiral, and is worth more effort.
             lasting = sum(loop.resembles(other, angles, LASTING) for other in failed) > 1
-            node = from_samples(frame, loop.t, loop.x, parameter, loop.turns, insist=lasting)
+            node = from_samples(frame, loop.t, loop.x, parameter, loop.turns, insist=lasting or drifting)
             node = None if node is None or _lost_to_rounding(node) else node
             if node and _attracts(node):
                 known.append(loop)
@@ -87,7 +87,8 @@ def _lost_to_rounding(node: Node) -> bool:
     return any(abs(column.min()) < ROUNDED < 1e-6 * column.max() for column in columns)
 
 
-def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
+def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[tuple[Loop, bool]]:
+    """Each loop, and whether a slow state in it is still far from its place."""
     field, n = frame.field, frame.field.n
     pieces = (
         delayed_runs(field, values, frame.scale, start)
@@ -99,11 +100,11 @@ def _loops_from(frame: Frame, values: Array, start: Array) -> Iterator[Loop]:
         frame.meter.spent += 0.2 + len(t) * (0.0005 + (n / 170) ** 2 + (n / 130) ** 3)
         scale, angles = np.resize(frame.scale, x.shape[1]), np.resize(field.relative == 0, x.shape[1])
         found, count = loops(t, x, scale, angles, period), count + 1
-        yield from (Loop(loop.t, loop.x[:, :n], loop.turns) for loop in found)
+        yield from ((Loop(loop.t, loop.x[:, :n], loop.turns), False) for loop in found)
     # A slow state may still be drifting when the run ends. Newton's method takes it the rest of the way.
     if count >= LONG_RUN and not found and (slow := slow_states(x, scale) & ~angles).any():
         for loop in loops(t, x, np.where(slow, np.inf, scale), angles, period)[:1]:
-            yield Loop(loop.t, loop.x[:, :n], loop.turns)
+            yield Loop(loop.t, loop.x[:, :n], loop.turns), True
 
 
 def _departures(frame: Frame, values: Array, x: Array) -> list[Array]:

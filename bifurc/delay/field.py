@@ -100,12 +100,16 @@ class DelayField(VectorField):
         return matrices.transpose(1, 0, 2), np.append(0, self.delays(z[self.n : -1]))
 
     def spectrum(self, z: Array) -> Array:
+        return self.block_spectrum(z, np.arange(self.n))
+
+    def block_spectrum(self, z: Array, block: Array) -> Array:
         matrices, delays = self.linearisation(z)
+        matrices = matrices[:, block[:, None], block]
         if np.isfinite(matrices).all() and np.isfinite(delays).all():
             equation = Characteristic(matrices, [Window(float(delay)) for delay in delays])
             with suppress(ComputationError):  # too many unstable roots; the stability is then reported as unknown
-                return rightmost(equation, self.n + SPARE_ROOTS, SPARE_ROOTS).values
-        return np.full(self.n, np.nan + 0j)
+                return rightmost(equation, len(block) + SPARE_ROOTS, SPARE_ROOTS).values
+        return np.full(len(block), np.nan + 0j)
 
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         if order not in self._forms:

@@ -92,6 +92,10 @@ class VectorField:
         leading = self._leading(self.sparse_jet(z)[:, 1 : 1 + self.n]) if self.sparse else None
         return eigenvalues(self.jet(z)[:, 1 : 1 + self.n]) if leading is None else leading
 
+    def block_spectrum(self, z: Array, block: Array) -> Array:
+        """The part of the spectrum that belongs to one of `blocks`."""
+        return eigenvalues(self.jet(z)[block[:, None], 1 + block])
+
     @cached_property
     def sparse(self) -> bool:
         """Whether the model is large and its Jacobian sparse."""

@@ -82,3 +82,25 @@ def test_multipliers_that_a_canard_has_ruined_are_called_unknown():
     assert kinds(diagram) == ["HB"]
     assert cycles.stable[cycles.stability_known & (cycles.parameters["a"] < 0.9999)].all()
     assert cycles.stability_known.mean() > 0.8
+
+
+def test_a_rotation_is_found_beside_a_slow_mean_of_its_speed():
+    pendulum, vary = "x' = y; y' = a - y/2 - sin(x)", {"a": (0, 1.5)}
+    alone, read = (bifurc.diagram(model_of(text, a=0.1), vary) for text in (pendulum, f"{pendulum}; z' = (y - z)/1e4"))
+    assert kinds(read) == ["HOM", "LP"]
+    assert places(read, "HOM") == approx(places(alone, "HOM"), abs=1e-7)
+
+
+def test_a_cycle_that_runs_into_a_saturation_stays_in_its_domain():
+    """Goldbeter's mitotic oscillator. No orbit can reach the edges, at which the flow points inwards."""
+    text = """x' = 0.025 - 0.25*z*x/(0.02 + x) - 0.01*x; y' = a*x/(0.5 + x)*(1 - y)/(1.005 - y) - 1.5*y/(0.005 + y);
+        z' = y*(1 - z)/(1.005 - z) - 0.5*z/(0.005 + z)"""
+    model = model_of(text, dict.fromkeys("xyz", 0.3), ["x >= 0", "y >= 0", "z >= 0", "y <= 1", "z <= 1"], a=3)
+    (cycles,) = bifurc.diagram(model, {"a": (1, 6)}).branches_of("cycle")
+    assert sorted(cycles.ends) == ["HB", "boundary"]
+
+
+def test_a_read_out_that_jumps_moves_no_doubling():
+    text = "x' = -y - z; y' = x + 0.2*y; z' = 0.2 + z*(x - c); w' = Heaviside(x - 1) - w"
+    diagram = bifurc.diagram(model_of(text, c=2.5), {"c": (2, 4)})
+    assert places(diagram, "PD") == approx([ROSSLER_DOUBLING, 3.83735816841], abs=1e-6)

@@ -50,3 +50,11 @@ def test_the_saddles_that_a_cycle_only_passes_make_no_heteroclinic_loop(a, kind,
     diagram = bifurc.diagram(model_of(text, {"x": 2, "y": 1}, ["x >= 0", "y >= 0"], a=a, b=0.1), {"b": (0.001, 0.6)})
     assert kinds(diagram) == sorted([kind, "LP", "LP"])
     assert diagram.point(kind).parameters["b"] == pytest.approx(place, rel=1e-6)
+
+
+def test_a_saddle_that_is_losing_its_instability_has_no_homoclinic_orbit():
+    """Yamada's laser. Its pulses grow rare as A falls to 6.8, and the saddle's stable manifold is the plane u = 0."""
+    text = "g' = (A - g - g*u)/100; q' = (5.8 - q - 1.8*q*u)/100; u' = (g - q - 1)*u"
+    diagram = bifurc.diagram(model_of(text, {"g": 5, "q": 5.8}, ["u >= 0"], A=5), {"A": (5, 9)})
+    assert "HOM" not in kinds(diagram)
+    assert min(each.parameters["A"].min() for each in diagram.branches_of("cycle")) == pytest.approx(6.8, abs=1e-4)
