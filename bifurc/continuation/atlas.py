@@ -200,12 +200,14 @@ class Atlas:
         self.traces.remove(other)
 
     def _retraces(self, trace: Trace, node: Node) -> bool:
-        """Drop a curve that turns out to be one that was traced."""
+        """Drop a curve that turns out to be one that was traced, unless it was the first to meet a point."""
         if not any(
             _on_arcs(node, other.arcs) for other in self.traces if other is not trace and other.kind == trace.kind
         ):
             return False
-        if any(event.kind not in ("", "boundary") for event in trace.nodes) or trace.last_arcs[0]:
+        went_back = trace.last_arcs[0] not in (None, trace.arcs[0])  # by more than one step
+        points = (event for event in trace.nodes if event.kind not in ("", "boundary", "domain"))
+        if went_back or any(sum(same_point(point, other) for other in self._met) < 2 for point in points):
             return False
         self.traces.remove(trace)
         trace.nodes, trace.last_arcs = trace.nodes[:1], [None, None]

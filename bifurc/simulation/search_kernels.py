@@ -18,6 +18,7 @@ STAGE_TIMES = np.array([0.0, 0, 1, 1])
 TIME_SLOPES = np.array([0.5, 1.5, 0, 0])
 TOLERANCE = 2e-5  # enough for Newton's method to take over
 ESCAPED = 1e10
+LARGEST_TURN = 0.25  # of an angle in one step: an even rotation has no error that would limit it
 
 
 @kernel
@@ -78,6 +79,9 @@ def integrate(
             if filled == len(t) or largest > ESCAPED or step > 1e100:
                 break
         step = min(longest, step * (min(4.0, max(0.2, 0.8 * error ** (-1 / 6))) if math.isfinite(error) else 0.2))
+        for a in range(n):
+            if not relative[a] and step * abs(jet[a, 0]) > LARGEST_TURN:
+                step = LARGEST_TURN / abs(jet[a, 0])
     return filled
 
 

@@ -105,3 +105,9 @@ def test_a_square_wave_gives_the_response_of_the_closed_form():
 def test_parametric_forcing_doubles_the_period_at_mathieus_characteristic_values():
     diagram = bifurc.diagram(model_of("x' = y; y' = -(a - 0.6*cos(2*t))*x - 1e-4*y - x^3", a=1), {"a": (0.6, 1.4)})
     assert places(diagram, "PD") == pytest.approx([mathieu_b(1, 0.3), mathieu_a(1, 0.3)], abs=1e-6)
+
+
+def test_two_phase_oscillators_lock_while_the_coupling_outweighs_their_detuning():
+    """The locked orbit is a straight line, along which an adaptive solver would take steps of any length."""
+    diagram = bifurc.diagram(model_of("x' = 1 + sin(y - x)/4; y' = a + sin(x - y)/4", a=1), {"a": (0.3, 1.7)})
+    assert places(diagram, "LPC") == pytest.approx([0.5, 1.5], abs=1e-8)

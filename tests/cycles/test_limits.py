@@ -52,6 +52,13 @@ def test_the_saddles_that_a_cycle_only_passes_make_no_heteroclinic_loop(a, kind,
     assert diagram.point(kind).parameters["b"] == pytest.approx(place, rel=1e-6)
 
 
+def test_the_saddle_of_a_loop_beside_a_branch_point_starts_no_second_branch():
+    """Yamada's laser has two branches of equilibria: off, and on."""
+    text = "g' = (A - g - g*u)/25; q' = (5.8 - q - 1.8*q*u)/25; u' = (g - q - 1)*u"
+    diagram = bifurc.diagram(model_of(text, {"g": 5, "q": 5.8}, ["u >= 0"], A=5), {"A": (5, 9)})
+    assert len(diagram.branches_of("equilibrium")) == 2
+
+
 def test_a_saddle_that_is_losing_its_instability_has_no_homoclinic_orbit():
     """Yamada's laser. Its pulses grow rare as A falls to 6.8, and the saddle's stable manifold is the plane u = 0."""
     text = "g' = (A - g - g*u)/100; q' = (5.8 - q - 1.8*q*u)/100; u' = (g - q - 1)*u"
