@@ -169,6 +169,8 @@ class Atlas:
                 return
             if not end and len(trace.arcs) - 1 in SECOND_LOOKS and self._retraces(trace, arc.after):
                 return
+            if not end and self._runs_along(arc):
+                end = arc.system.shadow
             if end or self.work <= 0:
                 trace.ends[1] = end or "budget"
                 return
@@ -212,6 +214,11 @@ class Atlas:
         self.traces.remove(trace)
         trace.nodes, trace.last_arcs = trace.nodes[:1], [None, None]
         return True
+
+    def _runs_along(self, arc: Arc) -> bool:
+        """Whether a whole step lies on a traced curve of the system's `shadow`."""
+        others = (other.arcs for other in self.traces if other.kind == arc.system.shadow)
+        return any(_on_arcs(arc.before, arcs) and _on_arcs(arc.after, arcs) for arcs in others)
 
     def _recognised(self, event: Node) -> Node:
         """A branch point that was met before keeps that kind, however it looks from here."""

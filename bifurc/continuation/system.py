@@ -121,6 +121,7 @@ class System(ABC):
     Attributes:
         kind: what the curve consists of.
         terminal: the kinds of point at which it ends.
+        shadow: another kind of curve on which its equations hold too. It ends where it runs onto one.
         tolerance: the corrector stops at a Newton update of this length.
         resolution: steps do not shrink below this for the sake of the monitors alone, and a singular point is
             approached no nearer.
@@ -132,6 +133,7 @@ class System(ABC):
     box: Box
     meter: Meter
     terminal: frozenset[str] = frozenset()
+    shadow: str | None = None
     tolerance = 1e-9
     resolution = 2e-4
     sameness = 1e-5

@@ -67,7 +67,7 @@ class CycleFolds(MultiplierCurve):
     """
 
     kind, target, resonance = "LPC", 1.0, "R1"
-    heading = np.zeros(2)
+    shadow, heading = "BPC", np.zeros(2)
 
     def followed(self, node: Node) -> Self:
         system = super().followed(node)

@@ -87,3 +87,10 @@ def test_a_curve_of_branch_points_of_cycles_is_where_a_third_state_can_grow(term
     np.testing.assert_allclose(a, b, atol=1e-7)
     assert (b.min(), b.max(), len(plane.branches)) == pytest.approx((0.6, 0.9, 1))
     assert sorted(region.label for region in plane.regions) == labels
+
+
+def test_a_curve_of_folds_does_not_run_on_along_the_pitchforks_at_which_it_ends():
+    """A multiplier is 1 on both. Only the pitchforks reach to the left of the cusp at k = 1.49."""
+    plane = bifurc.plane(bifurc.load("forced_population"), {"k": (0, 3), "I": (1.1, 2)})
+    assert min(curve.parameters["k"].min() for curve in plane.branches_of("BPC")) < 1.43
+    assert min(curve.parameters["k"].min() for curve in plane.branches_of("LPC")) > 1.48
