@@ -14,7 +14,7 @@ from bifurc.populations import Ensemble
 from . import Stated
 
 LINEAR = (0.2, 0.43)  # the phases at which the pulse ends the protractor's burst
-SAMPLES = 40
+SAMPLES = 20
 AREAS, RATE, CUE = ("SMA", "PM", "M1"), 100, 2.0
 
 
