@@ -10,9 +10,8 @@ from typing import Any, TypeVar
 
 for _library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
     os.environ[f"{_library}_NUM_THREADS"] = "1"
-os.environ.pop(
-    "PYTHONDONTWRITEBYTECODE", None
-)  # an installed package has its byte code, so a checkout must keep it too
+# An installed package has its byte code, so a checkout must keep it too.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 Value = TypeVar("Value")
 

@@ -169,7 +169,7 @@ class Atlas:
                 return
             if not end and len(trace.arcs) - 1 in SECOND_LOOKS and self._retraces(trace, arc.after):
                 return
-            if not end and self._runs_along(arc):
+            if not end and arc.system.shadow and self._runs_along(arc):
                 end = arc.system.shadow
             if end or self.work <= 0:
                 trace.ends[1] = end or "budget"

@@ -74,10 +74,10 @@ def pair_sums(growth: list[float]) -> list[float]:
 
 
 def balances(growth: Sequence[float], index: int, noise: float) -> bool:
-    """Whether a pair's sum is zero because one member grows as fast as the other decays, however slowly."""
+    """Whether one member of a pair grows and the other decays, however slowly, so that their sum can be zero."""
     return growth[index] > noise and growth[index + 1] < -noise
 
 
 def stays_a_saddle(before: Sequence[float], after: Sequence[float], index: int) -> bool:
     """Whether a pair has one growing and one decaying member at both ends, so that its sum's zero means nothing."""
-    return all(growth[index] > 0 > growth[index + 1] for growth in (before, after))
+    return balances(before, index, 0.0) and balances(after, index, 0.0)

@@ -65,8 +65,10 @@ def sharpened(limit: Limit) -> Limit:
         )
         if change < SETTLED * max(node.system.box.width[0], abs(node.u[-1])):
             break
+    if point.kind != "HOM":
+        return replace(limit, point=point)
     slowest = min(saddles.exponents(cycle_of(node).plain, limit.equilibria[0]), key=lambda value: abs(value.real))
-    if point.kind == "HOM" and not slowest.imag:
+    if not slowest.imag:
         # The parameter tends to its limit as e^(-|λ|T), so its present slope gives the rest of the way.
         rest = float(node.tangent[-1] / node.tangent[-2] / (abs(slowest) * cycle_of(node).period))
         parameters = cycle_of(node).frame.named_parameters(node.u + rest)
@@ -84,8 +86,10 @@ def lingers(before: Node, after: Node) -> bool:
 
 
 def _connection(before: Node, node: Node, lingering: float) -> Limit | None:
-    earlier, cycle, found = cycle_of(before).plain, cycle_of(node).plain, saddles.approached(node)
-    rates = saddles.slowest_rates(cycle, found) if found else np.zeros(2)
+    if not (found := saddles.approached(node)):
+        return None
+    earlier, cycle = cycle_of(before).plain, cycle_of(node).plain
+    rates = saddles.slowest_rates(cycle, found)
     if not rates.min() * cycle.period >= lingering * max(1, len(found) * (lingering > LINGERING)):
         return None
     if not (rates > saddles.slowest_rates(earlier, found) * (earlier.period / cycle.period) ** SLACKENING).all():

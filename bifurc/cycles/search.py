@@ -72,9 +72,10 @@ def cycles_from(frame: Frame, parameter: float, starts: list[Array], lost: Lost 
 
 
 def _attracts(node: Node) -> bool:
-    largest = abs(node.reading.spectrum[0])
-    if node.reading.unstable != 0 or largest < ATTRACTS:
-        return node.reading.unstable == 0
+    if node.reading.unstable != 0:
+        return False
+    if (largest := abs(node.reading.spectrum[0])) < ATTRACTS:
+        return True
     guess = node.system.refined(node)
     fine = guess and correct(guess.system, guess.u, np.eye(1, len(guess.u), len(guess.u) - 1)[0])
     return fine is not None and abs(abs(fine.reading.spectrum[0]) - largest) < CONFIRMED * (1 - largest)

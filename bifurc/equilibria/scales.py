@@ -99,7 +99,8 @@ def _inherit(field: VectorField, z: Array, scale: Array, settled: Array) -> Arra
         # A linear drive swings about 0 at the model's own pace. One such as a square has a mean, which adds up.
         linear, (nonlinear, decays) = coupling @ scale, _drive_aside(field, z, scale)
         response = np.where(linear < FLAT * nonlinear, nonlinear / np.where(decays > 0, decays, rates), linear / rates)
-        taken = ~settled & (response > 0)
+        if not (taken := ~settled & (response > 0)).any():
+            break
         scale = np.where(taken, np.maximum(scale, response), scale)
         settled = settled | taken
     return np.where(scale > 0, scale, np.median(scale[scale > 0]))
