@@ -91,21 +91,15 @@ class Arc:
                     return None
             elif reach > gap or not 0.25 < -measure(left) / measure(right) < 4:
                 low, high = left, right
-            elif simple and not self._is_straight(measure, s, reach, left, right):
-                return None
             else:
-                return self._sharpened(measure, s, reach, left, right)
+                return self._sharpened(measure, s, reach, left, right, simple)
         return None
 
-    def _is_straight(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> bool:
-        low, high = self.at(s - 2 * reach, left, right), self.at(s + 2 * reach, left, right)
-        if low is None or high is None:
-            return False
-        return abs((measure(high) - measure(low)) / (measure(right) - measure(left)) - 2) < BENT
-
-    def _sharpened(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
+    def _sharpened(
+        self, measure: Measure, s: float, reach: float, left: Node, right: Node, simple: bool
+    ) -> Node | None:
         """Interpolate from ever nearer, for as long as the gain in order outweighs the singularity's noise."""
-        best = self._interpolate(measure, s, reach, left, right)
+        best = self._interpolate(measure, s, reach, left, right, simple)
         for _ in range(SHARPENINGS):
             if best is None or best.error < self.system.tolerance * SHARPER * self.system.box.width.min():
                 break
@@ -117,7 +111,9 @@ class Arc:
             best = better
         return best
 
-    def _interpolate(self, measure: Measure, s: float, reach: float, left: Node, right: Node) -> Node | None:
+    def _interpolate(
+        self, measure: Measure, s: float, reach: float, left: Node, right: Node, simple: bool = False
+    ) -> Node | None:
         far_left, far_right = self.at(s - 2 * reach, left, right), self.at(s + 2 * reach, left, right)
         if far_left is None or far_right is None:
             return None
@@ -127,6 +123,8 @@ class Arc:
             return None
         values = np.array([measure(node) for node in nodes])
         if not np.isfinite(values).all():
+            return None
+        if simple and not abs((values[3] - values[0]) / (values[2] - values[1]) - 2) < BENT:
             return None
         estimates = []
         for used in (slice(0, 3), slice(1, 4), slice(0, 4)):

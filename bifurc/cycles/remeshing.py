@@ -55,7 +55,9 @@ class Adaptive(Collocation):
         for _ in range(REFITS):
             if moved is None or (system := cast(Adaptive, moved.system)).misfit(moved.u) < TOO_COARSE:
                 break
-            moved = system.remeshed(moved) or moved
+            if (finer := system.remeshed(moved)) is None:
+                break
+            moved = finer
         return moved
 
     def _pins_hold(self, u: Array) -> bool:
