@@ -65,8 +65,7 @@ def _refine(arc: Arc, test: Test, node: Node) -> Node:
     change = float(np.abs(better.u[-count:] - node.u[-count:]).max())
     # Both meshes may happen to agree, so add what the monitor's own noise leaves open.
     first, second = (each.reading.monitors[test.monitor] for each in (arc.before, arc.after))
-    noise = min(each.reading.noise[test.monitor] for each in (arc.before, arc.after, better))
-    blur = min(noise / abs(second - first), 1) * arc.span * better.tangent
+    blur = min(better.reading.noise[test.monitor] / abs(second - first), 1) * arc.span * better.tangent
     return replace(
         node, error=change + better.error + arc.parameter_error(node, blur), best=replace(better, kind=node.kind)
     )
