@@ -14,6 +14,7 @@ from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.gauss import DEGREE
 from bifurc.cycles.interval_kernels import PHASE
 from bifurc.cycles.mesh import Feature
+from bifurc.problem.tolerances.cycles import MERGING_RATIO, MIN_CROSSING_GAP
 from bifurc.problem.tolerances.mesh import (
     CROSSING_BISECTIONS,
     CROSSING_OFFSET,
@@ -82,6 +83,16 @@ def _thinned(found: list[Feature]) -> list[Feature]:
                 dropped = {index}
             return _thinned([crossing for place, crossing in enumerate(found) if place not in dropped])
     return found
+
+
+def are_merging(before: Cycle, after: Cycle) -> bool:
+    """Whether two crossings are about to merge, judged by two neighbouring cycles on one mesh.
+
+    To be near is not enough. A brief stimulus has its two ends near each other on every cycle of a branch.
+    """
+    points = [moving.point for moving in after.mesh.crossings]
+    earlier, gaps = (np.diff(cycle.times[points], append=cycle.times[points[0]] + 1) for cycle in (before, after))
+    return bool(np.any((gaps < MIN_CROSSING_GAP) & (gaps < MERGING_RATIO * earlier)))
 
 
 def crossing_conditions(cycle: Cycle) -> tuple[Array, Array]:

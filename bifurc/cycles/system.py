@@ -222,10 +222,8 @@ class CycleSystem(ModelSystem):
             return End.UNBOUNDED
         if cycle.period > tolerances.MAX_PERIOD_GROWTH * self.first_period:
             return End.PERIOD
-        if self.mesh.crossings:
-            times = [cycle.times[moving.point] for moving in self.mesh.crossings]
-            if np.diff(times, append=times[0] + 1).min() < tolerances.MIN_CROSSING_GAP:
-                return End.SWITCH
+        if self.mesh.crossings and switching.are_merging(self.cycle(before.u), cycle):
+            return End.SWITCH
         if len(self.mesh) >= tolerances.MAX_INTERVALS:
             coarseness = self.collocation.coarseness(after.u).mean()
             if coarseness > tolerances.MAX_MEAN_COARSENESS:

@@ -140,7 +140,9 @@ MAX_READ_OUT_GROWTH = MAX_SIZE_GROWTH**3
 """The same for any state. A read-out of a high power may grow far more than what it reads."""
 
 MIN_CROSSING_GAP = 1e-4
-"""Two crossings of switching surfaces that are nearer than this share of the period merge, and the curve ends."""
+MERGING_RATIO = 1 - MAX_INTERVAL_CHANGE / 4
+"""Two crossings of switching surfaces merge, and the curve ends, if they are nearer than this share of the period and
+one step has shrunk their gap by this ratio."""
 
 # Special points of a branch
 
