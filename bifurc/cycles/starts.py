@@ -184,11 +184,20 @@ def from_samples(
     if point is None:
         logger.debug("The seed of period %.6g at p = %.10g leads to no cycle", period, parameter)
         return None
-    amplitude = cycle_of(point).distance_to_hopf_or_pd.get(Kind.HB, math.inf)
+    return proper_cycle(point)
+
+
+def proper_cycle(solution: CurvePoint) -> CurvePoint | None:
+    """A solution of the collocation equations on a mesh that fits it, and with its least period.
+
+    None if it is an equilibrium, or if no mesh fits.
+    """
+    parameter = solution.u[PARAMETER]
+    amplitude = cycle_of(solution).distance_to_hopf_or_pd.get(Kind.HB, math.inf)
     if amplitude < tolerances.MIN_CYCLE_AMPLITUDE:
         logger.debug("The seed at p = %.10g leads to an equilibrium: the amplitude is %.3g", parameter, amplitude)
         return None
-    point = fitted(point, fixed=True)
+    point = fitted(solution, fixed=True)
     if point is None:
         return None
     rounds = _multiplicity(cycle_of(point))

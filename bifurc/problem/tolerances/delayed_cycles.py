@@ -127,3 +127,6 @@ DEFECT_FACTOR = 10
 
 REAPPEARANCE_TRIALS = 8
 """So many cycles of each branch are tried with a longer delay, and as many with a shorter one."""
+
+MAX_WAVE_FORM_CHANGE = 1.0
+"""A cycle at another speed is given up if Newton's first update changes its form by more than so many amplitudes."""
