@@ -116,6 +116,10 @@ class DefiningSystem(ABC):
 
     # Optional: detection
 
+    def is_watched(self, before: CurvePoint, after: CurvePoint) -> bool:
+        """Whether special points are sought within a step. If not, no test function is evaluated for its sake."""
+        return True
+
     def sign_changes(self, before: CurvePoint, after: CurvePoint) -> list[SignChange]:
         """The zeros to locate within a step: by default, of every test function that changes sign.
 

@@ -181,7 +181,8 @@ def _advance(point: CurvePoint, past: list[PastStep], h: float) -> Step:
             h *= _reduction(error_ratio)
             continue
 
-        if not lengthened and _lands_on_zero(point.test_values.signs, after.test_values.signs):
+        is_watched = system.is_watched(point, after)
+        if is_watched and not lengthened and _lands_on_zero(point.test_values.signs, after.test_values.signs):
             _log_rejection(point, h, "it lands on the zero of a test function")
             lengthened = True
             h *= ZERO_AVOIDANCE_FACTOR
@@ -240,6 +241,8 @@ def _step_past_next_zero(arc: Arc) -> float:
     Each function that has come nearer to zero by more than its noise is extrapolated linearly, to
     where it has passed zero by its noise. The result is infinite if there is no such function.
     """
+    if not arc.system.is_watched(arc.before, arc.after):
+        return math.inf
     before = arc.before.test_values
     after = arc.after.test_values
     nearest = math.inf  # in lengths of the arc

@@ -28,6 +28,7 @@ class TracedBranch:
         is_minor: whether only its stable stretch is wanted, as of a periodic window or of one number of spikes.
         work: what tracing it has cost.
         settled_ends: the last points at which the period grows without bound for a known reason.
+        original: the branch of which this is the image under a symmetry. An image is never continued.
     """
 
     points: list[CurvePoint]
@@ -38,6 +39,7 @@ class TracedBranch:
     is_minor: bool = False
     work: float = 0.0
     settled_ends: list[CurvePoint] = field(default_factory=list)
+    original: "TracedBranch | None" = None
 
     @property
     def kind(self) -> Kind:
@@ -51,9 +53,9 @@ class TracedBranch:
         self.last_arcs.reverse()
 
     def is_unfinished(self, side: int) -> bool:
-        """Whether the budget cut the curve short at this side, within the range."""
+        """Whether the budget cut the curve short at this side, within the range, so that it may be resumed."""
         arc = self.last_arcs[side]
-        return arc is not None and self.ends[side] == End.BUDGET and arc.after.inside
+        return arc is not None and self.ends[side] == End.BUDGET and arc.after.inside and self.original is None
 
     def contains(self, point: CurvePoint) -> bool:
         """Whether the solution at `point`, which may belong to another system, lies on this curve."""

@@ -76,6 +76,10 @@ class CycleBranch(CycleSystem):
 
     # Detection
 
+    def is_watched(self, before: CurvePoint, after: CurvePoint) -> bool:
+        """Outside the range a branch is followed only to see whether it comes back, which needs no multipliers."""
+        return before.inside or after.inside
+
     def evaluate_tests(self, point: CurvePoint) -> TestValues:
         """The test functions of the module's table. A value within the multipliers' error bound has no sign."""
         multipliers, error_bound = self.collocation.multipliers(point)
@@ -83,7 +87,7 @@ class CycleBranch(CycleSystem):
 
     def sign_changes(self, before: CurvePoint, after: CurvePoint) -> list[SignChange]:
         """The test functions whose zeros are to be located within a step, those of folds and branch points first."""
-        if not (before.inside or after.inside):
+        if not self.is_watched(before, after):
             return []
         changed = crossed(before, after)
         if not changed:

@@ -193,6 +193,8 @@ class CycleSystem(ModelSystem):
     def movement(self, before: CurvePoint, after: CurvePoint) -> float:
         """How far the multipliers moved, or the cycle outgrew its mesh, as a share of what one step allows."""
         outgrown = (remeshing.misfit(self, after.u) / tolerances.MAX_STEP_COARSENESS) ** 4
+        if not self.is_watched(before, after):
+            return outgrown
         first = before.test_values
         second = after.test_values
         if first.unstable is None or second.unstable is None:

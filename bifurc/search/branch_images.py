@@ -16,7 +16,6 @@ from bifurc.cycles.collocation import Collocation
 from bifurc.cycles.cycle import Layout
 from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.system import CycleSystem
-from bifurc.problem.kinds import End
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.root_finding import TINY
 from bifurc.problem.tolerances.symmetry import MAX_IMAGE_BRANCHES, MAX_IMAGE_UPDATE, MAX_IMAGES, PROBE_SHARES
@@ -29,7 +28,8 @@ LOG = logging.getLogger(__name__)
 class BranchImages:
     """Keeps the images of a set's traced branches in that set.
 
-    An image is never continued. If its original grows, it is replaced.
+    An image is never continued. If its original grows, it is replaced. If another branch runs onto its unfinished end,
+    it becomes a part of that branch.
 
     Attributes:
         some_left_out: whether there were more images than are made.
@@ -52,9 +52,10 @@ class BranchImages:
             return [], []
         branches = self._branch_set.branches
         for original in list(self._images):
-            if original not in branches or len(original.arcs) != self._mapped_steps[original]:
-                for image in self._images.pop(original):
-                    branches.remove(image)
+            is_whole = all(image in branches for image in self._images[original])
+            if not is_whole or original not in branches or len(original.arcs) != self._mapped_steps[original]:
+                del self._images[original]
+                branches[:] = [branch for branch in branches if branch.original is not original]
         done = set(self._images).union(*self._images.values())
         spent = self._problem.work_counter.spent
         added: list[TracedBranch] = []
@@ -126,12 +127,13 @@ class _Mapping:
         return len(self._problem_for(point.system).logarithms) == len(point.system.problem.logarithms)
 
     def branch(self, original: TracedBranch) -> TracedBranch:
-        """The image of a branch. An end at which the budget ran out gets no last arc, so that it is not resumed."""
+        """The image of a branch."""
         image = TracedBranch(list(map(self.point, original.points)), list(original.ends), faults=list(original.faults))
         image.is_minor = original.is_minor
+        image.original = original
         image.arcs = list(map(self._arc, original.arcs))
         for side in SIDES:
-            if (arc := original.last_arcs[side]) and original.ends[side] != End.BUDGET:
+            if arc := original.last_arcs[side]:
                 image.last_arcs[side] = self._arc(arc)
         return image
 

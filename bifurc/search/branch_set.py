@@ -103,13 +103,16 @@ class BranchSet:
 
         One that stopped on a stable stretch goes first, and then the one that has had the least work.
         """
-        unfinished = [end for end in self._unfinished_ends() if len(end.branch.arcs) < self._max_steps]
+        unfinished = [end for end in self._open_ends() if end.branch.is_unfinished(end.side)]
+        unfinished = [end for end in unfinished if len(end.branch.arcs) < self._max_steps]
         unfinished = [end for end in unfinished if not end.branch.is_minor or end.point.test_values.unstable == 0]
         if not unfinished or self.work_left <= 0:
             return None
         end = min(unfinished, key=lambda end: (end.point.test_values.unstable != 0, end.branch.work))
         arc = end.branch.last_arcs[end.side]
         assert arc is not None
+        # Its images will be made anew. Beyond a pitchfork it may be on one of them already.
+        self.branches[:] = [branch for branch in self.branches if branch.original is not end.branch]
         if end.side == FIRST:
             end.branch.reverse()
         self._extend(end.branch, arc.system.adapt(arc.after), arc.span)
@@ -139,7 +142,7 @@ class BranchSet:
         LOG.debug("A branch of kind %s ends after %d steps: %s.", branch.kind, len(branch.arcs), branch.ends[LAST])
 
     def _add_steps(self, branch: TracedBranch, steps: Iterator[Step]) -> None:
-        others = [end for end in self._unfinished_ends() if end.branch.kind == branch.kind and end.branch is not branch]
+        others = [end for end in self._open_ends() if end.branch.kind == branch.kind and end.branch is not branch]
         own_start = _OpenEnd(branch, FIRST)
         has_left_start = False
         for count, step in enumerate(steps):
@@ -198,8 +201,10 @@ class BranchSet:
             branch.points += separated(arc, events)
             self._special_points += [event for event in events if isinstance(event.kind, Kind)]
 
-    def _unfinished_ends(self) -> list[_OpenEnd]:
-        return [_OpenEnd(branch, side) for branch in self.branches for side in SIDES if branch.is_unfinished(side)]
+    def _open_ends(self) -> list[_OpenEnd]:
+        """Where the budget cut a branch short, within the range or outside it."""
+        ends = (_OpenEnd(branch, side) for branch in self.branches for side in SIDES)
+        return [end for end in ends if end.branch.ends[end.side] == End.BUDGET and end.branch.last_arcs[end.side]]
 
     def _append(self, branch: TracedBranch, end: _OpenEnd) -> None:
         """Continue a branch by the other branch whose end it has reached."""
@@ -279,16 +284,23 @@ def _limited_steps(
     resumed_at = counter.spent
     for count, step in enumerate(continue_curve(start, first_step)):
         work += counter.spent - resumed_at
-        if step.arc is not None and not step.arc.after.inside:
-            steps_outside += 1
-        else:
+        arc = step.arc
+        if arc is None:
+            yield step
+            return
+        if arc.after.inside:
             steps_outside = 0
             work_inside = work
-        stays_outside = steps_outside > MAX_STEPS_OUTSIDE and work - work_inside > MAX_WORK_OUTSIDE
-        if step.arc is None or step.arc.system.kind != Kind.CYCLE or step.arc.after.test_values.unstable == 0:
-            work_when_stable = work
-        stays_unstable = work - work_when_stable > unstable_share * budget
-        if stays_outside or stays_unstable or work >= MAX_BUDGET_SHARE * budget or count >= max_steps:
+            if arc.system.kind != Kind.CYCLE or arc.after.test_values.unstable == 0:
+                work_when_stable = work
+            is_spent = work - work_when_stable > unstable_share * budget
+        elif is_minor:
+            is_spent = work - work_inside > unstable_share * budget
+        else:  # a branch that stops here is not resumed, so it goes on for as long as it nears the range
+            steps_outside += 1
+            is_spent = steps_outside > MAX_STEPS_OUTSIDE and work - work_inside > MAX_WORK_OUTSIDE
+            is_spent &= arc.after.depth <= arc.before.depth
+        if is_spent or work >= MAX_BUDGET_SHARE * budget or count >= max_steps:
             yield replace(step, end=step.end or End.BUDGET)
             return
         yield step

@@ -48,7 +48,7 @@ class _StableSteps:
         self._steps = []
         for branch in search.branch_set.branches:
             for first, second in pairwise(branch.points):
-                if stability(first) or stability(second):
+                if (first.inside or second.inside) and (stability(first) or stability(second)):
                     low, high = sorted((float(first.u[PARAMETER]), float(second.u[PARAMETER])))
                     self._steps.append((branch.kind, low, high))
 

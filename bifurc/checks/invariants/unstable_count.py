@@ -105,7 +105,8 @@ def _certain_counts(points: list[CurvePoint]) -> list[tuple[int, int]]:
     counts = {
         index: _count(point)
         for index, point in enumerate(points)
-        if not isinstance(point.kind, Kind | Unresolved)
+        if point.inside
+        and not isinstance(point.kind, Kind | Unresolved)
         and not _is_squeezed(points, index)
         and not any(length(point.fingerprint - other.fingerprint) < UNFOLDING_DISTANCE for other in pitchforks)
     }

@@ -450,7 +450,8 @@ def _not_repelling(branch: TracedBranch, special: Sequence[CurvePoint]) -> Itera
 
     Orbits settle far too slowly beside such a point to tell anything.
     """
-    steps = [step for step in pairwise(branch.points) if any(map(stability, step)) or False not in map(stability, step)]
+    steps = [step for step in pairwise(branch.points) if step[0].inside or step[1].inside]
+    steps = [step for step in steps if any(map(stability, step)) or False not in map(stability, step)]
     for end, last in zip(branch.ends, (branch.points[0], branch.points[-1]), strict=True):
         points = [point for point in special if point.kind == end]
         if points and stability(last) is not False:

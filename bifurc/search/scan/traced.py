@@ -34,7 +34,8 @@ class StableSolutions:
         for branch in self._branch_set.branches:
             for arc in [arc for arc in branch.arcs if arc not in self._seen]:
                 self._seen.add(arc)
-                if 0 in (arc.before.test_values.unstable, arc.after.test_values.unstable):
+                is_in_range = arc.before.inside or arc.after.inside
+                if is_in_range and 0 in (arc.before.test_values.unstable, arc.after.test_values.unstable):
                     self._arcs.append((arc, branch))
         new = [sorted((arc.before.u[PARAMETER], arc.after.u[PARAMETER])) for arc, _ in self._arcs[len(self._bounds) :]]
         if new:
