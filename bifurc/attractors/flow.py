@@ -25,8 +25,8 @@ from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.problem.tolerances.cycle_search import DOMAIN_OVERSHOOT
 from bifurc.problem.tolerances.scan import ESCAPE_SIZE, HISTORY_PIECES, STEPS_PER_FORCING_PERIOD
 from bifurc.search.preparation import continuation_problem
+from bifurc.search.samples import STENCIL, interpolate
 from bifurc.search.scan.outcome import Launch
-from bifurc.search.scan.stretch import STENCIL, interpolate
 
 SLIVER = 1e-6
 """The range of the idle parameter that stands in where none is varied."""

@@ -192,6 +192,18 @@ class VectorField:
                 return leading
         return eigenvalues(self.jet(z)[:, 1 : 1 + self.n])
 
+    def rightmost_eigenvalue(self, z: Array) -> complex:
+        """The first of `spectrum`. Unlike that of a sparse model, it does not depend on earlier calls."""
+        if not self.sparse:
+            return complex(self.spectrum(z)[0])
+        from bifurc.linalg.sparse import LeadingEigenvalues
+
+        jacobian = self.sparse_jet(z)[:, 1 : 1 + self.n]
+        values = LeadingEigenvalues()(jacobian)
+        if values is None:
+            values = eigenvalues(jacobian.toarray())
+        return complex(values[0])
+
     def block_spectrum(self, z: Array, block: Array) -> Array:
         """The part of the spectrum that belongs to one of `blocks`."""
         return eigenvalues(self.jet(z)[block[:, None], 1 + block])

@@ -45,6 +45,7 @@ from bifurc.search.branch_set import BranchSet, same_point
 from bifurc.search.branch_starts import collapsed_onto, runs_into, switch_branch
 from bifurc.search.reappearance import reappearing_cycles
 from bifurc.search.settings import SearchSettings
+from bifurc.workers.threads import Threads
 
 LOG = logging.getLogger(__name__)
 
@@ -130,6 +131,7 @@ class BranchSwitching:
         self.problem = problem
         self.diagnostics = diagnostics
         self.progress = progress
+        self.threads = Threads(settings.workers)
         self.branch_set = BranchSet(problem.work_counter, settings.budget, settings.effort)
         self.equilibria = EquilibriumBranch(problem)
         self.seeds: deque[CurvePoint] = deque()

@@ -111,7 +111,7 @@ def _guesses(problem: ContinuationProblem, parameters: Array, start: Array) -> I
     if pieces < FEWEST_PIECES_OF_DRIFT or loops:
         return
     # A slow state may still be drifting when the orbit ends. Newton's method takes it the rest of the way.
-    slow = slow_states(x, scale) & ~angles
+    slow = slow_states(t, x, scale) & ~angles
     if slow.any():
         for loop in find_loops(t, x, np.where(slow, np.inf, scale), angles, period)[:1]:
             yield _Guess(_present_states(loop, field.n), drifting=True)

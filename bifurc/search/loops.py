@@ -22,7 +22,8 @@ from bifurc.problem.tolerances.cycle_search import (
     SLOW_TRAVEL,
     SWING_FLOOR,
 )
-from bifurc.search.loop_kernels import closing_gap
+from bifurc.search.sample_kernels import closing_gap
+from bifurc.search.samples import integrals, upward_passages
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,9 @@ def find_loops(t: Array, x: Array, scale: Array, angles: Mask, forcing_period: f
     loops = []
     gap_to_beat = CLOSING_GAP
     for start, end, forcing_periods in returns:
-        gap = closing_gap(t, embedded, scale, float(start), float(end))
+        first = min(max(int(t.searchsorted(start, "right")) - 1, 0), len(t) - 2)
+        last = min(max(int(t.searchsorted(end)) - 1, first), len(t) - 2)
+        gap = closing_gap(t, embedded, scale, first, last, float(start), float(end))
         if not gap < gap_to_beat:
             continue
         times, states = _samples_between(t, x, start, end)
@@ -84,9 +87,9 @@ def on_circles(x: Array, angles: Mask) -> Array:
     return np.hstack([np.where(angles, np.cos(x), x), np.sin(x[:, angles])])
 
 
-def slow_states(x: Array, scale: Array) -> Mask:
+def slow_states(t: Array, x: Array, scale: Array) -> Mask:
     """Which states travel far less than the fastest. A state's travel is Σ |Δx| / (scale + max |x|)."""
-    travel = np.abs(np.diff(x, axis=0)).sum(axis=0) / (scale + np.abs(x).max(axis=0))
+    travel = integrals(t, x)[1] / (scale + np.abs(bounds_of(np.ascontiguousarray(x))).max(axis=0))
     return np.asarray(travel < SLOW_TRAVEL * travel.max())
 
 
@@ -111,16 +114,17 @@ def _section_returns(t: Array, x: Array, scale: Array) -> Iterator[_Return]:
     step_lengths = np.abs(np.diff(x[late:], axis=0) / sizes).sum(axis=1)
     base = late + int(np.argmax(step_lengths))
     normal = (x[base + 1] - x[base - 1]) / sizes**2
-    height = (x[:base] - x[base]) @ normal
-    upward = np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))
-    for row in upward[::-1][:MOST_RETURNS]:
-        start = t[row] + (t[row + 1] - t[row]) * height[row] / (height[row] - height[row + 1])
+    _, starts = upward_passages(t, x[:base] @ normal - x[base] @ normal)
+    for start in starts[::-1][:MOST_RETURNS]:
         yield _Return(start, t[base], 0)
 
 
 def _samples_between(t: Array, x: Array, start: float, end: float) -> tuple[Array, Array]:
     """The orbit from `start` to `end`, with the two ends interpolated linearly."""
     margin = SAMPLE_SEPARATION * (end - start)
-    inner = t[(t > start + margin) & (t < end - margin)]
-    times = np.concatenate([[start], inner, [end]])
-    return times, np.column_stack([np.interp(times, t, column) for column in x.T])
+    inner = slice(t.searchsorted(start + margin, "right"), t.searchsorted(end - margin))
+    ends = np.array([start, end])
+    rows = np.clip(t.searchsorted(ends) - 1, 0, len(t) - 2)
+    shares = ((ends - t[rows]) / (t[rows + 1] - t[rows])).clip(0, 1)
+    first, last = x[rows] + shares[:, None] * (x[rows + 1] - x[rows])
+    return np.concatenate([[start], t[inner], [end]]), np.vstack([first, x[inner], last])

@@ -134,13 +134,15 @@ class OneParameterSearch(BranchSwitching):
         if self.settings.scan_budget:
             traced_size = self.settings.effort if self._may_have_cycles() else 0.0
             with self.diagnostics.guard("The scan could not be started."):
-                scan = Scan(self, self.settings.scan_budget, traced_size, self.settings.workers)
+                scan = Scan(self, self.settings.scan_budget, traced_size)
         try:
             yield scan
         except KeyboardInterrupt:
             if scan is not None:
                 self.scanned += findings(scan)
             raise
+        finally:
+            self.threads.close()
         if scan is not None:
             self.scanned += findings(scan)
             report_scan(scan, self.problem, self.diagnostics)

@@ -57,8 +57,15 @@ WINDOW_STRETCHES = 5
 MAX_OUTCOMES = 6
 """The most attractors at one value that are followed to its neighbours. A conservative system has infinitely many."""
 
+ORBITS_AT_ONCE = 12
+COSTLY_ORBITS_AT_ONCE = 2
+"""The orbits that take turns. With more, too many would settle on an attractor that another is about to find."""
+
+TURN_WORK = 50.0
+"""An orbit's turn ends with the stretch in which it has done so much work."""
+
 MIN_THREADED_WORK = 4.0
-"""Threads share the orbits once these take so much work each. Shorter ones spend their time in Python."""
+"""Threads share the turns while these take so much work each. Shorter ones spend their time in Python."""
 
 # One orbit
 

@@ -2,5 +2,5 @@
 
 In reading order: `stretch` analyses a sampled piece of an orbit, `outcome` is what an orbit settles on, `probe` follows
 one orbit until it has settled, `traced` gives the stable solutions that are known from continuation, `schedule` decides
-which orbits to follow, and `entries` turns the outcomes into a result's `attractors`.
+which orbits to follow, `turns` shares them among threads, and `entries` makes a result's `attractors` of the outcomes.
 """

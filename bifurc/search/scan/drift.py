@@ -33,10 +33,12 @@ class Drift:
             return None
         n = len(self._rates)
         swing, sizes = stretch.extent.swing[:n], stretch.extent.sizes[:n]
-        places, rates = _weighted_means(stretch)
-        travel = np.abs(rates) * stretch.duration
         is_quiet = (swing < tolerances.SLOW_SWING * stretch.extent.liveliness * sizes) | self._read_outs
         is_quiet &= ~stretch.angles
+        if not is_quiet.any():
+            return None
+        places, rates = _weighted_means(stretch)
+        travel = np.abs(rates) * stretch.duration
         self._is_slow |= is_quiet & (travel > tolerances.DRIFTING_SHARE * swing)
         hinders = travel > (1 - tolerances.COVERED_SWING) / 2 * swing + tolerances.NOISE_FLOOR * sizes
         drifts = self._is_slow & is_quiet & hinders

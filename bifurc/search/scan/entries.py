@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.compiler.kernels import bounds_of
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.cycles.system import cycle_of
 from bifurc.equilibria.root_finding import newton
@@ -14,8 +15,9 @@ from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import scan as tolerances
 from bifurc.results.attractors import Attractor
 from bifurc.results.values import Branch
+from bifurc.search.samples import interpolate
 from bifurc.search.scan.outcome import Description, Fate, Outcome
-from bifurc.search.scan.stretch import Stretch, interpolate, peak_rows, peak_values
+from bifurc.search.scan.stretch import Stretch, peak_rows, peak_values
 
 
 def describe(stretch: Stretch, value: float, fate: Fate, period: float | None) -> Description:
@@ -23,13 +25,14 @@ def describe(stretch: Stretch, value: float, fate: Fate, period: float | None) -
     field = stretch.problem.field
     u = np.array([value])
     shown = stretch if period is None else stretch.last(period)
-    middle = (shown.x.min(axis=0) + shown.x.max(axis=0)) / 2
+    bounds = bounds_of(np.ascontiguousarray(shown.x))
+    middle = bounds.mean(axis=0)
     states = stretch.problem.lift(shown.x + (field.wrapped(middle) - middle), u)
-    low, high = states.min(axis=0), states.max(axis=0)
+    low, high = bounds_of(np.ascontiguousarray(states))
     if fate in (Fate.REST, Fate.ESCAPE):
         return Description(low, high)
     peaks = []
-    for index, values in enumerate(states.T):
+    for index, values in enumerate(np.ascontiguousarray(states.T)):
         maxima = peak_values(shown.t, values, peak_rows(values))
         high[index] = maxima.max(initial=high[index])
         low[index] = -peak_values(shown.t, -values, peak_rows(-values)).max(initial=-low[index])
@@ -37,7 +40,7 @@ def describe(stretch: Stretch, value: float, fate: Fate, period: float | None) -
     if stretch.forcing_period:
         times = shown.stroboscopic_times()[-tolerances.MAX_PEAKS_KEPT :]
         peaks = list(stretch.problem.lift(field.wrapped(interpolate(shown.t, shown.x, times)), u).T)
-    winds = np.array(field.kept)[stretch.angles & (np.ptp(shown.x, axis=0) >= 2 * math.pi)]
+    winds = np.array(field.kept)[stretch.angles & (np.ptp(bounds, axis=0) >= 2 * math.pi)]
     low[winds], high[winds] = -math.pi, math.pi
     for index in winds:
         peaks[index] = np.angle(np.exp(1j * peaks[index]))

@@ -6,10 +6,12 @@ from enum import StrEnum
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.compiler.kernels import bounds_of
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.traced import TracedBranch
 from bifurc.problem.tolerances import scan as tolerances
-from bifurc.search.scan.stretch import Extent, Stretch, Summary, interpolate
+from bifurc.search.samples import interpolate
+from bifurc.search.scan.stretch import Extent, Stretch, Summary
 
 CLOSURE_SHARES = np.linspace(0, 1, 5)
 """Where an orbit is compared with itself a period earlier, between the first time that allows it and the last."""
@@ -130,14 +132,18 @@ class Outcome:
 
     def _is_approached_by(self, stretch: Stretch) -> bool:
         rest, sizes = self.extent.low, self.extent.sizes
-        if not (np.abs(stretch.coordinates[-1] - rest) < tolerances.NEAR_REST * sizes).all():
+        rows = stretch.coordinates
+        if not (np.abs(rows[-1] - rest) < tolerances.NEAR_REST * sizes).all():
             return False
-        distances = (np.abs(stretch.coordinates - rest) / sizes).max(axis=1)
-        late = len(distances) - len(distances) // 3
-        recent = distances[late:].max()
+
+        def distance(part: Array) -> float:
+            return float((np.abs(bounds_of(np.ascontiguousarray(part)) - rest) / sizes).max())
+
+        late = len(rows) - len(rows) // 3
+        recent = distance(rows[late:])
         if recent < tolerances.AT_REST:
             return True
-        return bool(recent < min(tolerances.NEAR_REST, tolerances.CLOSING_IN * distances[:late].max()))
+        return recent < min(tolerances.NEAR_REST, tolerances.CLOSING_IN * distance(rows[:late]))
 
     def _is_repeated_by(self, stretch: Stretch, period: float) -> bool:
         """Whether the orbit has this period and winding. The median ignores a time that falls on a steep flank."""

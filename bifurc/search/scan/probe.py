@@ -21,12 +21,12 @@ from bifurc.problem.tolerances import scan as tolerances
 from bifurc.problem.tolerances.cycle_search import DOMAIN_OVERSHOOT, SAME_LOOP
 from bifurc.search.cycle_identity import Outline, same_cycle
 from bifurc.search.loops import Loop, find_loops, slow_states
+from bifurc.search.samples import STENCIL, interpolate
 from bifurc.search.scan.drift import Drift
 from bifurc.search.scan.entries import describe
 from bifurc.search.scan.outcome import Fate, Launch, Outcome
-from bifurc.search.scan.past_kernels import states_before
 from bifurc.search.scan.simulator import Accuracy, Simulator
-from bifurc.search.scan.stretch import STENCIL, Extent, Stretch, Summary, interpolate
+from bifurc.search.scan.stretch import Extent, Stretch, Summary
 
 LOG = logging.getLogger(__name__)
 
@@ -153,6 +153,10 @@ class Probe:
         if self.outcome is not None:
             self.close()
 
+    def can_go_on(self, work_limit: float) -> bool:
+        """Whether `run` has more to do within this limit, with no need of the caller."""
+        return self.outcome is None and self.guess is None and self.work < work_limit and self._stretches_left > 0
+
     def close(self) -> None:
         """Give back the driver, and forget the samples."""
         if self._driver is not None:
@@ -246,6 +250,8 @@ class Probe:
 
     def _has_leapt(self, t: Array, x: Array) -> bool:
         """Whether an angle has turned too far between two samples, as at a constant speed. If so, limit the step."""
+        if not self._problem.field.angles:
+            return False
         turns = np.abs(np.diff(x[:, self._problem.field.relative == 0], axis=0)).max(axis=1, initial=0.0)
         leaps = np.isfinite(turns) & (turns > tolerances.MAX_TURN)
         if not leaps.any():
@@ -265,10 +271,10 @@ class Probe:
             x = np.tile(driver.x, (len(t), 1))
         delayed = None
         if self._longest_delay:
-            past_t, past_x = np.ascontiguousarray(t), np.ascontiguousarray(x)
+            past_t, past_x = t, x
             if self._stretch is not None and self._stretch.t[-1] < t[0]:
                 past_t, past_x = np.concatenate([self._stretch.t, t]), np.vstack([self._stretch.x, x])
-            delayed = states_before(past_t, past_x, len(past_t) - len(t), self._longest_delay)
+            delayed = interpolate(past_t, past_x, np.maximum(t - self._longest_delay, past_t[0]))
         return Stretch(self._problem, t, x, self._forcing_period, delayed)
 
     def _check_status(self, status: Status, stretch: Stretch) -> None:
@@ -350,7 +356,7 @@ class Probe:
                     self.outcome = self._outcome(Fate.REST, stretch.last(0))
                 return True
             return False
-        leading = complex(field.spectrum(z)[0])
+        leading = field.rightmost_eigenvalue(z)
         growth_rate = leading.real
         if not growth_rate > tolerances.SCAN_RTOL**2 * self._problem.rate:
             self.outcome = replace(rest, lyapunov=growth_rate)
@@ -405,7 +411,7 @@ class Probe:
         scale = np.resize(self._problem.scale, x.shape[1])
         angles = np.resize(stretch.angles, x.shape[1])
         loops = find_loops(stretch.t, x, scale, angles, self._forcing_period)
-        if not loops and (slow := slow_states(x, scale) & ~angles).any():
+        if not loops and (slow := slow_states(stretch.t, x, scale) & ~angles).any():
             # Newton's method takes a slow state the rest of its way.
             loops = find_loops(stretch.t, x, np.where(slow, np.inf, scale), angles, self._forcing_period)[:1]
         loops = [Loop(loop.t, loop.x[:, :n], loop.forcing_periods) for loop in loops]

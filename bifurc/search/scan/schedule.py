@@ -3,14 +3,11 @@
 Orbits start from the model's initial state, from the attractors at the neighbouring values, from beside unstable
 equilibria and from seeded states. A rest or a cycle on no traced branch becomes a seed at once, so that later orbits
 end as soon as they near its branch. Values are added where the outcome changes, and within chaos to find its windows.
-
-Orbits go in batches of a fixed size, and each batch sees only what earlier ones found. So threads can share a batch,
-and the result is the same for any number of them.
 """
 
 import logging
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -32,11 +29,9 @@ from bifurc.search.scan.outcome import Fate, Launch, Outcome
 from bifurc.search.scan.probe import Probe
 from bifurc.search.scan.simulator import Simulator
 from bifurc.search.scan.traced import StableSolutions, outcome_of
-from bifurc.workers.processes import cores
+from bifurc.search.scan.turns import Turns
 
 LOG = logging.getLogger(__name__)
-BATCH = 12  # orbits
-COSTLY_BATCH = 2
 
 
 @dataclass(eq=False)
@@ -68,7 +63,6 @@ class Scan:
         search: its branches, which the scan adds to.
         budget: the work for the orbits. Tracing their branches is charged to the search.
         effort: the factor on the size of the cycles that are traced; 0 if none are.
-        workers: the most threads; None for one on each core.
 
     Attributes:
         sites: by their values.
@@ -76,20 +70,19 @@ class Scan:
         was_cut_short: whether the budget left an orbit from the initial state or a neighbour unstarted.
     """
 
-    def __init__(self, search: BranchSwitching, budget: float, effort: float, workers: int | None) -> None:
+    def __init__(self, search: BranchSwitching, budget: float, effort: float) -> None:
         self.sites: dict[float, Site] = {}
         self.spent = 0.0
         self.was_cut_short = False
         self._search = search
         self._problem = search.problem
         self._budget = budget
-        self._workers = workers
+        self._turns = Turns(search.threads)
         self._simulator = Simulator(search.problem, effort)
         self._stable = StableSolutions(search.problem, search.branch_set)
         self._followed: set[tuple[Outcome, float]] = set()
         self._unsolved: set[Probe] = set()
         self._minor_seeds: list[tuple[int, CurvePoint]] = []
-        self._is_slow = False
 
     def ordered_sites(self) -> list[Site]:
         return [self.sites[value] for value in sorted(self.sites)]
@@ -204,11 +197,11 @@ class Scan:
                 for low, high in intervals
                 for part in (pairwise((low, (low + high) / 2, high)) if high - low > 1.5 * spacing else [(low, high)])
             ]
-            for first in range(0, len(middles), BATCH):
+            for first in range(0, len(middles), tolerances.ORBITS_AT_ONCE):
                 if self.spent > limit:
                     return
                 probes = []
-                for value in middles[first : first + BATCH]:
+                for value in middles[first : first + tolerances.ORBITS_AT_ONCE]:
                     chaos = sources[min(sources, key=lambda other: abs(other - value))]
                     probes.append(Probe.for_window(self._simulator, value, chaos))
                 self._run(probes, tolerances.TRIAL_SHARE, essential=False)
@@ -295,7 +288,7 @@ class Scan:
                 return
             probes: list[Probe] = []
             taken = list(set(values) - untried)
-            while untried and len(probes) < COSTLY_BATCH:
+            while untried and len(probes) < tolerances.COSTLY_ORBITS_AT_ONCE:
                 value = max(sorted(untried), key=lambda each: np.abs(np.array(taken) - each).min())
                 untried.remove(value)
                 taken.append(value)
@@ -352,30 +345,24 @@ class Scan:
         """Run each orbit until it settles, or has used this share of the budget."""
         limit = share * self._budget
         self._stable.update()
-        for first in range(0, len(probes), BATCH):
-            if self.spent >= self._budget:
-                self.was_cut_short |= essential and any(not self.known(probe.value) for probe in probes[first:])
-                return
-            batch = probes[first : first + BATCH]
-            self._search.announce(f"Simulating at {describe_place(self._problem, np.array([batch[0].value]))}")
-            while batch:
-                self._advance(batch, limit)
-                batch = [probe for probe in batch if self._goes_further(probe, essential)]
-
-    def _advance(self, batch: list[Probe], limit: float) -> None:
-        known = [self.known(probe.value) for probe in batch]
-        before = sum(probe.work for probe in batch)
-        threads = 1
-        if self._is_slow and not self._problem.field.sparse:  # sparse eigenvalues depend on earlier calls
-            threads = min(self._workers or cores(), len(batch))
-        if threads > 1:
-            _run_in_threads(batch, known, limit, threads)
-        else:
-            for probe, attractors in zip(batch, known, strict=True):
-                probe.run(attractors, limit)
-        work = sum(probe.work for probe in batch) - before
-        self.spent += work
-        self._is_slow |= work > tolerances.MIN_THREADED_WORK * len(batch)
+        waiting = deque(probes)
+        turns = self._turns
+        turns.clear()  # of what a fault has left
+        while True:
+            while waiting and len(turns) < tolerances.ORBITS_AT_ONCE and self.spent < self._budget:
+                if (len(probes) - len(waiting)) % tolerances.ORBITS_AT_ONCE == 0:
+                    self._search.announce(
+                        f"Simulating at {describe_place(self._problem, np.array([waiting[0].value]))}"
+                    )
+                probe = waiting.popleft()
+                turns.add(probe, self.known(probe.value), limit)
+            if not turns:
+                break
+            probe, work = turns.take()
+            self.spent += work
+            if probe.can_go_on(limit) or self._goes_further(probe, essential):
+                turns.add(probe, self.known(probe.value), limit)
+        self.was_cut_short |= essential and any(not self.known(probe.value) for probe in waiting)
 
     def _goes_further(self, probe: Probe, essential: bool) -> bool:
         """Deal with an orbit that has stopped. Return whether it is to go on, after its guess has been solved for."""
@@ -459,17 +446,3 @@ def _not_repelling(branch: TracedBranch, special: Sequence[CurvePoint]) -> Itera
     for step in steps:
         values = [float(point.u[PARAMETER]) for point in step]
         yield min(values), max(values)
-
-
-def _run_in_threads(batch: list[Probe], known: list[list[Outcome]], limit: float, threads: int) -> None:
-    """The driver releases the interpreter's lock, so the orbits do run side by side."""
-
-    def run(probe: Probe, attractors: list[Outcome]) -> None:
-        with np.errstate(all="ignore"):  # each thread has its own setting
-            probe.run(attractors, limit)
-
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(run, batch, known))
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -117,7 +118,7 @@ class Simulator:
     def disturbed(self, launch: Launch, distance: float, seed: int = 0) -> Launch:
         """The start moved at random by this share of each state's size. A population stays positive."""
         problem = self.problem
-        shares = distance * np.random.default_rng(seed).uniform(-1, 1, problem.field.n)
+        shares = distance * _uniform(problem.field.n, seed)
         shift = shares * (problem.scale + problem.field.relative * np.abs(launch.x - problem.origin))
         # A population that is present keeps its order of magnitude. No state turns negative, which may be undefined.
         shift = np.where(self.nonnegative & (launch.x > 0), shares * launch.x, shift)
@@ -161,6 +162,11 @@ class Simulator:
     def cost(multiplications: float, values: int) -> float:
         """The work of a stretch with so many sampled values, its analysis included."""
         return 0.15 + multiplications / 1e6 + values / 2e4
+
+
+@lru_cache
+def _uniform(count: int, seed: int) -> Array:
+    return np.random.default_rng(seed).uniform(-1, 1, count)
 
 
 def _read_outs(problem: ContinuationProblem) -> Mask:

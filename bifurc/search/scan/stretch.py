@@ -11,8 +11,7 @@ from bifurc.lazy import cached_property
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.loops import Loop, on_circles
-
-STENCIL = np.arange(4)
+from bifurc.search.samples import STENCIL, integrals, interpolate, upward_passages
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +29,13 @@ class Extent:
     @classmethod
     def of(cls, problem: ContinuationProblem, x: Array) -> "Extent":
         """The extent of these rows of states."""
-        angles = problem.field.relative == 0
-        low, high = bounds_of(np.ascontiguousarray(on_circles(x, angles)))
-        n = len(angles)
-        sizes = np.ones(len(low))
-        sizes[:n] = problem.scale + np.maximum(high[:n] - problem.origin, problem.origin - low[:n])
-        return cls(low, high, sizes)
+        n = x.shape[1]
+        if problem.field.angles:
+            x = on_circles(x, problem.field.relative == 0)
+        bounds = bounds_of(np.ascontiguousarray(x))
+        sizes = np.ones(x.shape[1])
+        sizes[:n] = problem.scale + np.maximum(bounds[1, :n] - problem.origin, problem.origin - bounds[0, :n])
+        return cls(bounds[0], bounds[1], sizes)
 
     @cached_property
     def swing(self) -> Array:
@@ -95,17 +95,22 @@ class Stretch:
     @cached_property
     def coordinates(self) -> Array:
         """The rows of x with each angle on its circle, as `Extent` has them."""
+        if not self.problem.field.angles:
+            return self.x
         return on_circles(self.x, self.angles)
 
     @cached_property
+    def _integrals(self) -> Array:
+        return integrals(self.t, self.coordinates)
+
+    @property
     def mean(self) -> Array:
         """The time average of each coordinate."""
-        middles = (self.coordinates[1:] + self.coordinates[:-1]) / 2
-        return np.diff(self.t) @ middles / self.duration
+        return self._integrals[0] / self.duration
 
     def last(self, duration: float) -> "Stretch":
         """The samples that cover this much time at the end."""
-        first = max(0, min(int(np.searchsorted(self.t, self.t[-1] - duration)) - 1, len(self.t) - len(STENCIL)))
+        first = max(0, min(int(self.t.searchsorted(self.t[-1] - duration)) - 1, len(self.t) - len(STENCIL)))
         delayed = None if self.delayed is None else self.delayed[first:]
         return Stretch(self.problem, self.t[first:], self.x[first:], self.forcing_period, delayed)
 
@@ -124,8 +129,8 @@ class Stretch:
     @cached_property
     def spiking_coordinate(self) -> Array:
         """The samples of the coordinate that oscillates most."""
-        travel = np.abs(np.diff(self.coordinates, axis=0)).sum(axis=0)
-        return self.coordinates[:, int(np.argmax(travel / self.extent.units()))]
+        travel = self._integrals[1]
+        return self.coordinates[:, int(np.argmax(travel / self.extent.units()))].copy()
 
     @cached_property
     def spike_times(self) -> Array:
@@ -150,7 +155,7 @@ class Stretch:
         spacing = np.diff(times[times > start - period / 2]).min(initial=period)
         return int(np.count_nonzero(times > start + spacing / 2))
 
-    @property
+    @cached_property
     def is_bursting(self) -> bool:
         """Whether groups of spikes alternate with quiet phases."""
         intervals = np.diff(self.spike_times)
@@ -178,7 +183,7 @@ class Stretch:
         if self.delayed is not None:
             rows = np.hstack([rows, on_circles(self.delayed, self.angles)])
             units = np.tile(units, 2)
-        times = self._return_times(rows / units)
+        times = self._return_times(rows, units)
         if len(times) < 3:
             return None
         returns = interpolate(self.t, rows, times) / units
@@ -212,7 +217,7 @@ class Stretch:
             end = np.floor(end / self.forcing_period) * self.forcing_period
             forcing_periods = round(period / self.forcing_period)
         margin = tolerances.SCAN_RTOL * period
-        inner = self.t[(self.t > end - period + margin) & (self.t < end - margin)]
+        inner = self.t[self.t.searchsorted(end - period + margin, "right") : self.t.searchsorted(end - margin)]
         times = np.concatenate([[end - period], inner, [end]])
         return Loop(times - times[0], interpolate(self.t, self.x, times), forcing_periods)
 
@@ -221,21 +226,21 @@ class Stretch:
         first = np.ceil(self.t[0] / self.forcing_period)
         return np.arange(first, np.floor(self.t[-1] / self.forcing_period) + 1) * self.forcing_period
 
-    def _return_times(self, rows: Array) -> Array:
+    def _return_times(self, rows: Array, units: Array) -> Array:
         """The times of the passages through a Poincaré section, or the stroboscopic times.
 
-        The section is the plane normal to the scaled orbit `rows` where that is fastest in its last eighth.
+        The section is the plane normal to the orbit `rows`, in these units, where that is fastest in its last eighth.
         """
         if self.forcing_period:
             return self.stroboscopic_times()
         t = self.t
         late = len(t) - max(3, len(t) // 8)
-        speeds = np.abs(rows[late + 1 :] - rows[late - 1 : -2]).sum(axis=1) / (t[late + 1 :] - t[late - 1 : -2])
+        speeds = np.abs(rows[late + 1 :] - rows[late - 1 : -2]) @ (1 / units) / (t[late + 1 :] - t[late - 1 : -2])
         base = late + int(np.argmax(speeds))
-        height = (rows - rows[base]) @ (rows[base + 1] - rows[base - 1])
-        below = np.flatnonzero((height[: base - 1] < 0) & (height[1:base] >= 0))
+        height = rows @ ((rows[base + 1] - rows[base - 1]) / units / units)
+        height -= height[base]
+        below, times = upward_passages(t, height[:base])
         slopes = (height[below + 1] - height[below]) / (t[below + 1] - t[below])
-        times = t[below] - height[below] / slopes
         for _ in range(3):  # the chord method, on the cubic
             times = np.clip(times - interpolate(t, height[:, None], times)[:, 0] / slopes, t[below], t[below + 1])
         return np.append(times, t[base])
@@ -249,20 +254,6 @@ def _recurs(times: Array, returns: Array, period: float) -> bool:
     earlier = after - (wanted - times[after - 1] < times[after] - wanted)
     gaps = np.abs(returns[later] - returns[earlier]).max(axis=1)
     return len(later) > 1 and bool(np.mean(gaps < 2) >= tolerances.REPEATING_RETURNS)
-
-
-def interpolate(t: Array, rows: Array, times: Array) -> Array:
-    """The rows at other times, by Lagrange's cubic through the four nearest samples."""
-    first = np.clip(np.searchsorted(t, times) - 2, 0, len(t) - len(STENCIL))
-    nodes = first[:, None] + STENCIL
-    a, b, c, d = (times[:, None] - t[nodes]).T
-    weights = (
-        b * c * d / ((b - a) * (c - a) * (d - a)),
-        a * c * d / ((a - b) * (c - b) * (d - b)),
-        a * b * d / ((a - c) * (b - c) * (d - c)),
-        a * b * c / ((a - d) * (b - d) * (c - d)),
-    )
-    return np.einsum("kp,pkn->pn", weights, rows[nodes])
 
 
 def peak_rows(values: Array, prominence: float = 0.0) -> Array:
