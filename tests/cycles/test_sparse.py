@@ -15,6 +15,7 @@ from bifurc.cycles.branch import CycleBranch
 from bifurc.cycles.fold_curve import CycleFoldCurve
 from bifurc.cycles.gauss import DEGREE
 from bifurc.cycles.mesh import Mesh, node_times
+from bifurc.cycles.sparse.oscillations import frequency_bounds
 from bifurc.cycles.sparse.products import product_eigenvalues
 from bifurc.cycles.starts import from_samples
 from bifurc.cycles.system import cycle_of
@@ -196,3 +197,37 @@ def test_a_fast_feedback_loop_of_three_states_is_not_damped_away(always_sparse, 
     tests = cycle_near(f"{CLOCK}; {loop}", CIRCLE, mu).test_values
     assert np.log(abs(tests.spectrum[0])) == pytest.approx(2 * np.pi * (mu - 1), abs=1e-4)
     assert tests.unstable == unstable
+
+
+@pytest.mark.parametrize(("mu", "unstable"), [(0.9, 0), (1.1, 2)])
+@pytest.mark.parametrize(
+    ("gain", "back"),
+    [("1", 20), ("(1 + 40*(x^2 - y^2))", 0)],
+    ids=["each state acts back", "strongly damped at times"],
+)
+def test_a_fast_loop_among_130_states_is_not_damped_away(mu, unstable, gain, back):
+    """The loop's matrix is circulant. Its leading exponents have the real part mu − 1, on average over the cycle."""
+    own = f"(mu*(x^2 + y^2) + {gain} - 2 - {(100 + back) / 2})"
+    loop = [f"p' = {own}*p - 100*r + {back}*q", f"q' = {own}*q + 100*p + {back}*r", f"r' = {own}*r + 100*q - {back}*p"]
+    chain = ["c0' = x - 2*c0", *(f"c{k}' = c{k - 1} - {2 + k / 10}*c{k}" for k in range(1, 125))]
+    tests = cycle_near("; ".join([CLOCK, *loop, *chain]), CIRCLE, mu).test_values
+    assert np.log(abs(tests.spectrum[0])) == pytest.approx(2 * np.pi * (mu - 1), abs=0.01)
+    assert tests.unstable == unstable
+
+
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(seed=st.integers(0, 1000), density=st.floats(0.15, 0.9))
+def test_no_eigenvalue_turns_faster_than_the_bound(seed, density):
+    random = np.random.default_rng(seed)
+    units = 10 ** random.uniform(-2, 2, 6)
+    matrix = random.normal(size=(6, 6)) * (random.random((6, 6)) < density) * 20 * units / units[:, None]
+    rows = [f"p{a}' = -200*p{a}" + "".join(f" + {c:.17g}*p{b}" for b, c in enumerate(matrix[a]) if c) for a in range(6)]
+    bounds = frequency_bounds(cycle_of(cycle_near("; ".join([CLOCK + " + (mu - 1)*x", *rows]), CIRCLE, 1)))
+    assert bounds.min() >= 2 * np.pi * np.linalg.eigvals(matrix).imag.max() * (1 - 1e-6)
+
+
+def test_the_bound_allows_no_oscillation_in_diffusion_with_a_drift():
+    cells = [f"p{k}' = 900*p{max(k - 1, 0)} - 1001*p{k} + 100*p{min(k + 1, 9)}" for k in range(10)]
+    alone = frequency_bounds(cycle_of(cycle_near(CLOCK + " + mu*x/1000", CIRCLE, 1)))
+    beside = frequency_bounds(cycle_of(cycle_near("; ".join([CLOCK + " + mu*x/1000", *cells]), CIRCLE, 1)))
+    assert beside.max() == pytest.approx(alone.max(), rel=0.05)

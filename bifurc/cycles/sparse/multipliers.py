@@ -19,9 +19,10 @@ from bifurc.cycles.gauss import DEGREE
 from bifurc.cycles.sparse import work
 from bifurc.cycles.sparse.krylov import KrylovSpace
 from bifurc.cycles.sparse.methods import RADAU_STEP_ERROR
+from bifurc.cycles.sparse.oscillations import frequency_bounds, lasting_frequencies
 from bifurc.cycles.sparse.pieces import Pieces
 from bifurc.cycles.sparse.products import product_eigenvalues
-from bifurc.cycles.sparse.rates import lasting_frequency, paired_exponents
+from bifurc.cycles.sparse.rates import paired_exponents
 from bifurc.cycles.switching import saltation_vectors
 from bifurc.problem.tolerances import sparse_cycles as tolerances
 from bifurc.problem.tolerances.floquet import (
@@ -82,17 +83,27 @@ def _piece_counts(cycle: Cycle) -> tuple[Array, float]:
     The mesh's substeps follow the growing modes. An oscillation must be followed too, or Radau's method would damp it.
     """
     exponents = paired_exponents(cycle)
-    frequency = lasting_frequency(cycle, resolved=tolerances.MAX_PIECE_TURN / cycle.widths.max())
-    exponents = np.column_stack([exponents, np.full(len(exponents), 1j * frequency)])
-    most = tolerances.MAX_PIECES
-    if frequency:
-        most = max(most, tolerances.MAX_PIECE_STATES // cycle.x.shape[1])
     turns = np.abs(exponents.imag) * cycle.widths[:, None]
-    wanted = np.ceil(turns.max(axis=1) / tolerances.MAX_PIECE_TURN).clip(1, most)
-    counts = np.maximum(np.abs(cycle.mesh.substeps), wanted.astype(np.int64))
-    lasting = cycle.widths @ exponents.real > MIN_LOG_MODULUS
-    errors = RADAU_STEP_ERROR * counts @ (turns[:, lasting] / counts[:, None]) ** (2 * DEGREE)
+    counts = np.maximum(np.abs(cycle.mesh.substeps), _pieces_for(turns.max(axis=1), tolerances.MAX_PIECES))
+    lasting_turns = turns[:, cycle.widths @ exponents.real > MIN_LOG_MODULUS]
+
+    # More than two states may oscillate together. Pieces for the fastest that they could are often cheap.
+    bounds = frequency_bounds(cycle)
+    safe_counts = np.maximum(counts, np.ceil(bounds * cycle.widths / tolerances.MAX_UNSEEN_TURN))
+    if safe_counts.sum() <= tolerances.MAX_SAFETY_FACTOR * counts.sum():
+        counts = safe_counts.astype(np.int64)
+    else:
+        loop_turns = lasting_frequencies(cycle, bounds) * cycle.widths
+        most = max(tolerances.MAX_PIECES, tolerances.MAX_PIECE_STATES // cycle.x.shape[1])
+        counts = np.maximum(counts, _pieces_for(loop_turns, most))
+        lasting_turns = np.column_stack([lasting_turns, loop_turns])
+    errors = RADAU_STEP_ERROR * counts @ (lasting_turns / counts[:, None]) ** (2 * DEGREE)
     return counts, float(errors.max(initial=0))
+
+
+def _pieces_for(turns: Array, most: int) -> Array:
+    """The pieces for an oscillation that turns by so many radians in each interval."""
+    return np.asarray(np.ceil(turns / tolerances.MAX_PIECE_TURN).clip(1, most), dtype=np.int64)
 
 
 def _flows(cycle: Cycle) -> Array:

@@ -36,7 +36,7 @@ class Pattern:
         blocks: the block of the LU factors to which each coupling belongs.
         between_groups: for each coupling, whether it leads from one of the field's `blocks` of states to another.
         mutual: two lists of couplings, J_ab and J_ba, for the pairs of states a < b that act on one another.
-        has_one_way_loops: whether a state acts on another that acts back on it only through further states.
+        one_way: the couplings within a block whose state is acted back on only through further states.
         products: how many products of two blocks one factorisation takes.
     """
 
@@ -68,7 +68,7 @@ class Pattern:
         for index, group in enumerate(field.blocks):
             groups[group] = index
         self.between_groups = groups[self.rows] != groups[self.columns]
-        self.has_one_way_loops = bool((~self.between_groups & ~np.isin(mirrored, places)).any())
+        self.one_way = np.flatnonzero(~self.between_groups & ~np.isin(mirrored, places))
 
     def column(self, entries: Array, column: int) -> Array:
         """One column of the jet, in the last axis, from its `entries` in the last axis."""

@@ -7,14 +7,11 @@ time linear in the number of its entries. A rate is per period.
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.compiler.field import MIN_SPARSE_STATES
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.gauss import DEGREE
-from bifurc.cycles.sparse import work
 from bifurc.cycles.sparse.pattern import pattern_of
 from bifurc.cycles.sparse.pieces import Pieces, irregular_vectors
-from bifurc.problem.tolerances.floquet import MIN_LOG_MODULUS
-from bifurc.problem.tolerances.sparse_cycles import GROWTH_ITERATIONS, LOOP_SAMPLES, MAX_STATES_FOR_LOOPS
+from bifurc.problem.tolerances.sparse_cycles import GROWTH_ITERATIONS
 
 
 def growth_rates(cycle: Cycle, pieces: Pieces) -> Array:
@@ -32,26 +29,12 @@ def growth_rates(cycle: Cycle, pieces: Pieces) -> Array:
     return np.nan_to_num(logs, posinf=0).clip(0) * cycle.period / pieces.durations
 
 
-def lasting_frequency(cycle: Cycle, resolved: float) -> float:
-    """The frequency of the fastest oscillation that outlasts a period, if the Jacobian has one all round the cycle.
-
-    A feedback loop of three or more states oscillates although no pair of them does, so this takes all eigenvalues,
-    at a few times. It is 0 if the frequency is below `resolved` at one of those, or the model is too large.
-    """
+def slopes_along(cycle: Cycle) -> Array:
+    """T ∂f/∂x in the middle of each interval, as a row of the pattern's `couplings`. Those not finite count as 0."""
     problem = cycle.problem
-    n = problem.field.n
-    has_loops = pattern_of(problem.field).has_one_way_loops
-    if n >= MIN_SPARSE_STATES and not (has_loops and n <= MAX_STATES_FOR_LOOPS):
-        return 0.0
-    frequencies = []
-    for z in cycle.z((np.arange(LOOP_SAMPLES) + 0.5) / LOOP_SAMPLES):
-        problem.work_counter.spent += work.eigenvalues(n, 0)
-        jacobian = np.nan_to_num(problem.field.linearisation(z)[0][0], posinf=0, neginf=0)
-        exponents = np.linalg.eigvals(jacobian) * cycle.period
-        frequencies.append(exponents.imag[exponents.real > MIN_LOG_MODULUS].max(initial=0))
-        if frequencies[-1] < resolved:
-            return 0.0
-    return float(max(frequencies))
+    phases = cycle.forcing_periods * (cycle.times[:-1] + cycle.widths / 2)
+    entries = problem.field.jet.nonzero_entries(problem.z(cycle.x[DEGREE // 2 :: DEGREE], cycle.u, phases))
+    return np.nan_to_num(entries[:, pattern_of(problem.field).couplings], posinf=0, neginf=0) * cycle.period
 
 
 def paired_exponents(cycle: Cycle) -> Array:
@@ -60,11 +43,8 @@ def paired_exponents(cycle: Cycle) -> Array:
     A row has the diagonal entries, and then an eigenvalue of each principal 2 × 2 submatrix whose two states act on
     one another: the one of larger modulus. For diffusion or waves on a line, the fastest is over 0.7 of the true one.
     """
-    problem = cycle.problem
-    pattern = pattern_of(problem.field)
-    phases = cycle.forcing_periods * (cycle.times[:-1] + cycle.widths / 2)
-    entries = problem.field.jet.nonzero_entries(problem.z(cycle.x[DEGREE // 2 :: DEGREE], cycle.u, phases))
-    slopes = np.nan_to_num(entries[:, pattern.couplings], posinf=0, neginf=0) * cycle.period
+    pattern = pattern_of(cycle.problem.field)
+    slopes = slopes_along(cycle)
     own = pattern.rows == pattern.columns
     diagonal = np.zeros((len(slopes), pattern.n))
     diagonal[:, pattern.rows[own]] = slopes[:, own]

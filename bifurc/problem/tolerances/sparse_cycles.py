@@ -51,11 +51,16 @@ MAX_PIECES = 32
 """The most pieces in an interval. What they leave unresolved goes into the error bound."""
 
 MAX_PIECE_STATES = 4000
-"""An oscillation that lasts all round the cycle may have more pieces, until pieces times states reach this."""
+"""An oscillation that the Jacobian's eigenvalues show may have more pieces, until pieces times states reach this."""
+
+MAX_UNSEEN_TURN = 1.2
+"""The same as MAX_PIECE_TURN for an oscillation that a bound merely allows. Radau's method would err by 3e-6."""
+
+MAX_SAFETY_FACTOR = 2.0
+"""If those pieces are more than this multiple of the others, the eigenvalues decide whether there is one."""
 
 LOOP_SAMPLES = 4
-MAX_STATES_FOR_LOOPS = 400
-"""At so many times, all eigenvalues of the Jacobian are searched for such an oscillation, up to so many states."""
+"""They are then computed at so many even times, and where disturbances may grow the most."""
 
 GROWTH_ITERATIONS = 6
 """The steps of the power method for the fastest growth. What grows by e² in each then outweighs a million others."""
