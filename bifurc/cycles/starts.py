@@ -45,16 +45,22 @@ def from_hopf(
         yield beside(system, equilibrium, direction, tolerances.HOPF_START_AMPLITUDES)
 
 
-def hopf_modes(problem: ContinuationProblem, u: Array, frequency: float) -> list[Array]:
-    """The eigenvector for iω at the equilibrium u = (x, ..., parameters); or mixtures, if iω is multiple.
+def hopf_eigenspace(problem: ContinuationProblem, u: Array, frequency: float) -> Array:
+    """The eigenvectors for iω at the equilibrium u = (x, ..., parameters), as rows, orthonormal in scaled states.
 
-    The eigenvectors are the null vectors of the characteristic matrix at iω, so this holds with delays too.
+    They are the null vectors of the characteristic matrix at iω, so this holds with delays too.
     """
     n = problem.field.n
     z = problem.z(u[:n], u)
     multiplicity = max(1, spectrum.multiplicity(problem.field.spectrum(z), 1j * frequency, frequency))
     _, _, right_vectors = np.linalg.svd(Expansion(problem.field, z, problem.scale).characteristic(1j * frequency))
-    modes = right_vectors[-multiplicity:].conj()
+    return right_vectors[-multiplicity:].conj() * problem.scale
+
+
+def hopf_modes(problem: ContinuationProblem, u: Array, frequency: float) -> list[Array]:
+    """The eigenvector for iω at the equilibrium u; or mixtures, if iω is multiple."""
+    n = problem.field.n
+    modes = hopf_eigenspace(problem, u, frequency) / problem.scale
     if len(modes) == 1:
         return [modes[0] * problem.scale]
     # Project random vectors on the eigenspace. Every second one is real, since symmetric branches are often standing

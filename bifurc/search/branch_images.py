@@ -20,6 +20,7 @@ from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.root_finding import TINY
 from bifurc.problem.tolerances.symmetry import MAX_IMAGE_BRANCHES, MAX_IMAGE_UPDATE, MAX_IMAGES, PROBE_SHARES
 from bifurc.search.branch_set import BranchSet
+from bifurc.search.symmetric_modes import MirroredBranch
 from bifurc.search.symmetry import Symmetry, distinct_symmetries, generators_of
 
 LOG = logging.getLogger(__name__)
@@ -185,6 +186,9 @@ class _Mapping:
                 image = image.with_collocation(Collocation(replace(layout, mesh=_with_own_switches(image, u))))
             if system.first_sizes is not None:
                 image.first_sizes = np.abs(self._symmetry.of_direction(self._field, system.first_sizes)) + TINY
+            if isinstance(image, MirroredBranch):
+                action = self._symmetry.of_direction(self._field, np.eye(self._field.n))
+                image.mirror = np.linalg.solve(action, image.mirror @ action)
             self._systems[system] = image
         return self._systems[system]
 

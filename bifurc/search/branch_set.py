@@ -288,6 +288,7 @@ def _limited_steps(
         if arc is None:
             yield step
             return
+        share = MAX_BUDGET_SHARE
         if arc.after.inside:
             steps_outside = 0
             work_inside = work
@@ -297,10 +298,11 @@ def _limited_steps(
         elif is_minor:
             is_spent = work - work_inside > unstable_share * budget
         else:  # a branch that stops here is not resumed, so it goes on for as long as it nears the range
+            share *= 2
             steps_outside += 1
             is_spent = steps_outside > MAX_STEPS_OUTSIDE and work - work_inside > MAX_WORK_OUTSIDE
             is_spent &= arc.after.depth <= arc.before.depth
-        if is_spent or work >= MAX_BUDGET_SHARE * budget or count >= max_steps:
+        if is_spent or work >= share * budget or count >= max_steps:
             yield replace(step, end=step.end or End.BUDGET)
             return
         yield step

@@ -29,6 +29,7 @@ from bifurc.problem.tolerances.search import (
     MULTIPLE_SWITCH_DISTANCES,
     SWITCH_DISTANCES,
 )
+from bifurc.search.symmetric_modes import hopf_cycles
 
 
 def switch_branch(point: CurvePoint) -> list[CurvePoint | None]:
@@ -38,7 +39,7 @@ def switch_branch(point: CurvePoint) -> list[CurvePoint | None]:
     """
     if point.kind == Kind.HB:
         frequency = hopf_frequency(point.test_values.spectrum)
-        return list(starts.from_hopf(system_of(point).problem, point.u, frequency))
+        return hopf_cycles(system_of(point).problem, point.u, frequency)
     if isinstance(point.system, EquilibriumBranch):
         return _crossing_equilibria(point.system, point)
     if point.kind == Kind.PD:  # the other side holds the same cycles, half a period later

@@ -15,6 +15,7 @@ from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.checks.branch_report import IN_CASCADE, as_note, report_at
 from bifurc.checks.diagnostics import Diagnostics, describe_place
+from bifurc.checks.invariants.unstable_count import critical_modes
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import period_of, system_of
 from bifurc.continuation.traced import SIDES, TracedBranch
@@ -39,6 +40,7 @@ from bifurc.problem.tolerances.search import (
     VERTICAL_BRANCH_TOLERANCE,
 )
 from bifurc.problem.tolerances.sparse_cycles import MIN_KRYLOV_STATES
+from bifurc.problem.tolerances.symmetric_modes import SAME_CRITICAL_MODE
 from bifurc.results.warnings import WarningCode
 from bifurc.search.branch_images import BranchImages
 from bifurc.search.branch_set import BranchSet, same_point
@@ -105,6 +107,11 @@ def _is_later_mode(hopf: CurvePoint) -> bool:
         return False
     leading = hopf.test_values.spectrum.item(0)
     return bool(hopf.test_values.unstable) and not on_axis(leading)
+
+
+def _has_several_modes(point: CurvePoint) -> bool:
+    """Whether several modes are critical at a point at which cycles branch off, so that several branches may."""
+    return point.kind in (Kind.HB, Kind.PD, Kind.BPC) and critical_modes(point, SAME_CRITICAL_MODE) > 1
 
 
 def unstable_on_both_sides(point: CurvePoint) -> bool:
@@ -254,7 +261,7 @@ class BranchSwitching:
         first_points = self._first_points(point)
         if point.inside and not any(first_points):
             self._warn_of_missed_branch("No branch could be started from", switch)
-        if point.inside and len(first_points) > 2:
+        if point.inside and (len(first_points) > 2 or _has_several_modes(point)):
             self._warn_of_missed_branch("Several modes cross at once, so some branches may be missing, at", switch)
         depth = switch.depth + 1
         if switch.kind == Kind.HB:
@@ -265,7 +272,7 @@ class BranchSwitching:
                 halves.append(self.trace_from(start, switch.kind, depth))
                 shifts.append(start.u[PARAMETER] - point.u[PARAMETER])
         # The halves of a pitchfork leave on one side, and stay two mirror images. Those of a crossing are one branch.
-        if len(first_points) == len(halves) == 2 and shifts[0] * shifts[1] < 0:
+        if switch.kind != Kind.HB and len(first_points) == len(halves) == 2 and shifts[0] * shifts[1] < 0:
             self.branch_set.join(halves[0], point, halves[1])
             self._collect_images()
 
@@ -274,8 +281,10 @@ class BranchSwitching:
         return switch_branch(point)
 
     def _was_reached(self, point: CurvePoint) -> bool:
-        """Whether the branch that is born at a special point has been traced from its other end."""
-        return point.kind in (Kind.HB, Kind.PD) and any(collapsed_onto(end, point) for end in self._collapsed_ends)
+        """Whether just one branch is born at a special point, and has been traced from its other end."""
+        if point.kind not in (Kind.HB, Kind.PD) or _has_several_modes(point):
+            return False
+        return any(collapsed_onto(end, point) for end in self._collapsed_ends)
 
     def _warn_of_missed_branch(self, opening: str, switch: PendingSwitch) -> None:
         """Warn that a branch may be missing; or only note it, if it would be an unstable part of a cascade."""

@@ -81,7 +81,7 @@ def possible_changes(point: CurvePoint) -> set[int]:
         if kind == Kind.ZH and point.system.kind == Kind.LP:
             crossing = Kind.HB.row.crossing
         return {crossing, -crossing}
-    modes = _critical_modes(point)
+    modes = critical_modes(point)
     if kind in (Kind.BP, Kind.BPC):
         return set(range(-modes, modes + 1))
     return {count * kind.row.crossing for count in range(-modes, modes + 1) if count}
@@ -152,7 +152,7 @@ def _count(point: CurvePoint) -> tuple[int, int]:
     return unstable, undecided
 
 
-def _critical_modes(point: CurvePoint) -> int:
+def critical_modes(point: CurvePoint, rtol: float = MULTIPLE_CROSSING_RTOL) -> int:
     """How many real eigenvalues or multipliers, or how many pairs, are critical at a special point. At least 1."""
     spectrum = point.test_values.spectrum
     size = 1.0
@@ -170,7 +170,7 @@ def _critical_modes(point: CurvePoint) -> int:
         size = max(float(np.abs(spectrum).max()), system_of(point).problem.rate)
     else:
         return 1
-    return max(1, int(np.count_nonzero(np.abs(spectrum - critical) < MULTIPLE_CROSSING_RTOL * size)))
+    return max(1, int(np.count_nonzero(np.abs(spectrum - critical) < rtol * size)))
 
 
 def _hides_turning_point(stretch: Stretch) -> bool:
