@@ -3,7 +3,7 @@
 What a kind of curve provides:
     defining_system   the contract: equations, test functions and optional hooks
     model_system      its extension to curves whose solutions belong to a model
-    one_parameter     the test functions that all curves in one parameter share
+    one_parameter     the test functions that all curves in one parameter share, with their kernels
     two_parameters    the passage from a slice to its plane
 
 The values that pass between them:
@@ -12,7 +12,8 @@ The values that pass between them:
     detection         the values of test functions, and their changes of sign
 
 The method, best read in this order:
-    pseudo_arclength  the loop: predictor and step control
+    pseudo_arclength  the loop
+    control_kernels   its predictor and step control
     corrector         Newton's method, with `bordered` for its linear systems
     arc               the curve within one step, and the zero of a function on it
     events            the special points within a step

@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from bifurc.arrays import Array
 from bifurc.continuation.corrector import correct, point_at
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import TestFunction
-from bifurc.continuation.kernels import distance, hermite
+from bifurc.continuation.kernels import distance, hermite, project
 from bifurc.continuation.unknowns import length
 from bifurc.lazy import cached_property
 from bifurc.problem.tolerances.location import (
@@ -33,14 +32,14 @@ class Arc:
         before: the point at s = 0.
         after: the point at s = 1.
         system: the defining system of both.
-        span: the scaled length of the chord.
+        span: the scaled length of the chord. It is computed unless it is given.
     """
 
-    def __init__(self, before: CurvePoint, after: CurvePoint) -> None:
+    def __init__(self, before: CurvePoint, after: CurvePoint, span: float | None = None) -> None:
         self.before = before
         self.after = after
         self.system = before.system
-        self.span: float = distance(before.weights, before.u, after.u)
+        self.span: float = span or distance(before.weights, before.u, after.u)
 
     @cached_property
     def _gradient(self) -> Array:
@@ -49,20 +48,13 @@ class Arc:
 
     def position(self, point: CurvePoint) -> float:
         """The s of a point."""
-        return float(self._gradient @ (point.u - self.before.u))
+        return float(project(self._gradient, self.before.u, point.u))
 
     def guess(self, s: float, between: tuple[CurvePoint, CurvePoint] | None = None) -> Array:
         """Approximate u(s) by Hermite's cubic through two points, by default the arc's ends."""
-        if between is None:
-            first = self.before
-            second = self.after
-            share = s
-        else:
-            first, second = between
-            start = self.position(first)
-            share = (s - start) / (self.position(second) - start)
-        guess = np.empty(len(self._gradient))
-        hermite(self._gradient, first.u, first.tangent, second.u, second.tangent, share, guess)
+        first, second = between or (self.before, self.after)
+        guess = np.empty(len(first.u))
+        hermite(self._gradient, self.before.u, first.u, first.tangent, second.u, second.tangent, float(s), guess)
         return guess
 
     def at(self, s: float, between: tuple[CurvePoint, CurvePoint] | None = None) -> CurvePoint | None:
@@ -109,7 +101,7 @@ class Arc:
                 move = f / (f - f_retained) * (s_retained - s)
             if iteration > 0 and abs(move) * self.span <= tolerance:
                 error = self.parameter_error(latest, 2 * move * self.span * latest.tangent)
-                return replace(latest, error=error)
+                return latest.marked(latest.kind, error)
             if iteration > 4 and iteration % 4 == 3:
                 # Convergence is slow, so every fourth iteration bisects.
                 move = (s_retained - s) / 2

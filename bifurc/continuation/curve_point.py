@@ -26,7 +26,7 @@ class CurvePoint:
         kind: the kind of special point or of edge. It is None at an ordinary point.
         error: the estimated error of a special point's parameters, in their own units.
         best: the same special point on a finer discretisation, if the system has one.
-        by_products: those of the `NewtonStep` that found the point. A copy of the point has none.
+        by_products: those of the `NewtonStep` that found the point. Of its copies, only the `marked` have them.
     """
 
     system: "DefiningSystem"
@@ -47,10 +47,19 @@ class CurvePoint:
         by_products: object = None,
     ) -> "CurvePoint":
         """A point whose weights are known already."""
-        point = cls(system, u, tangent)
+        point = object.__new__(cls)  # the `__init__` of a frozen class would take longer than a compiled step
         known = vars(point)
+        known["system"] = system
+        known["u"] = u
+        known["tangent"] = tangent
         known["weights"] = weights
         known["by_products"] = by_products
+        return point
+
+    def marked(self, kind: Event | None, error: float, best: "CurvePoint | None" = None) -> "CurvePoint":
+        """The same point as a special one. It keeps what has been computed at it."""
+        point = object.__new__(CurvePoint)
+        vars(point).update(vars(self), kind=kind, error=error, best=best)
         return point
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from bifurc.arrays import Array
@@ -15,6 +15,12 @@ from bifurc.problem.tolerances.base import EQUILIBRIUM_RESOLUTION, EQUILIBRIUM_T
 from bifurc.problem.tolerances.location import IDENTITY_TOLERANCE, SAME_POINT_RESOLUTION_DIVISOR
 from bifurc.problem.tolerances.step_control import MAX_STEP
 from bifurc.problem.work import WorkCounter
+
+PastStep = tuple[Array, float]
+"""The tangent at the start of an earlier step, and that step's length."""
+
+PlainStep = tuple[CurvePoint, float, float, float, float]
+"""A step's last point, its span, its error ratio, its length as a `PastStep`, and the length for the next step."""
 
 
 class NewtonStep(NamedTuple):
@@ -49,6 +55,7 @@ class DefiningSystem(ABC):
         step control     longest_step, movement, admits
         ends             margin, ending, obstacle
         discretisation   adapt, refined
+        speed            plain_steps
         budget           cost
 
     A system's equations never change. `adapt` moves a point to a new system instead, and events are
@@ -192,6 +199,16 @@ class DefiningSystem(ABC):
     def refined(self, point: CurvePoint) -> CurvePoint | None:
         """A first guess at the same solution on a finer discretisation. None if there is none."""
         return None
+
+    # Optional: speed
+
+    def plain_steps(self, point: CurvePoint, past: list[PastStep], h: float) -> Iterable[PlainStep]:
+        """The next steps, as far as the system can take them in compiled code. The first is at most h long.
+
+        They must be those that the loop would take, and each must be plain: accepted at its first
+        length, with no change in the sign of a test function, and with no edge, end or `adapt`.
+        """
+        return ()
 
     # Optional: budget
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from bifurc.arrays import Array
+from bifurc.continuation.control_kernels import sign_beyond
 from bifurc.lazy import cached_property
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 TestFunction = Callable[["CurvePoint"], float]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class TestValues:
     """The test functions and the spectrum at one solution.
 
@@ -35,15 +36,7 @@ class TestValues:
     @cached_property
     def signs(self) -> list[int]:
         """+1 or -1 for each test function, and 0 where it is lost in its noise."""
-        signs = []
-        for value, noise in zip(self.values, self.noise, strict=True):
-            if value > noise:
-                signs.append(1)
-            elif value < -noise:
-                signs.append(-1)
-            else:
-                signs.append(0)
-        return signs
+        return list(map(sign_beyond, self.values, self.noise))
 
 
 @dataclass(frozen=True)

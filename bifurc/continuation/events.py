@@ -33,8 +33,7 @@ def special_points(arc: Arc) -> list[CurvePoint]:
     singular_points: list[CurvePoint] = []
     for change in arc.system.sign_changes(arc.before, arc.after):
         # After a singular point a zero may lie at that point too, where the corrector fails.
-        singular = change.singular or bool(singular_points)
-        point = locate_zero(arc, replace(change, singular=singular))
+        point = locate_zero(arc, replace(change, singular=True) if singular_points else change)
         if point is None:
             _log_rejection(change, arc.after, "it could not be located")
             found.append(replace(arc.interpolated(0.5), kind=Unresolved.ZERO))
@@ -58,7 +57,7 @@ def special_points(arc: Arc) -> list[CurvePoint]:
         if change.near is None and any(_coincide(arc, point, other) for other in twins):
             _log_rejection(change, point, "another test function has found the same point")
             continue
-        found.append(with_discretisation_error(arc, change, replace(point, kind=kind)))
+        found.append(with_discretisation_error(arc, change, point.marked(kind, point.error)))
     return found
 
 

@@ -37,33 +37,6 @@ def normalise(weights: Array, vector: Array, unit: Array) -> bool:
 
 
 @kernel
-def add_three(u: Array, a: float, x: Array, b: float, y: Array, c: float, z: Array, total: Array) -> None:
-    """total = u + a x + b y + c z."""
-    for j in range(len(u)):
-        total[j] = u[j] + (a * x[j] + b * y[j] + c * z[j])
-
-
-@kernel
-def deviation(weights: Array, u0: Array, t0: Array, h: float, u1: Array, t1: Array) -> tuple[float, float]:
-    """How much a step of length h bends, from u0 with the tangent t0 to u1 with the tangent t1.
-
-    Returns:
-        The drift from the straight line, |u1 - u0 - h t0|, and the turn, |t1 / |t1| - t0|. For a
-        small turn that is the angle between the tangents.
-    """
-    drift = 0.0
-    square = 0.0
-    for j in range(len(u0)):
-        drift += (weights[j] * (u1[j] - u0[j] - h * t0[j])) ** 2
-        square += (weights[j] * t1[j]) ** 2
-    factor = 1 / math.sqrt(square)  # t1 has length 1 in the weights at u1, not in these
-    turn = 0.0
-    for j in range(len(u0)):
-        turn += (weights[j] * (factor * t1[j] - t0[j])) ** 2
-    return math.sqrt(drift), math.sqrt(turn)
-
-
-@kernel
 def apply_update(
     u: Array,
     update: Array,
@@ -133,20 +106,32 @@ def solve_filled(matrix: Array, normal: Array, weights: Array, solutions: Array)
 
 
 @kernel
-def hermite(gradient: Array, u0: Array, t0: Array, u1: Array, t1: Array, x: float, guess: Array) -> None:
-    """Hermite's cubic through u0 and u1 with the tangents t0 and t1, at the share x of the way:
+def project(gradient: Array, origin: Array, u: Array) -> float:
+    """gradient · (u - origin)."""
+    total = 0.0
+    for j in range(len(u)):
+        total += gradient[j] * (u[j] - origin[j])
+    return total
+
+
+@kernel
+def hermite(gradient: Array, origin: Array, u0: Array, t0: Array, u1: Array, t1: Array, s: float, guess: Array) -> None:
+    """Hermite's cubic through u0 and u1 with the tangents t0 and t1, where gradient · (u - origin) = s.
+
+    If that is at the share x of the way from s0 to s1, and the slopes are m = t (s1 - s0) / (gradient · t), then
 
         guess = u0 + x² (3 - 2x) (u1 - u0) + x (1 - x)² m0 - x² (1 - x) m1.
-
-    The way is measured by s = gradient · u, so the slopes are m = t (s1 - s0) / (gradient · t).
     """
+    s0 = 0.0
     width = 0.0
     speed0 = 0.0
     speed1 = 0.0
     for j in range(len(guess)):
+        s0 += gradient[j] * (u0[j] - origin[j])
         width += gradient[j] * (u1[j] - u0[j])
         speed0 += gradient[j] * t0[j]
         speed1 += gradient[j] * t1[j]
+    x = (s - s0) / width
     rest = 1 - x
     of_chord = x**2 * (3 - 2 * x)
     of_t0 = x * rest**2 * width / speed0

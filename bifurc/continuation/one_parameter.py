@@ -22,18 +22,9 @@ from operator import add
 
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import SignChange, TestFunction, crossed
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, SINGULARITY_TEST, TURNING_TEST, branching_test
 from bifurc.continuation.unknowns import PARAMETER
-from bifurc.problem.tolerances.location import (
-    MAX_LOG_DETERMINANT,
-    MIN_TURNING_TO_NOISE,
-    TURNING_NOISE,
-)
-
-# The places of the test functions in `TestValues.values`. A system's own follow these three.
-BRANCHING_TEST = 0
-SINGULARITY_TEST = 1
-TURNING_TEST = 2
-FIRST_OWN_TEST = 3
+from bifurc.problem.tolerances.location import MAX_LOG_DETERMINANT, TURNING_NOISE
 
 
 def fold_and_branch_tests(
@@ -47,12 +38,7 @@ def fold_and_branch_tests(
     Below `turn_noise` the sign of `turning` is an artefact of rounding or of the discretisation.
     """
     turning = point.tangent.item(PARAMETER) * point.weights.item(PARAMETER)
-    if abs(turning) <= MIN_TURNING_TO_NOISE * turn_noise:
-        branching = 0.0
-        branching_noise = math.inf
-    else:
-        branching = singularity / turning
-        branching_noise = singularity_noise / abs(turning)
+    branching, branching_noise = branching_test(singularity, singularity_noise, turning, turn_noise)
     return [branching, singularity, turning], [branching_noise, singularity_noise, turn_noise]
 
 
@@ -94,19 +80,6 @@ def branch_point_function(log_determinant: TestFunction, before: CurvePoint) -> 
         return math.copysign(size / values[TURNING_TEST], values[BRANCHING_TEST])
 
     return smooth_branching
-
-
-def signed_distance(values: list[complex]) -> float:
-    """min |λ| times (-1)^k, where k of the values λ are real and positive.
-
-    Like the determinant it changes sign where a real value passes zero. But it cannot overflow, and
-    values far to the left may be left out.
-    """
-    distance = min(map(abs, values), default=1.0)
-    for value in values:
-        if value.real > 0 and not value.imag:
-            distance = -distance
-    return distance
 
 
 def pair_sums(growth: list[float]) -> list[float]:

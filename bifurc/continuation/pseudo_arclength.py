@@ -22,6 +22,9 @@ of length h, from a point u0 with the unit tangent t0, has four parts.
    `events.special_points` finds it by regula falsi along the step, with a corrected solution at
    each iterate, and the system says what kind of point it is. `edges.edge_points` finds where the
    step crosses an edge of the parameter range or of the model's domain.
+
+The formulas of parts 1 and 3 are in `control_kernels`. On a small model the Python between them takes ten times as long
+as they do, so a system may take the steps on which nothing happens in one call (`DefiningSystem.plain_steps`).
 """
 
 import logging
@@ -33,35 +36,38 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
+from bifurc.continuation.control_kernels import (
+    bending_ratio,
+    deviation,
+    extrapolate,
+    longest_length,
+    next_length,
+    spans_to_next_zero,
+    spectral_ratio,
+)
 from bifurc.continuation.corrector import correct
 from bifurc.continuation.curve_point import CurvePoint
+from bifurc.continuation.defining_system import PastStep
 from bifurc.continuation.edges import edge_points
 from bifurc.continuation.events import special_points
-from bifurc.continuation.kernels import add_three, deviation, distance
+from bifurc.continuation.kernels import distance
 from bifurc.problem.kinds import End, Ending, Kind, Unresolved
 from bifurc.problem.tolerances.parameter_range import EDGE_SINGULARITY_DISTANCE, EDGE_TOLERANCE
 from bifurc.problem.tolerances.step_control import (
     FIRST_STEP,
     MAX_PARAMETER_STEP,
     MAX_PARAMETER_STEP_OUTSIDE,
-    MAX_STEP_GROWTH,
-    MAX_TURN_ANGLE,
-    MIN_DIVISOR,
     MIN_RELOCATION_STEP_RATIO,
     MIN_STEP_RATIO,
     MIN_STEP_REDUCTION,
     TARGET_ERROR_RATIO,
     ZERO_AVOIDANCE_FACTOR,
-    ZERO_OVERSTEP_FACTOR,
 )
 
 logger = logging.getLogger(__name__)
 
-PastStep = tuple[Array, float]
-"""The tangent at the start of an earlier step, and that step's length."""
 
-
-@dataclass(frozen=True)
+@dataclass
 class Step:
     """One step along a curve.
 
@@ -88,6 +94,12 @@ def continue_curve(start: CurvePoint, first_step: float = FIRST_STEP) -> Iterato
     h = first_step
     past: list[PastStep] = []
     while True:
+        for after, span, error_ratio, travelled, following in point.system.plain_steps(point, past, h):
+            yield Step(Arc(point, after, span), [], None, error_ratio)
+            past = [*past[-1:], (point.tangent, travelled)]
+            point = after
+            h = following
+
         step = _advance(point, past, min(h, _longest_step(point)))
         arc = step.arc
         if arc is None:
@@ -108,8 +120,7 @@ def continue_curve(start: CurvePoint, first_step: float = FIRST_STEP) -> Iterato
             return
         yield step
 
-        growth = min(MAX_STEP_GROWTH, TARGET_ERROR_RATIO / max(step.error_ratio, MIN_DIVISOR))
-        h = min(arc.span * growth, max(_step_past_next_zero(arc), system.resolution))
+        h = next_length(arc.span, step.error_ratio, _spans_to_next_zero(arc), system.resolution)
 
         # The weights change along the curve, so the step's length is the mean of that at its ends.
         travelled = (arc.span + distance(after.weights, point.u, after.u)) / 2
@@ -120,31 +131,11 @@ def continue_curve(start: CurvePoint, first_step: float = FIRST_STEP) -> Iterato
 
 
 def predict(point: CurvePoint, past: list[PastStep], h: float) -> Array:
-    """Predict u(s + h) from `point` = u(s), by the Adams–Bashforth formula for u' = tangent.
-
-    With the tangents t0, t1, t2 at s, s - h1 and s - h1 - h2, the prediction is
-
-        u + h t0 + (h²/2) D1 + (h³/3 + h1 h²/2) D2,
-
-    where D1 = (t0 - t1) / h1 and D2 = (D1 - (t1 - t2) / h2) / (h1 + h2) are divided differences.
-    Its error is of order h⁴. `past` is [(t2, h2), (t1, h1)]. If it is shorter, the terms that
-    cannot be formed are left out.
-
-    Earlier positions are not used. The corrector leaves a cycle's phase as it finds it, so an error
-    in the phase would grow from step to step.
-    """
-    if not past:
-        return point.u + h * point.tangent
-    t1, h1 = past[-1]
-    t2, h2 = past[0]
-    third_order = 0.0  # the factor of (h1 + h2) D2, over h²/2
-    if len(past) > 1:
-        third_order = (h1 + 2 * h / 3) / (h2 + h1)
-    # Collected, the formula is u + h t0 + a (t0 - t1) - b (t1 - t2).
-    a = h * h / 2 * (1 + third_order) / h1
-    b = h * h / 2 * third_order / h2
+    """Predict the solution at the distance h from a point, from its tangent and those of up to two `past` steps."""
+    unknown = (point.tangent, 0.0)
+    *_, (t2, h2), (t1, h1) = unknown, unknown, *past
     guess = np.empty(len(point.u))
-    add_three(point.u, h + a, point.tangent, -a - b, t1, b, t2, guess)
+    extrapolate(point.u, point.tangent, t1, h1, t2, h2, h, guess)
     return guess
 
 
@@ -168,13 +159,10 @@ def _advance(point: CurvePoint, past: list[PastStep], h: float) -> Step:
             h /= 2
             continue
 
-        # On a circle, a step that turns by an angle θ leaves the straight line by h θ / 2.
         drift, turn = deviation(point.weights, point.u, point.tangent, h, after.u, after.tangent)
-        error_ratio = max(turn, 2 * (drift - system.tolerance) / h) / MAX_TURN_ANGLE
+        error_ratio = bending_ratio(drift, turn, h, system.tolerance)
         if error_ratio <= 1 and h > system.resolution:
-            # The spectrum may jump, so it alone does not shorten a step below the resolution.
-            spectral_ratio = min(system.movement(point, after), h / system.resolution)
-            error_ratio = max(error_ratio, spectral_ratio)
+            error_ratio = max(error_ratio, spectral_ratio(system.movement(point, after), h, system.resolution))
         if not error_ratio <= 1:
             reason = "its error ratio is %.3g (turn %.3g rad, drift %.3g)"
             _log_rejection(point, h, reason, error_ratio, turn, drift)
@@ -228,31 +216,23 @@ def _reduction(error_ratio: float) -> float:
 
 def _longest_step(point: CurvePoint) -> float:
     """The longest step that the system and the limit on the change of the parameters allow."""
-    parameter_step = MAX_PARAMETER_STEP
-    if not point.inside:
-        parameter_step = MAX_PARAMETER_STEP_OUTSIDE
     speed = point.system.box.speed(point.tangent)
-    return min(point.system.longest_step(point), parameter_step / max(speed, MIN_DIVISOR))
+    return float(longest_length(point.system.longest_step(point), largest_parameter_step(point), speed))
 
 
-def _step_past_next_zero(arc: Arc) -> float:
-    """The length of a step from the arc's end to just past the next zero of a test function.
-
-    Each function that has come nearer to zero by more than its noise is extrapolated linearly, to
-    where it has passed zero by its noise. The result is infinite if there is no such function.
-    """
+def _spans_to_next_zero(arc: Arc) -> float:
     if not arc.system.is_watched(arc.before, arc.after):
         return math.inf
-    before = arc.before.test_values
-    after = arc.after.test_values
-    nearest = math.inf  # in lengths of the arc
-    rows = zip(before.values, after.values, before.signs, after.signs, after.noise, strict=False)
-    for old, new, old_sign, sign, noise in rows:
-        if old_sign == sign and sign * (old - new) > noise:
-            ahead = (new + sign * noise) / (old - new)
-            if ahead < nearest:
-                nearest = ahead
-    return ZERO_OVERSTEP_FACTOR * arc.span * nearest
+    old = arc.before.test_values
+    new = arc.after.test_values
+    return float(spans_to_next_zero(old.values, old.noise, new.values, new.noise))
+
+
+def largest_parameter_step(point: CurvePoint) -> float:
+    """The most by which the parameters may change in a step from a point, in widths of the range."""
+    if point.inside:
+        return MAX_PARAMETER_STEP
+    return MAX_PARAMETER_STEP_OUTSIDE
 
 
 def _has_left_range(arc: Arc) -> bool:

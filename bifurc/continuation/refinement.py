@@ -53,7 +53,7 @@ def with_discretisation_error(arc: Arc, change: SignChange, point: CurvePoint) -
     share_in_noise = min(twin.test_values.noise[change.index] / abs(rise), 1)
     noise_error = arc.parameter_error(point, share_in_noise * arc.span * twin.tangent)
     error = shift + twin.error + noise_error
-    return replace(point, error=error, best=replace(twin, kind=point.kind))
+    return point.marked(point.kind, error, twin.marked(point.kind, twin.error))
 
 
 def _by_secant(arc: Arc, change: SignChange, point: CurvePoint, guess: CurvePoint) -> CurvePoint | None:

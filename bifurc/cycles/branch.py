@@ -32,23 +32,20 @@ from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
-    FIRST_OWN_TEST,
-    SINGULARITY_TEST,
-    TURNING_TEST,
     balances,
     branch_point_function,
     fold_and_branch_sign_changes,
     fold_and_branch_tests,
     pair_sums,
-    signed_distance,
     stays_a_saddle,
 )
+from bifurc.continuation.one_parameter_kernels import FIRST_OWN_TEST, SINGULARITY_TEST, TURNING_TEST, signed_distance
 from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.cycles import floquet
 from bifurc.cycles.infinite_period import infinite_period_end
 from bifurc.cycles.system import CycleSystem
 from bifurc.cycles.unknowns import LOG_PERIOD
-from bifurc.equilibria.spectrum import count_unstable
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind, Unresolved, kind_of
 from bifurc.problem.tolerances import cycles as tolerances
 

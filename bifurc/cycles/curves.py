@@ -14,7 +14,7 @@ from bifurc.cycles import floquet
 from bifurc.cycles.infinite_period import period_diverges
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_system
-from bifurc.equilibria.spectrum import count_unstable
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import cycles as tolerances

@@ -15,7 +15,8 @@ from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.saddles import approached_saddles, equilibrium_from, exponents
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_of
-from bifurc.equilibria.spectrum import count_unstable, noise
+from bifurc.equilibria.spectrum import noise
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import cycles as tolerances
@@ -112,7 +113,7 @@ class HomoclinicCurve(SurfaceCurve):
             spectra = [saddle.eigenvalues for saddle in saddles]
         unstable = 0
         for spectrum in spectra:
-            unstable += count_unstable(spectrum.real[1:].tolist(), noise(spectrum.tolist())) or 0
+            unstable += count_unstable(spectrum.real[1:].tolist(), noise(spectrum)) or 0
         index = math.prod(-eigenvalues[1].real / eigenvalues[0].real for _, eigenvalues in saddles)
         if not index > 1:
             unstable += 1

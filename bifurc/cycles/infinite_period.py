@@ -18,7 +18,7 @@ from bifurc.arrays import Array
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.continuation.unknowns import PARAMETER, PARAMETERS, length, unit_vector
 from bifurc.cycles import saddles
 from bifurc.cycles.system import cycle_of

@@ -13,7 +13,7 @@ Here dp/ds is the parameter's share of the tangent. `continuation.one_parameter`
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -21,25 +21,23 @@ from bifurc.arrays import Array
 from bifurc.continuation.bordered import solve_bordered
 from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.defining_system import NewtonStep
+from bifurc.continuation.defining_system import NewtonStep, PastStep, PlainStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
-    BRANCHING_TEST,
-    FIRST_OWN_TEST,
     balances,
     branch_point_function,
     fold_and_branch_sign_changes,
-    fold_and_branch_tests,
-    pair_sums,
-    signed_distance,
     stays_a_saddle,
 )
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST
 from bifurc.continuation.unknowns import PARAMETER, length, unit_vector
 from bifurc.equilibria import spectrum, stiff_spectrum
 from bifurc.equilibria.normal_forms import first_lyapunov
+from bifurc.equilibria.plain_steps import plain_steps
+from bifurc.equilibria.spectrum_kernels import branch_tests, opposite_crossings, rounding
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.equilibria.system_kernels import SOLUTION, TANGENT, WEIGHTS, correct_equilibrium
-from bifurc.linalg.eigenvalues import dense_eigenvalue_cost
+from bifurc.linalg.eigenvalues import MAX_KERNEL_SIZE, dense_eigenvalue_cost
 from bifurc.problem.kinds import End, Kind
 from bifurc.problem.tolerances.cycles import UNFOLDING_DISTANCE
 from bifurc.problem.tolerances.equilibria import (
@@ -113,24 +111,27 @@ class EquilibriumBranch(EquilibriumSystem):
             return None
         return CurvePoint.weighted(self, found[SOLUTION], found[TANGENT], found[WEIGHTS])
 
+    def plain_steps(self, point: CurvePoint, past: list[PastStep], h: float) -> Iterable[PlainStep]:
+        """One kernel takes them, if the model is smooth and the compiled QR algorithm gives its spectrum."""
+        if self.n > MAX_KERNEL_SIZE or self.field.delayed or self.field.switches is not None:
+            return ()
+        return plain_steps(self, point, past, h)
+
     def evaluate_tests(self, point: CurvePoint) -> TestValues:
         """The test functions for folds and branch points, then the sums Re λk + Re λ(k+1)."""
         z = self.z(point.u)
-        eigenvalues = self.field.spectrum(z)
+        eigenvalues = np.ascontiguousarray(self.field.spectrum(z), dtype=complex)
         if self.field.sparse and len(eigenvalues) == self.n:
             self.work_counter.spent += dense_eigenvalue_cost(self.n)
-        listed = eigenvalues.tolist()
-        noise = spectrum.noise(listed)
-        if stiff_spectrum.has_slow_eigenvalues(listed):
+        noise, too_slow = rounding(eigenvalues)
+        if too_slow:
             eigenvalues, noise = stiff_spectrum.resolved(self.field, z, self.sizes(point.u), eigenvalues)
-            listed = eigenvalues.tolist()
-        growth = [value.real for value in listed]
         if self.field.switches is not None and self.field.roughness(z, self.sizes(point.u)):
             noise = math.inf  # on a kink the Jacobian has two values, and neither decides
-        values, noises = fold_and_branch_tests(point, signed_distance(listed), noise)
-        values += pair_sums(growth)
-        noises += [noise] * (len(growth) - 1)
-        return TestValues(values, noises, eigenvalues, spectrum.count_unstable(growth, noise))
+        turning = point.tangent.item(PARAMETER) * point.weights.item(PARAMETER)
+        tests = np.empty((2, FIRST_HOPF_TEST + len(eigenvalues) - 1))
+        unstable = branch_tests(eigenvalues, noise, turning, tests)
+        return spectrum.as_test_values(tests.tolist(), eigenvalues, unstable)
 
     def sign_changes(self, before: CurvePoint, after: CurvePoint) -> list[SignChange]:
         """The zeros to locate within a step: folds and branch points first, then Hopf points."""
@@ -145,8 +146,9 @@ class EquilibriumBranch(EquilibriumSystem):
             # point, although d keeps its sign.
             is_real = abs(old[k].imag) < MULTIPLE_EIGENVALUE_DISTANCE * abs(old[k])
             changes.append(SignChange(index, singular=_is_double(old, k) and _is_double(new, k) and is_real))
-        for place in spectrum.opposite_crossings(old, new):
-            changes.append(SignChange(FIRST_HOPF_TEST, near=place))
+        frequencies = np.empty(len(old))
+        for pair in range(opposite_crossings(old, new, frequencies)):
+            changes.append(SignChange(FIRST_HOPF_TEST, near=complex(0, frequencies[pair])))
         return changes
 
     def log_determinant(self, point: CurvePoint) -> float:

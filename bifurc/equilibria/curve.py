@@ -25,6 +25,7 @@ from bifurc.continuation.detection import SignChange, crossed
 from bifurc.continuation.one_parameter import balances, stays_a_saddle
 from bifurc.continuation.unknowns import PARAMETERS
 from bifurc.equilibria import normal_forms, spectrum
+from bifurc.equilibria.spectrum_kernels import movement
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances.equilibria import (
@@ -143,7 +144,7 @@ class EquilibriumCurve(EquilibriumSystem):
 
     def movement(self, before: CurvePoint, after: CurvePoint) -> float:
         """How far the non-critical eigenvalues moved, as a share of what one step may hide."""
-        return spectrum.movement(self._noncritical_at(before), self._noncritical_at(after))
+        return float(movement(self._noncritical_at(before), self._noncritical_at(after)))
 
     def sign_changes(self, before: CurvePoint, after: CurvePoint) -> list[SignChange]:
         """The zeros to locate within a step, without those of neutral saddles.

@@ -40,12 +40,14 @@ from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues, crossed
 from bifurc.continuation.model_system import Solution
-from bifurc.continuation.one_parameter import pair_sums, signed_distance
+from bifurc.continuation.one_parameter import pair_sums
+from bifurc.continuation.one_parameter_kernels import signed_distance
 from bifurc.continuation.two_parameters import in_plane
 from bifurc.continuation.unknowns import FIRST_PARAMETER, PARAMETERS
 from bifurc.equilibria import spectrum, stiff_spectrum
 from bifurc.equilibria.curve import FIRST_PAIR_TEST, EquilibriumCurve
 from bifurc.equilibria.normal_forms import hopf_coefficients
+from bifurc.equilibria.spectrum_kernels import count_unstable, rounding
 from bifurc.problem.kinds import End, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.equilibria import (
@@ -186,8 +188,8 @@ class HopfCurve(EquilibriumCurve):
         """The test functions for BT, ZH and GH points, then those for HH points."""
         z = self.z(point.u)
         eigenvalues = self.field.spectrum(z)
-        noise = spectrum.noise(eigenvalues.tolist())
-        if stiff_spectrum.has_slow_eigenvalues(eigenvalues.tolist()):
+        noise, too_slow = rounding(np.ascontiguousarray(eigenvalues, dtype=complex))
+        if too_slow:
             eigenvalues, noise = stiff_spectrum.resolved(self.field, z, self.sizes(point.u), eigenvalues)
         noise *= HOPF_CURVE_NOISE_FACTOR
         others = self.noncritical(point.u, eigenvalues)
@@ -198,7 +200,7 @@ class HopfCurve(EquilibriumCurve):
 
         values = [float(self.kappa(point.u)), signed_distance(others.tolist()), lyapunov, *sums]
         noises = [noise * noise, zero_noise, lyapunov_noise] + [noise] * len(sums)
-        return TestValues(values, noises, eigenvalues, spectrum.count_unstable(growth, noise))
+        return TestValues(values, noises, eigenvalues, count_unstable(growth, noise))
 
     def _generalised_hopf_test(self, point: CurvePoint, eigenvalues: Array) -> tuple[float, float]:
         """ω² Re c1, and its noise. The factor ω² keeps it finite at a Bogdanov-Takens point.

@@ -19,16 +19,7 @@ from bifurc.problem.tolerances.equilibria import (
     MOST_SHIFTS,
     SHIFT_FACTOR,
     SLOW_EIGENVALUE_SHARE,
-    SLOWEST_EIGENVALUE_SHARE,
 )
-
-
-def has_slow_eigenvalues(values: list[complex]) -> bool:
-    """Whether rounding blurs a slow pair, which may cross at a Hopf point, or the sign of one eigenvalue."""
-    if len(values) < 2:
-        return False
-    moduli = sorted(map(abs, values))
-    return moduli[1] < SLOW_EIGENVALUE_SHARE * moduli[-1] or moduli[0] < SLOWEST_EIGENVALUE_SHARE * moduli[-1]
 
 
 def resolved(field: VectorField, z: Array, sizes: Array, values: Array) -> tuple[Array, float]:
@@ -38,7 +29,7 @@ def resolved(field: VectorField, z: Array, sizes: Array, values: Array) -> tuple
         sizes: the size of each state.
         values: the spectrum as the field gives it. It is returned as it is where nothing is gained.
     """
-    plain_noise = spectrum.noise(values.tolist())
+    plain_noise = spectrum.noise(values)
     if field.delayed or field.sparse:
         return values, plain_noise
     n = field.n

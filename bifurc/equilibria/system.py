@@ -8,8 +8,8 @@ from bifurc.arrays import Array
 from bifurc.compiler.field import SWITCH_DISTANCE
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import ModelSystem, Solution, stability
-from bifurc.equilibria import spectrum
-from bifurc.equilibria.system_kernels import weigh
+from bifurc.equilibria.spectrum_kernels import movement
+from bifurc.equilibria.system_kernels import is_beyond, weigh
 from bifurc.problem.kinds import End
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.equilibria import (
@@ -27,6 +27,7 @@ class EquilibriumSystem(ModelSystem):
 
     Attributes:
         n: the number of states, so that x = u[:n].
+        bounds: a row with each state's origin, and one with the distance from it at which it counts as infinite.
     """
 
     def __init__(self, problem: ContinuationProblem) -> None:
@@ -43,7 +44,7 @@ class EquilibriumSystem(ModelSystem):
         problem = self.problem
         farthest = np.abs(np.array([x, *problem.landmarks]) - problem.origin).max(axis=0)
         bounds = LARGEST_STATE * np.maximum(problem.scale, farthest / FAR_STATE)
-        self._origins_and_bounds = list(zip(problem.origin.tolist(), bounds.tolist(), strict=True))
+        self.bounds = np.array([problem.origin, bounds])
 
     def z(self, u: Array) -> Array:
         """The field's arguments at u."""
@@ -79,7 +80,7 @@ class EquilibriumSystem(ModelSystem):
 
     def movement(self, before: CurvePoint, after: CurvePoint) -> float:
         """How far the eigenvalues' real parts moved, as a share of what one step may hide."""
-        return spectrum.movement(before.test_values.spectrum, after.test_values.spectrum)
+        return float(movement(before.test_values.spectrum, after.test_values.spectrum))
 
     def longest_step(self, point: CurvePoint) -> float:
         if point.inside:
@@ -118,9 +119,8 @@ class EquilibriumSystem(ModelSystem):
 
     def ending(self, before: CurvePoint, after: CurvePoint) -> End | None:
         """The curve ends where a state runs off to infinity."""
-        for value, (origin, bound) in zip(after.u.tolist(), self._origins_and_bounds, strict=False):
-            if abs(value - origin) > bound:
-                return End.UNBOUNDED
+        if is_beyond(self.bounds, after.u):
+            return End.UNBOUNDED
         return None
 
     def cost(self) -> float:

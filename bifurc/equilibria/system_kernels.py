@@ -10,7 +10,6 @@ from bifurc.continuation.kernels import apply_update, normalise, solve_filled
 from bifurc.linalg.elimination_kernels import padded
 from bifurc.problem.kernels import insert
 from bifurc.problem.tolerances.newton import MAX_NEWTON_ITERATIONS
-from bifurc.problem.tolerances.root_finding import TINY
 
 SOLUTION, TANGENT, WEIGHTS = range(3)
 """The rows of the array that `correct_equilibrium` fills."""
@@ -89,27 +88,9 @@ def correct_equilibrium(
 
 
 @kernel
-def largest_move(before: Array, after: Array) -> float:
-    """The largest |ΔRe λ| / max(|λ|, median |λ|) between two sorted spectra.
-
-    The median keeps an eigenvalue that passes through zero from counting as a large move.
-    """
-    count = min(len(before), len(after))
-    sizes = np.empty(count)
-    for j in range(count):
-        sizes[j] = max(abs(before[j]), abs(after[j]))
-
-    median = 0.0
-    for j in range(count):
-        smaller = 0
-        for other in range(count):
-            smaller += sizes[other] < sizes[j]
-        if smaller <= count // 2 and sizes[j] > median:
-            median = sizes[j]
-
-    largest = 0.0
-    for j in range(count):
-        move = abs(before[j].real - after[j].real) / max(sizes[j], median + TINY)
-        if move > largest:
-            largest = move
-    return largest
+def is_beyond(bounds: Array, u: Array) -> bool:
+    """Whether any state is farther from its origin than its bound. Those are the two rows of `bounds`."""
+    beyond = False
+    for j in range(bounds.shape[1]):
+        beyond |= abs(u[j] - bounds[0, j]) > bounds[1, j]
+    return beyond

@@ -16,10 +16,12 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import SignChange, TestValues
-from bifurc.continuation.one_parameter import pair_sums, signed_distance
+from bifurc.continuation.one_parameter import pair_sums
+from bifurc.continuation.one_parameter_kernels import signed_distance
 from bifurc.continuation.unknowns import PARAMETERS
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.curve import EquilibriumCurve
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances.equilibria import ZERO_EIGENVALUE_NOISE_FACTOR
 
@@ -45,7 +47,7 @@ class ZeroEigenvalueCurve(EquilibriumCurve):
         eigenvalues = self.field.spectrum(self.z(point.u))
         others = self.noncritical(point.u, eigenvalues)
         moduli = np.abs(eigenvalues)
-        noise = spectrum.noise(eigenvalues.tolist()) + ZERO_EIGENVALUE_NOISE_FACTOR * float(moduli.min())
+        noise = spectrum.noise(eigenvalues) + ZERO_EIGENVALUE_NOISE_FACTOR * float(moduli.min())
 
         double_zero = 1.0
         double_zero_noise = 0.0
@@ -60,7 +62,7 @@ class ZeroEigenvalueCurve(EquilibriumCurve):
 
         values = [double_zero, cusp, 1.0, *sums]
         noises = [double_zero_noise, cusp_noise, 0.0] + [noise] * len(sums)
-        return TestValues(values, noises, eigenvalues, spectrum.count_unstable(growth, noise))
+        return TestValues(values, noises, eigenvalues, count_unstable(growth, noise))
 
     def classify(self, test: SignChange, point: CurvePoint) -> Kind | None:
         """BT or ZH. None for a double zero with two eigenvectors, and for a neutral saddle."""

@@ -22,17 +22,16 @@ from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
-    BRANCHING_TEST,
-    FIRST_OWN_TEST,
     branch_point_function,
     fold_and_branch_sign_changes,
     fold_and_branch_tests,
     pair_sums,
     stays_a_saddle,
 )
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST
 from bifurc.continuation.unknowns import PARAMETER, unit_vector
 from bifurc.cycles.floquet import characteristic, log_moduli
-from bifurc.equilibria.spectrum import count_unstable
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.maps.multipliers import crossing_test
 from bifurc.maps.normal_forms import first_lyapunov
 from bifurc.maps.shooting import ShootingSystem

@@ -19,7 +19,7 @@ from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues
 from bifurc.continuation.unknowns import PARAMETERS, length
 from bifurc.cycles.floquet import log_moduli
-from bifurc.equilibria.spectrum import count_unstable
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.maps.curves import CURVE_NOISE_FACTOR
 from bifurc.maps.multipliers import without_one
 from bifurc.maps.shooting import ShootingSystem

@@ -7,7 +7,8 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.equilibria.root_finding import is_multiple_root
-from bifurc.equilibria.spectrum import count_unstable, noise
+from bifurc.equilibria.spectrum import noise
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.portraits import flow
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.equilibria import (
@@ -47,7 +48,7 @@ def classified(problem: ContinuationProblem, x: Array) -> Equilibrium:
     if np.isnan(eigenvalues).any() or field.roughness(z, problem.scale):
         return Equilibrium("unclassified", state, None, eigenvalues)
 
-    error_bound = HYPERBOLICITY_NOISE_FACTOR * noise(eigenvalues.tolist())
+    error_bound = HYPERBOLICITY_NOISE_FACTOR * noise(eigenvalues)
     if is_multiple_root(field, z, problem.scale):
         # The least eigenvalue is a zero, whatever the error of the root has made of it.
         error_bound = max(error_bound, float(np.abs(eigenvalues).min()))

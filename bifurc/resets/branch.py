@@ -11,15 +11,8 @@ from bifurc.continuation.bordered import solve_bordered
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
-from bifurc.continuation.one_parameter import (
-    BRANCHING_TEST,
-    FIRST_OWN_TEST,
-    SINGULARITY_TEST,
-    TURNING_TEST,
-    branch_point_function,
-    fold_and_branch_sign_changes,
-    stays_a_saddle,
-)
+from bifurc.continuation.one_parameter import branch_point_function, fold_and_branch_sign_changes, stays_a_saddle
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST, SINGULARITY_TEST, TURNING_TEST
 from bifurc.cycles import floquet
 from bifurc.cycles.branch import multiplier_tests
 from bifurc.problem.kinds import End, Ending, Kind

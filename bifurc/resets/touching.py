@@ -13,6 +13,7 @@ from bifurc.cycles import floquet
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_system
 from bifurc.equilibria import spectrum
+from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.problem.kinds import Kind
 from bifurc.problem.problem import ContinuationProblem
@@ -50,8 +51,8 @@ class TouchingEquilibria(EquilibriumSystem):
 
     def evaluate_tests(self, point: CurvePoint) -> TestValues:
         eigenvalues = self.field.spectrum(self.z(point.u))
-        noise = spectrum.noise(eigenvalues.tolist())
-        return TestValues([], [], eigenvalues, spectrum.count_unstable(eigenvalues.real.tolist(), noise))
+        noise = spectrum.noise(eigenvalues)
+        return TestValues([], [], eigenvalues, count_unstable(eigenvalues.real.tolist(), noise))
 
     def classify(self, change: SignChange, point: CurvePoint) -> Kind | None:
         return None
@@ -76,7 +77,7 @@ class TouchingCycles(SurfaceCurve):
 
     def evaluate_tests(self, point: CurvePoint) -> TestValues:
         multipliers, error_bound = self.collocation.multipliers(point)
-        return TestValues([], [], multipliers, spectrum.count_unstable(floquet.log_moduli(multipliers), error_bound))
+        return TestValues([], [], multipliers, count_unstable(floquet.log_moduli(multipliers), error_bound))
 
     def classify(self, change: SignChange, point: CurvePoint) -> Kind | None:
         return None

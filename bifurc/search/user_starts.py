@@ -11,7 +11,7 @@ from bifurc.arguments import number
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.continuation.unknowns import PARAMETER, unit_vector
 from bifurc.cycles.starts import from_samples
 from bifurc.equilibria.branch import EquilibriumBranch

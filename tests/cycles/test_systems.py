@@ -5,7 +5,7 @@ import pytest
 from independent import model_of
 
 from bifurc.continuation.corrector import correct
-from bifurc.continuation.one_parameter import BRANCHING_TEST, SINGULARITY_TEST, TURNING_TEST
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, SINGULARITY_TEST, TURNING_TEST
 from bifurc.continuation.unknowns import PARAMETER, PARAMETERS
 from bifurc.cycles import starts
 from bifurc.cycles.fold_curve import CycleFoldCurve

@@ -11,7 +11,7 @@ import numpy as np
 
 from bifurc.checks.invariants.unstable_count import certain_count
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.cycles.system import cycle_of
 from bifurc.equilibria.branch import EquilibriumBranch

@@ -15,7 +15,7 @@ from bifurc.arrays import Array
 from bifurc.checks.invariants.degree import degree_around
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.continuation.traced import SIDES, TracedBranch
 from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.equilibria.branch import EquilibriumBranch

@@ -8,7 +8,7 @@ comes from first derivatives on the new branch, and l1 from second and third one
 import numpy as np
 
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.maps.shooting import shooting_of
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import system_of
-from bifurc.continuation.one_parameter import SINGULARITY_TEST, TURNING_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST, TURNING_TEST
 from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.cycles.floquet import log_moduli
 from bifurc.equilibria.spectrum import hopf_frequency

@@ -20,7 +20,7 @@ from bifurc.checks.diagnostics import Diagnostics, describe_place
 from bifurc.checks.invariants.map_doublings import contradicts_criticality
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import stability
-from bifurc.continuation.one_parameter import SINGULARITY_TEST, TURNING_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST, TURNING_TEST
 from bifurc.continuation.traced import FIRST, SIDES, TracedBranch
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.maps.shooting import shooting_of

@@ -9,7 +9,7 @@ from bifurc.arrays import Array
 from bifurc.checks.diagnostics import Diagnostics
 from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.one_parameter import SINGULARITY_TEST
+from bifurc.continuation.one_parameter_kernels import SINGULARITY_TEST
 from bifurc.continuation.unknowns import unit_vector
 from bifurc.maps.branch import PeriodicBranch, cycle_near
 from bifurc.maps.shooting import field_of, shooting_of
