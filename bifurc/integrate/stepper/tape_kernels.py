@@ -2,15 +2,20 @@
 
 import math
 
-from bifurc.compiler.native import subroutine
+from bifurc.compiler.native import inner, subroutine
 from bifurc.compiler.structs import Vector, tail
-from bifurc.integrate.stepper.workspace import AREA, SMOOTH, STRIDE, Tape, Workspace
+from bifurc.integrate.stepper.workspace import AREA, SMOOTH, STEP_DEGREE, STRIDE, Tape, Workspace
 from bifurc.problem.tolerances.integration import MAX_PIECES_PER_STEP, TIME_ROUNDING
 
 
-@subroutine
+@inner
 def value(powers: Vector, degree: int, u: float) -> float:
-    """Σ powers[k] u^k."""
+    """Σ powers[k] u^k. That of an explicit step is summed in pairs, which need not wait for one another (Estrin)."""
+    if degree == STEP_DEGREE:
+        square = u * u
+        low = (powers[0] + powers[1] * u) + (powers[2] + powers[3] * u) * square
+        high = (powers[4] + powers[5] * u) + (powers[6] + powers[7] * u) * square
+        return low + high * (square * square)  # type: ignore[no-any-return]
     total = powers[degree]
     while degree > 0:
         degree -= 1
@@ -77,7 +82,7 @@ def close_piece(s: Workspace, theta: float) -> None:
             tape.pieces[tape.newest][i * STRIDE + AREA] = powers[AREA] + theta * s.h * mean(powers, degree, 0.0, theta)
 
 
-@subroutine
+@inner
 def locate(tape: Tape, t: float, offset: float) -> None:
     """Find the piece and the place in it at which each lag looks from the time t + offset.
 
@@ -92,9 +97,22 @@ def locate(tape: Tape, t: float, offset: float) -> None:
         tape.places[lag] = (t - tape.origins[piece] + back) / tape.units[piece]
 
 
-@subroutine
+@inner
 def recall(tape: Tape, first: int, pasts: Vector) -> None:
     """Fill `pasts` at the located places, from the n components that start with `first`."""
+    if tape.has_windows:
+        _recall_means(tape, first, pasts)
+        return
+    for row in range(tape.past_count):
+        lag = tape.nearest[row]
+        piece = tape.found[lag]
+        powers = tail(tape.pieces[piece], (first + tape.sources[row]) * STRIDE)
+        pasts[row] = value(powers, tape.degrees[piece], tape.places[lag])
+
+
+@subroutine
+def _recall_means(tape: Tape, first: int, pasts: Vector) -> None:
+    """The same where a past value may be the mean over a window of delays."""
     for row in range(tape.past_count):
         column = (first + tape.sources[row]) * STRIDE
         old = tape.found[tape.furthest[row]]
