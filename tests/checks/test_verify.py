@@ -12,6 +12,11 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import bifurc
+from bifurc.checks.verification.budget import Budget
+from bifurc.checks.verification.claims import subject_of
+from bifurc.checks.verification.flows import SolverFlow
+from bifurc.checks.verification.retrace import retrace
+from bifurc.checks.verification.targets import step_target
 from bifurc.cli import main
 
 x, y, z, p, t = sp.symbols("x y z p t")
@@ -288,3 +293,41 @@ def test_the_picture_takes_a_formula():
     mu, radius_squared = settled.get_xydata().T
     assert len(mu) and radius_squared == pytest.approx(mu, rel=0.02)
     assert "states" not in report.to_dict()["checks"][0]["observations"][0]
+
+
+@cache
+def canards():
+    """Van der Pol's cycles explode at a = 1 - eps/8 - 3 eps²/32 - ..., and on the way they magnify errors by e^50."""
+    model = bifurc.Model({x: (y - x**3 / 3 + x) / 0.01, y: p - x}, {p: 0.9}, initial={x: 1, y: 0})
+    return bifurc.diagram(model, {p: (0.99, 1.01)}, scan=False)
+
+
+def canard_shape(stretch=1.0, shift=0.0):
+    """The check of the shape of the largest canard without a head, with its period and its parameter changed."""
+    (branch,) = canards().branches_of("cycle")
+    step = int(np.argmax(branch.period))
+    assert branch.parameters["p"][step] == pytest.approx(1 - 0.01 / 8 - 3e-4 / 32, abs=1e-6)
+    subject = subject_of(canards())
+    changed = replace(branch, period=stretch * branch.period, parameters={"p": branch.parameters["p"] + shift})
+    target = step_target(subject, changed, step)
+    return retrace(SolverFlow(subject, Budget(60)), target, target.x.min(axis=0), target.x.max(axis=0))
+
+
+def test_a_canard_is_confirmed_in_pieces_though_its_parameter_has_the_error_of_the_mesh():
+    found = canard_shape(shift=1e-7)
+    assert found.agrees and found.pieces > 1
+
+
+@pytest.mark.parametrize("change", [{"stretch": 1.02}, {"shift": 0.05}], ids=str)
+def test_a_wrong_canard_fails(change):
+    assert not canard_shape(**change).agrees
+
+
+@pytest.mark.slow
+def test_the_canards_of_the_oregonator_are_not_failed(branches_alone):
+    """Their residuals, by a spline through the nodes, imply errors below 2e-5. But they magnify errors by e^2000."""
+    rates = {x: 77.27 * (y + x * (1 - 8.375e-6 * x - y)), y: (p * z - (1 + x) * y) / 77.27, z: 0.161 * (x - z)}
+    result = bifurc.diagram(bifurc.Model(rates, {p: 1}, initial={x: 1, y: 2, z: 3}), {p: (0.45, 0.55)}, effort=0.3)
+    verification = bifurc.verify(result, seconds=10)
+    assert [check for check in verification.checks if "has period" in check.claim]
+    assert failures(verification) == []

@@ -32,6 +32,7 @@ class Crossing:
         attracting: whether the directions that are not critical attract; None if that is not known.
         shift: how the equilibrium that passes through a branch point changes over `step`; None if that is not known.
         period: of a Hopf point's oscillation.
+        is_cramped: whether another special point makes `step` so short that the two sides may well look alike.
     """
 
     kind: str
@@ -40,6 +41,7 @@ class Crossing:
     attracting: bool | None
     shift: Array | None = None
     period: float | None = None
+    is_cramped: bool = False
 
     def sides(self, share: float) -> list[tuple[float, dict[str, float]]]:
         here = self.target.parameters
@@ -67,6 +69,8 @@ def cross(flow: Flow, crossing: Crossing, claim: str) -> Check:
     passed, evidence, observations = results[-1]
     if not passed and not crossing.attracting:
         raise Untestable("nothing changed, but an unstable direction may hide it")
+    if not passed and crossing.is_cramped and crossing.kind not in EXCHANGES:
+        raise Untestable("another special point is so near that the two sides cannot be told apart")
     if not passed and crossing.kind == "BP" and crossing.shift is None:
         raise Untestable("the equilibrium that passes through it could not be told from the one that branches off")
     method = (

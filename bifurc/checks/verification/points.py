@@ -7,7 +7,7 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.checks.verification.budget import Untestable
-from bifurc.checks.verification.crossing import Crossing, cross
+from bifurc.checks.verification.crossing import NARROWER, Crossing, cross
 from bifurc.checks.verification.flows import Flow
 from bifurc.checks.verification.frequency import frequency_check
 from bifurc.checks.verification.offsets import offset_within, sizes_of
@@ -49,11 +49,13 @@ def _check(flow: Flow, diagram: Diagram, point: Point, claim: str) -> Check:
     if point.kind == "grazing" or has_resets(target):
         return reset_point_check(flow, target, point.kind, diagram.ranges, claim)
     attracting = _attracting(diagram, point, target)
-    step = size * offset_within(flow, distances[distances > COINCIDENT])
+    offset = offset_within(flow, distances[distances > COINCIDENT])
+    step = size * offset
+    is_cramped = offset < NARROWER * flow.resolution.offset
     slope = _slope(flow, diagram, target) if point.kind == "BP" else None
     period = point.period if point.kind == "HB" else None
     shift = None if slope is None else slope * step
-    return cross(flow, Crossing(point.kind, target, {name: step}, attracting, shift, period), claim)
+    return cross(flow, Crossing(point.kind, target, {name: step}, attracting, shift, period, is_cramped), claim)
 
 
 def _attracting(diagram: Diagram, point: Point, target: Target) -> bool | None:

@@ -12,6 +12,7 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.checks.verification.budget import Untestable
 from bifurc.checks.verification.flows import Flow
+from bifurc.checks.verification.retrace import closes
 from bifurc.checks.verification.targets import Target
 
 WINDOWS, LOOKS = 4, 48  # a run is judged at the end of each quarter, by this many samples of the last period
@@ -101,6 +102,8 @@ def confirmed_fate(flow: Flow, target: Target, stable: bool) -> Fate:
     rates = target.exponents.real
     if stable and second.at_once and target.period is not None and len(rates) and rates.max() < 0:
         raise Untestable("part of the cycle magnifies even the smallest disturbance beyond the linear range")
+    if not stable and target.period is not None and not flow.noisy and not closes(flow, target):
+        raise Untestable("even an undisturbed orbit leaves it, and settles on something that lies close to it")
     return first
 
 
