@@ -1,8 +1,12 @@
 """Report what is amiss on a traced branch: an early end, unknown stability, or a special point that it lacks."""
 
+from collections.abc import Sequence
+from itertools import groupby
+
 import numpy as np
 
 from bifurc.checks.diagnostics import Diagnostics, curve_name, place_of_point
+from bifurc.checks.explosions import is_met_in_explosion, is_within_explosion
 from bifurc.checks.invariants.unstable_count import certain_count, unexplained_stretches
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import system_of
@@ -16,14 +20,22 @@ from bifurc.results.warnings import WarningCode
 UNPHYSICAL = "On an unphysical branch,"
 ON_MINOR_BRANCH = "Beyond the stable stretch of a burst, a periodic window or a locked torus,"
 IN_CASCADE = "Within a cascade of unstable cycles,"
+IN_EXPLOSION = "Where the parameter all but stands still, as in a canard explosion,"
+AMID_SADDLES = "Between cycles that are equally unstable,"
 
 
-def report_branch(diagnostics: Diagnostics, branch: TracedBranch) -> None:
-    """Add the warnings and the notes on one branch of a diagram or a slice, or on one curve of a plane."""
+def report_branch(diagnostics: Diagnostics, branch: TracedBranch, branches: Sequence[TracedBranch] = ()) -> None:
+    """Add the warnings and the notes on one of the `branches` of a diagram or a slice, or on one curve of a plane."""
     with diagnostics.guard(f"A {curve_name(branch.kind)} could not be checked."):
-        _report_early_ends(diagnostics, branch)
+        _report_early_ends(diagnostics, branch, branches)
         _report_unknown_stability(diagnostics, branch)
         _report_missed_points(diagnostics, branch)
+        if branch.most_blurred is not None:
+            opening = (
+                "Part of a cycle magnifies errors so much that its shape depends on the mesh, as in a slow passage"
+                " through a Hopf point. Noise would decide what is observed, at"
+            )
+            report_at(diagnostics, WarningCode.INCONSISTENT, opening, branch.most_blurred)
 
 
 def report_at(
@@ -70,7 +82,7 @@ def _is_amid_saddles(point: CurvePoint, branch: TracedBranch) -> bool:
     return 0 not in nearest and any(nearest)
 
 
-def _report_early_ends(diagnostics: Diagnostics, branch: TracedBranch) -> None:
+def _report_early_ends(diagnostics: Diagnostics, branch: TracedBranch, branches: Sequence[TracedBranch]) -> None:
     name = curve_name(branch.kind)
     faulty = [place_of_point(branch.points[side]) for side in SIDES if branch.ends[side] == End.FAULT]
     for cause in branch.faults:
@@ -87,7 +99,10 @@ def _report_early_ends(diagnostics: Diagnostics, branch: TracedBranch) -> None:
         opening = f"A {name} ends early because {end.reason}, at"
         if end == End.BUDGET:
             opening = f"A {name} ends early because {end.reason} (see --effort), at"
-            report_at(diagnostics, WarningCode.BUDGET, opening, last, branch)
+            if is_met_in_explosion(last, branch, branches):
+                diagnostics.note(as_note(IN_EXPLOSION, opening), system_of(last).problem, last.u)
+            else:
+                report_at(diagnostics, WarningCode.BUDGET, opening, last, branch)
         elif end in early:
             report_at(diagnostics, WarningCode.EARLY_END, opening, last, branch)
         elif end == End.DOMAIN and branch.kind == Kind.CYCLE:
@@ -106,8 +121,31 @@ def _report_unknown_stability(diagnostics: Diagnostics, branch: TracedBranch) ->
         return  # the multipliers of the longest cycles are lost, but their parameter has all but reached its limit
     name = curve_name(branch.kind)
     opening = f"A {name} is neutral, or its stability cannot be told, so special points may be missing, near"
-    observable = [point for point in unknown if not unobservable_setting(point, branch)] or unknown
-    report_at(diagnostics, WarningCode.UNKNOWN_STABILITY, opening, observable[len(observable) // 2], branch)
+    runs = [list(run) for _, run in groupby(steps, lambda point: point.test_values.unstable is None)]
+    observable = []
+    notes = []
+    for index, run in enumerate(runs):
+        if run[0].test_values.unstable is not None:
+            continue
+        middle = run[len(run) // 2]
+        if all(is_within_explosion(end, branch) for end in (run[0], run[-1])):
+            notes.append((len(run), IN_EXPLOSION, middle))
+        elif branch.kind == Kind.CYCLE and 0 < index < len(runs) - 1 and _are_equally_unstable(runs, index):
+            notes.append((len(run), AMID_SADDLES, middle))
+        elif seen := [point for point in run if not unobservable_setting(point, branch)]:
+            observable += seen
+        else:
+            notes.append((len(run), unobservable_setting(middle, branch) or "", middle))
+    if len(observable) > MAX_UNKNOWN_STEPS or not notes:
+        report_at(diagnostics, WarningCode.UNKNOWN_STABILITY, opening, observable[len(observable) // 2])
+    else:
+        _, setting, point = max(notes, key=lambda note: note[0])
+        diagnostics.note(as_note(setting, opening), system_of(point).problem, point.u)
+
+
+def _are_equally_unstable(runs: list[list[CurvePoint]], index: int) -> bool:
+    """Whether the steps before and after this run of steps have the same unstable directions, and have some."""
+    return runs[index - 1][-1].test_values.unstable == runs[index + 1][0].test_values.unstable != 0
 
 
 def _report_missed_points(diagnostics: Diagnostics, branch: TracedBranch) -> None:
@@ -117,13 +155,20 @@ def _report_missed_points(diagnostics: Diagnostics, branch: TracedBranch) -> Non
     if has_count(branch):
         for stretch in unexplained_stretches(branch.points):
             opening = f"The special points on a {name} do not explain its stability, so one may be missing, near"
-            report_at(diagnostics, WarningCode.MISSED_POINT, opening, stretch.middle, branch)
+            _report_missed_point(diagnostics, opening, stretch.middle, branch)
         if not branch.kind.row.codimension:
             unjudged = _uncounted_tails(branch.points)
     for point in unjudged:
         if point.kind == Unresolved.ZERO and point.inside:
             opening = f"A {name} may have a special point that could not be located, near"
-            report_at(diagnostics, WarningCode.MISSED_POINT, opening, point, branch)
+            _report_missed_point(diagnostics, opening, point, branch)
+
+
+def _report_missed_point(diagnostics: Diagnostics, opening: str, point: CurvePoint, branch: TracedBranch) -> None:
+    if is_within_explosion(point, branch):
+        diagnostics.note(as_note(IN_EXPLOSION, opening), system_of(point).problem, point.u)
+    else:
+        report_at(diagnostics, WarningCode.MISSED_POINT, opening, point, branch)
 
 
 def has_count(branch: TracedBranch) -> bool:

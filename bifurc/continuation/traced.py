@@ -8,7 +8,7 @@ from bifurc.continuation.arc import Arc
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.unknowns import length
 from bifurc.problem.kinds import End, Ending, Kind
-from bifurc.problem.tolerances.search import MAX_ARC_BULGE
+from bifurc.problem.tolerances.search import BLUR_MARGIN, MAX_ARC_BULGE, MIN_BLUR
 
 FIRST, LAST = 0, -1
 SIDES = (FIRST, LAST)
@@ -29,6 +29,8 @@ class TracedBranch:
         work: what tracing it has cost.
         settled_ends: the last points at which the period grows without bound for a known reason.
         original: the branch of which this is the image under a symmetry. An image is never continued.
+        blur: the most by which a new mesh has moved the fingerprint of a stable cycle, if that made it another one.
+        most_blurred: that cycle.
     """
 
     points: list[CurvePoint]
@@ -40,6 +42,8 @@ class TracedBranch:
     work: float = 0.0
     settled_ends: list[CurvePoint] = field(default_factory=list)
     original: "TracedBranch | None" = None
+    blur: float = 0.0
+    most_blurred: CurvePoint | None = None
 
     @property
     def kind(self) -> Kind:
@@ -59,7 +63,16 @@ class TracedBranch:
 
     def contains(self, point: CurvePoint) -> bool:
         """Whether the solution at `point`, which may belong to another system, lies on this curve."""
-        return _on_arcs(point, self.arcs) is not None
+        return _on_arcs(point, self.arcs, self.blur) is not None
+
+    def compare_meshes(self, old: CurvePoint, new: CurvePoint) -> None:
+        """Note the `blur` between a solution and its twin on a new mesh. It is normally far below any tolerance."""
+        if old is new or self.kind != Kind.CYCLE or not old.inside or not are_comparable(old, new):
+            return
+        gap = length(new.fingerprint - old.fingerprint)
+        if gap > max(self.blur, MIN_BLUR * old.system.identity_tolerance) and old.test_values.unstable == 0:
+            self.blur = gap
+            self.most_blurred = old
 
 
 def are_comparable(first: CurvePoint, second: CurvePoint) -> bool:
@@ -67,18 +80,22 @@ def are_comparable(first: CurvePoint, second: CurvePoint) -> bool:
     return len(first.fingerprint) == len(second.fingerprint)
 
 
-def on_arc(point: CurvePoint, arc: Arc) -> CurvePoint | None:
+def on_arc(point: CurvePoint, arc: Arc, blur: float = 0.0) -> CurvePoint | None:
     """The point of the arc that is the same solution as `point`, if there is one."""
     start = arc.before.fingerprint
     if not are_comparable(point, arc.before):
         return None
-    reach = (1 + MAX_ARC_BULGE) * length(arc.after.fingerprint - start) + point.system.identity_tolerance
+    reach = (1 + MAX_ARC_BULGE) * length(arc.after.fingerprint - start) + _tolerance(point, blur)
     if length(point.fingerprint - start) < reach:  # seldom, so this spares nearly every step the full test
-        return _on_arcs(point, [arc])
+        return _on_arcs(point, [arc], blur)
     return None
 
 
-def _on_arcs(point: CurvePoint, arcs: list[Arc]) -> CurvePoint | None:
+def _tolerance(point: CurvePoint, blur: float) -> float:
+    return point.system.identity_tolerance + BLUR_MARGIN * blur
+
+
+def _on_arcs(point: CurvePoint, arcs: list[Arc], blur: float) -> CurvePoint | None:
     """The same among many arcs. Those whose chords pass near the point's fingerprint are solved on, nearest first."""
     if not arcs or not are_comparable(point, arcs[0].before):
         return None
@@ -88,7 +105,7 @@ def _on_arcs(point: CurvePoint, arcs: list[Arc]) -> CurvePoint | None:
     squares = (chords * chords).sum(axis=1)
     shares = np.clip((offsets * chords).sum(axis=1) / np.maximum(squares, 1e-300), 0, 1)
     distances = np.sqrt(((offsets - shares[:, None] * chords) ** 2).sum(axis=1))
-    tolerance = point.system.identity_tolerance
+    tolerance = _tolerance(point, blur)
     near = np.flatnonzero(distances < MAX_ARC_BULGE * np.sqrt(squares) + tolerance)
     for index in near[np.argsort(distances[near])]:
         if found := arcs[index].passes(point, tolerance):

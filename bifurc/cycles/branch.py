@@ -154,9 +154,12 @@ class CycleBranch(CycleSystem):
         if to_doubling < self.collapse_distance / tolerances.DOUBLING_APPROACH_FACTOR:
             logger.debug("No fold at p = %.10g: it is the period doubling at which the branch ends", point.u[PARAMETER])
             return None
-        if self._is_branch_point(point):
-            return Kind.BPC
-        return Kind.LPC
+        if not self._is_branch_point(point):
+            return Kind.LPC
+        if offset > tolerances.MAX_FOLD_OFFSET:  # such a cycle may be as nearly singular anywhere
+            logger.debug("No branch point at p = %.10g: its multipliers are too inexact", point.u[PARAMETER])
+            return None
+        return Kind.BPC
 
     def _is_branch_point(self, point: CurvePoint) -> bool:
         """Whether the Jacobian, bordered by the tangent, is singular. It is at a branch point, and not at a fold.

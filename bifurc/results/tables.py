@@ -38,18 +38,37 @@ def diagram_report(diagram: "Diagram", *, full: bool = False) -> Report:
         side = side_points(diagram)
         unstable = _never_stable(diagram)
     points = _points(diagram, "Special points", side)
+    branches = _branches(diagram, "Branches", unstable)
+    if not full:
+        points = _without_repeats(points, ["kind", *diagram.free, "period"])
+        branches = _without_repeats(branches, branches.header)
     if side:
         counts = Counter(point.kind for point in diagram.points if point in side)
         kinds = ", ".join(f"{count} {kind}" for kind, count in counts.most_common())
         points = replace(
             points, footer=f"and {len(side)} more on unstable solutions or narrow windows ({kinds}). {UNFOLD}"
         )
-    branches = _branches(diagram, "Branches", unstable)
     if unstable:
         branches = replace(branches, footer=f"and {len(unstable)} more with no stable stretch. {UNFOLD}")
     regimes = regime_table(diagram.free[0], diagram.regimes)
     measured = [_measured(diagram, formula) for formula in diagram.formulas]
     return _report(diagram, [points, branches, *measured, regimes])
+
+
+def _without_repeats(table: Table, compared: list[str]) -> Table:
+    """A long table with only the first of the rows that agree in these columns, as images under a symmetry do."""
+    if len(table.rows) <= MOST_LISTED:
+        return table
+    columns = [table.header.index(name) for name in compared]
+    groups: dict[tuple[str, ...], list[list[str]]] = {}
+    for row in table.rows:
+        groups.setdefault(tuple(row[column] for column in columns), []).append(row)
+    after_kind = table.header.index("kind") + 1
+    rows = []
+    for first, *repeats in groups.values():
+        copies = str(1 + len(repeats)) if repeats else ""
+        rows.append([*first[:after_kind], copies, *first[after_kind:]])
+    return replace(table, header=[*table.header[:after_kind], "copies", *table.header[after_kind:]], rows=rows)
 
 
 def _measured(diagram: "Diagram", formula: str) -> Table:
@@ -78,7 +97,12 @@ def plane_report(plane: "Plane", *, full: bool = False) -> Report:
     regions = Table("Regions, each with a point inside it", ["attractors", *plane.free], rows)
     if omitted := len(plane.regions) - len(listed):
         regions = replace(regions, footer=f"and {omitted} small ones with the same labels. {UNFOLD}")
-    return _report(plane, [_points(plane, "Codimension-two points"), _branches(plane, "Curves"), regions])
+    points = _points(plane, "Codimension-two points")
+    curves = _branches(plane, "Curves")
+    if not full:
+        points = _without_repeats(points, ["kind", *plane.free, "period"])
+        curves = _without_repeats(curves, curves.header)
+    return _report(plane, [points, curves, regions])
 
 
 def trajectory_report(trajectory: "Trajectory") -> Report:

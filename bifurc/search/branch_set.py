@@ -13,7 +13,7 @@ from bifurc.continuation.corrector import off_event
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.pseudo_arclength import Step, continue_curve
 from bifurc.continuation.traced import FIRST, LAST, SIDES, TracedBranch, are_comparable, on_arc
-from bifurc.continuation.unknowns import length
+from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.faults import contained
 from bifurc.problem.kinds import End, Ending, Kind
 from bifurc.problem.tolerances.search import (
@@ -89,6 +89,7 @@ class BranchSet:
         elif branch in self.branches:
             self._extend(branch, start.reversed())
         branch.reverse()
+        self._drop_blurred_repeats()
         return branch
 
     def trace_from(self, start: CurvePoint, origin: Ending, is_minor: bool = False) -> TracedBranch:
@@ -118,6 +119,7 @@ class BranchSet:
         self._extend(end.branch, arc.system.adapt(arc.after), arc.span)
         if end.side == FIRST:
             end.branch.reverse()
+        self._drop_blurred_repeats()
         return end.branch
 
     def join(self, first: TracedBranch, middle: CurvePoint, second: TracedBranch) -> None:
@@ -145,11 +147,15 @@ class BranchSet:
         others = [end for end in self._open_ends() if end.branch.kind == branch.kind and end.branch is not branch]
         own_start = _OpenEnd(branch, FIRST)
         has_left_start = False
+        previous = None
         for count, step in enumerate(steps):
             arc = step.arc
             if arc is None:
                 branch.ends[LAST] = step.end or End.STALLED
                 return
+            if previous is not None:
+                branch.compare_meshes(previous.after, arc.before)
+            previous = arc
             events = [self._with_known_kind(event) for event in step.events]
             if not has_left_start:
                 distance = length(arc.before.fingerprint - own_start.point.fingerprint)
@@ -171,7 +177,8 @@ class BranchSet:
     def _arrives(self, branch: TracedBranch, arc: Arc, events: list[CurvePoint], targets: list[_OpenEnd]) -> bool:
         """If the step reaches one of these ends, add it as far as that, and tie the two together."""
         for target in targets:
-            if meeting := on_arc(target.point, arc):
+            blur = 0.0 if target.branch is branch else max(branch.blur, target.branch.blur)
+            if meeting := on_arc(target.point, arc, blur):
                 passed = [event for event in events if arc.position(event) < arc.position(meeting)]
                 self._store(branch, arc, passed)
                 branch.points.append(meeting)
@@ -216,6 +223,9 @@ class BranchSet:
         branch.faults += other.faults
         branch.work += other.work
         branch.is_minor &= other.is_minor
+        if other.blur > branch.blur:
+            branch.blur = other.blur
+            branch.most_blurred = other.most_blurred
         branch.ends[LAST] = other.ends[LAST]
         branch.last_arcs[LAST] = other.last_arcs[LAST]
         self.branches.remove(other)
@@ -232,11 +242,33 @@ class BranchSet:
                 meetings = sum(same_point(point, other) for other in self._special_points)
                 if meetings < 2:
                     return False
+        self._drop(branch)
+        return True
+
+    def _drop_blurred_repeats(self) -> None:
+        """Where cycles depend on their mesh, a seed is not recognised, and its branch is traced a second time."""
+        if any(branch.blur for branch in self.branches):
+            for branch in self.branches[::-1]:
+                if self._repeats_blurred_branch(branch):
+                    self._drop(branch)
+
+    def _repeats_blurred_branch(self, branch: TracedBranch) -> bool:
+        """Whether a branch lies within the range of another that depends on its mesh, and has an end on that one."""
+        values = [point.u[PARAMETER] for point in branch.points if point.inside]
+        for other in self.branches:
+            if other is branch or other.kind != branch.kind or not (other.blur or branch.blur) or not values:
+                continue
+            covered = [point.u[PARAMETER] for point in other.points]
+            is_within = min(covered) <= min(values) and max(values) <= max(covered)
+            if is_within and any(other.contains(branch.points[side]) for side in SIDES):
+                return True
+        return False
+
+    def _drop(self, branch: TracedBranch) -> None:
         LOG.debug("A branch of kind %s is dropped, since it runs along one that was traced.", branch.kind)
         self.branches.remove(branch)
         branch.points = branch.points[:1]
         branch.last_arcs = [None, None]
-        return True
 
     def _runs_along_parent(self, arc: Arc) -> bool:
         """Whether a whole step lies on a traced curve of the system's `parent_kind`."""

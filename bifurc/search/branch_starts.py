@@ -43,7 +43,8 @@ def switch_branch(point: CurvePoint) -> list[CurvePoint | None]:
     if isinstance(point.system, EquilibriumBranch):
         return _crossing_equilibria(point.system, point)
     if point.kind == Kind.PD:  # the other side holds the same cycles, half a period later
-        return _crossing_cycles(starts.doubled(point), (1,), SWITCH_DISTANCES[Kind.PD])
+        (start,) = _crossing_cycles(starts.doubled(point), (1,), SWITCH_DISTANCES[Kind.PD])
+        return [start and _heading_away(start)]
     return _crossing_cycles(point, (1, -1), SWITCH_DISTANCES[Kind.BPC])
 
 
@@ -71,6 +72,13 @@ def _crossing_cycles(
     assert isinstance(point.system, CycleBranch)
     direction = point.system.null_vector(point)
     return [starts.beside(point.system, point.u, side * direction, distances) for side in sides]
+
+
+def _heading_away(start: CurvePoint) -> CurvePoint:
+    """The first doubled cycle, heading away from the shorter one. A new mesh may have turned its tangent round."""
+    if any(each.kind == Kind.PD and each.slope < 0 for each in cycle_system(start).collapses(start)):
+        return start.reversed()
+    return start
 
 
 def runs_into(last: CurvePoint, point: CurvePoint) -> bool:

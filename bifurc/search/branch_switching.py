@@ -47,6 +47,7 @@ from bifurc.search.branch_set import BranchSet, same_point
 from bifurc.search.branch_starts import collapsed_onto, runs_into, switch_branch
 from bifurc.search.reappearance import reappearing_cycles
 from bifurc.search.settings import SearchSettings
+from bifurc.search.unfolded_doublings import trim_unfolded_doublings
 from bifurc.workers.threads import Threads
 
 LOG = logging.getLogger(__name__)
@@ -187,7 +188,8 @@ class BranchSwitching:
     def add_special_points(self, points: list[CurvePoint]) -> None:
         """Record points that a second look has found on traced branches, and plan the switches at them."""
         for point in points:
-            self._record(point, point.special_kind, depth=1)
+            if not self._is_parent_doubling(point):
+                self._record(point, point.special_kind, depth=1)
 
     def report_unstarted_branches(self) -> None:
         """Say what the budget has left undone. The rest of a cascade is a note."""
@@ -324,6 +326,7 @@ class BranchSwitching:
 
     def _examine(self, branch: TracedBranch, depth: int) -> None:
         """Record a branch's special points, and seed what lies beyond its ends."""
+        trim_unfolded_doublings(branch)
         if Kind.PD in branch.ends:
             branch.points = [
                 replace(each, kind=None) if self._is_parent_doubling(each) else each for each in branch.points

@@ -82,7 +82,7 @@ def searched_diagram(search: OneParameterSearch, ranges: Ranges, starts: list[St
 def _diagram(search: OneParameterSearch, ranges: Ranges) -> Diagram:
     problem, diagnostics = search.problem, search.diagnostics
     for branch in search.branch_set.branches:
-        report_branch(diagnostics, branch)
+        report_branch(diagnostics, branch, search.branch_set.branches)
     limits = [end.point for end in search.infinite_period_ends]
     points = listed_points(problem, search.special_points, limits, diagnostics)
     branches = assemble_branches(problem, search.branch_set.branches, search.special_points, diagnostics)

@@ -145,3 +145,15 @@ def test_results_branches_and_orbits_each_make_a_frame(written_diagram):
 def test_a_points_line_keeps_its_coefficients_apart_from_its_parameters():
     point = bifurc.Point("BT", {"a": 1.0, "b": 2.0}, {"x": 0.0}, coefficients={"a": 3.0, "b": -1.0})
     assert str(point).endswith("; normal form with a = 3, b = -1")
+
+
+def test_images_under_a_symmetry_share_a_row_of_a_long_table(written_diagram):
+    rest, cycles = written_diagram.branches
+    hopf, fold = written_diagram.points
+    images = tuple(replace(fold, state={"x": float(x), "y": 0.0}) for x in range(20))
+    many = replace(written_diagram, points=(*images, hopf), branches=(rest, *[cycles] * 20))
+    lines = str(many).splitlines()
+    assert [line.split()[5] for line in lines if "(LPC)" in line] == ["20"]
+    assert [line.split()[1] for line in lines if line.startswith("  cycle")] == ["20"]
+    assert many.to_text(full=True).count("(LPC)") == 20
+    assert "copies" not in many.to_text(full=True) + str(written_diagram)

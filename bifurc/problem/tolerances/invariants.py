@@ -77,6 +77,17 @@ MIN_SPECTRAL_GAP = 10.0
 AMPLITUDE_HALVINGS = 2
 """How often a cycle that contradicts l1 is halved in amplitude, in case a fold lies between it and its Hopf point."""
 
+# What cannot be resolved
+
+UNFOLDED_PARAMETER_SHARE = 1e-5
+UNFOLDED_MULTIPLIER_RADIUS = 0.01
+"""A doubled cycle cannot be told from the shorter one if its parameter is that of the doubling to this share of its
+value or of the range, and a multiplier is this near to 1."""
+
+EXPLOSION_WIDTH = 1e-5
+MIN_EXPLOSION_GROWTH = 0.02
+"""A branch of cycles explodes if, within this share of the range, the log of its period changes by so much."""
+
 # Planes
 
 MIN_INCIDENCE_DEPTH = 0.01

@@ -148,6 +148,12 @@ CLOSED_ORBIT_ATOL = 1e-6
 MAX_ARC_BULGE = 0.25
 """An arc stays within this share of its length of its chord, since its tangent turns by little in one step."""
 
+MIN_BLUR = 10
+"""In identity tolerances. A cycle that a new mesh moves further depends on its mesh. Others move by 0.02 at most."""
+
+BLUR_MARGIN = 3
+"""Two such cycles are one if they agree to so many times the most that a new mesh has moved one."""
+
 MIN_LOOP_SIZE = 100
 """In identity tolerances. A branch can close only once it has been this far from its start."""
 

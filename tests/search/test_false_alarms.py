@@ -1,0 +1,74 @@
+"""What a mesh or a canard does to a branch is neither listed as a bifurcation nor taken for a loss."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import sympy as sp
+from independent import kinds, model_of, places
+from pytest import approx
+
+import bifurc
+from bifurc.checks.explosions import is_within_explosion
+from bifurc.problem.kinds import Kind
+
+
+def test_a_brief_stimulus_does_not_end_a_branch():
+    """A pulse of height h and length d in each unit of time takes x' = -a x up to h (1 - exp(-a d))/(a - a exp(-a))."""
+    x, a, t = sp.symbols("x a t")
+    pulse = 1e4 * sp.Heaviside(sp.Mod(t, 1) - 0.3) * sp.Heaviside(0.30005 - sp.Mod(t, 1))
+    diagram = bifurc.diagram(bifurc.Model({x: pulse - a * x}, {a: 1}), {a: (1, 2)}, scan=False)
+    (branch,) = diagram.branches
+    rate = branch.parameters["a"]
+    assert (rate.min(), rate.max(), diagram.incomplete) == (1, 2, ())
+    assert branch.max["x"] == approx(1e4 * np.expm1(-5e-5 * rate) / (rate * np.expm1(-rate)), rel=1e-3)
+
+
+def test_a_doubled_spike_has_no_fold_and_no_branch_point_beside_its_doubling():
+    """Hindmarsh and Rose's spikes double twice on their way to chaos. An adapted mesh unfolds the first doubling."""
+    text = "x' = y - x^3 + 2.9*x^2 - z + b; y' = 1 - 5*x^2 - y; z' = 0.003*(4*(x + 1.56) - z)"
+    diagram = bifurc.diagram(model_of(text, {"x": -1.5, "y": -10, "z": 1}, b=2), {"b": (3.5, 3.6)}, effort=0.3)
+    assert (kinds(diagram), diagram.incomplete) == (["PD", "PD"], ())
+
+
+@pytest.mark.slow
+def test_cycles_that_grow_without_bound_at_one_value_leave_nothing_missing():
+    """Selkov's cycle is born at a = 1, and ends in a loop through infinity."""
+    model = model_of("x' = 1 - x*y^2; y' = a*y*(x*y - 1)", {"x": 1.1, "y": 1}, a=1)
+    diagram = bifurc.diagram(model, {"a": (0.5, 1.5)})
+    assert places(diagram, "HB") == approx([1])
+    assert [regime.label for regime in diagram.regimes] == ["rest", "cycle", "orbits escape"]
+    assert diagram.incomplete == ()
+
+
+def test_a_cycle_that_depends_on_its_mesh_is_reported_and_not_counted_as_several():
+    """The focus repels while cos t > -a, and magnifies errors by e^20 and more. A linear equation has one cycle."""
+    text = "x' = 12*(cos(t) + a)*(x - sin(t)) - 60*y; y' = 12*(cos(t) + a)*y + 60*(x - sin(t))"
+    diagram = bifurc.diagram(model_of(text, a=-0.5), {"a": (-0.9, -0.05)}, effort=0.3, scan=False)
+    assert any("depends on the mesh" in warning.message for warning in diagram.warnings)
+    assert max(len(regime.kinds) for regime in diagram.regimes) == 1
+
+
+@pytest.mark.parametrize(
+    ("values", "counts", "fold", "expected"),
+    [
+        ([0.1, 0.5, 0.5, 0.5, 0.9], [1, None, None, None, 1], False, True),
+        ([0.1, 0.5, 0.5, 0.5, 0.9], [1, None, None, None, 0], True, True),
+        ([0.1, 0.5, 0.5, 0.5, 0.9], [1, None, None, None, 0], False, False),
+        ([0.1, 0.4, 0.5, 0.6, 0.9], [1, None, None, None, 1], False, False),
+        ([0.5] * 5, [None] * 5, False, False),
+    ],
+    ids=["among saddles", "with its fold", "without its fold", "at several values", "a family of centres"],
+)
+def test_an_explosion_excuses_nothing_that_could_be_observed(values, counts, fold, expected, monkeypatch):
+    monkeypatch.setattr("bifurc.checks.explosions.period_of", lambda point: point.period)
+    system = SimpleNamespace(box=SimpleNamespace(width=[1.0]))
+    points = [
+        SimpleNamespace(
+            u=[value], period=period, kind=None, inside=True, system=system, test_values=SimpleNamespace(unstable=count)
+        )
+        for period, (value, count) in enumerate(zip(values, counts, strict=True), 1)
+    ]
+    if fold:
+        points[3].kind = Kind.LPC
+    assert is_within_explosion(points[2], SimpleNamespace(kind=Kind.CYCLE, points=points)) == expected
