@@ -30,6 +30,7 @@ from bifurc.problem.tolerances.cycle_search import (
     PRESENT_POPULATION,
     REPEATED_LOOP,
     SAME_LOOP,
+    SCARCE_POPULATION,
     UNRESOLVED_POPULATION,
 )
 from bifurc.search.cycle_identity import Outline, same_cycle
@@ -131,7 +132,10 @@ def _simulation_cost(steps: int, n: int, entries: int) -> float:
 
 def solved_loop(problem: ContinuationProblem, value: float, loop: Loop, insist: bool) -> CurvePoint | None:
     """The cycle near the loop. With `insist`, Newton's method is given up later."""
-    point = from_samples(problem, loop.t, loop.x, value, loop.forcing_periods, insist=insist)
+    problem = problem.in_logarithms(_scarce_populations(problem, loop))
+    x = loop.x.copy()
+    x[:, problem.logarithms] = np.log(x[:, problem.logarithms])
+    point = from_samples(problem, loop.t, x, value, loop.forcing_periods, insist=insist)
     if point is None:
         log.debug("At %g, Newton's method reached no cycle from the loop of period %g", value, loop.period)
         return None
@@ -141,10 +145,18 @@ def solved_loop(problem: ContinuationProblem, value: float, loop: Loop, insist: 
     return point
 
 
+def _scarce_populations(problem: ContinuationProblem, loop: Loop) -> tuple[int, ...]:
+    """The populations that fall so far on a loop, and recover, that only their logarithms can be solved for."""
+    low = loop.x.min(axis=0) / problem.scale
+    high = loop.x.max(axis=0) / problem.scale
+    scarce = (low > 0) & (low < SCARCE_POPULATION * high) & (high > PRESENT_POPULATION)
+    return tuple(state for state in problem.field.populations if scarce[state])
+
+
 def _is_lost_to_rounding(point: CurvePoint) -> bool:
     """Whether a population falls so far that the cycle's digits no longer say how far, and so when it returns."""
     cycle = cycle_of(point)
-    for index in cycle.problem.field.populations:
+    for index in set(cycle.problem.field.populations) - set(cycle.problem.logarithms):
         population = cycle.x[:, index] / cycle.sizes[index]
         if abs(population.min()) < UNRESOLVED_POPULATION and population.max() > PRESENT_POPULATION:
             return True

@@ -89,6 +89,7 @@ class OneParameterSearch(BranchSwitching):
             if scan is not None and self.settings.is_thorough:
                 with self.diagnostics.guard("The scan failed, so attractors may be missing."):
                     scan.fill_gaps()
+                    scan.beyond_loose_ends()
                 with self.diagnostics.guard("The stability of cycles was not checked by simulation."):
                     scan.check_stable_cycles()
         second_look.report()

@@ -150,6 +150,8 @@ def test_a_points_line_keeps_its_coefficients_apart_from_its_parameters():
 def test_images_under_a_symmetry_share_a_row_of_a_long_table(written_diagram):
     rest, cycles = written_diagram.branches
     hopf, fold = written_diagram.points
+    fold = replace(fold, parameters={"beta1": 0.0})  # where a stable stretch ends
+    rest = replace(rest, stable=rest.parameters["beta1"] < 0.01)
     images = tuple(replace(fold, state={"x": float(x), "y": 0.0}) for x in range(20))
     many = replace(written_diagram, points=(*images, hopf), branches=(rest, *[cycles] * 20))
     lines = str(many).splitlines()

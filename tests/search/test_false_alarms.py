@@ -72,3 +72,17 @@ def test_an_explosion_excuses_nothing_that_could_be_observed(values, counts, fol
     if fold:
         points[3].kind = Kind.LPC
     assert is_within_explosion(points[2], SimpleNamespace(kind=Kind.CYCLE, points=points)) == expected
+
+
+def test_a_torus_that_lies_between_two_scanned_values_is_found_beside_another_attractor():
+    """The unit circle in (x, y) gives way at a = 0.5 to a torus, whose r² = u² + v² solves r⁴ - r² + 25 (a - 0.5) = 0.
+
+    That ends in a fold at a = 0.51. The rest at the origin attracts throughout.
+    """
+    radial = "(1 - x^2 - y^2)*(x^2 + y^2 - 0.25)"
+    growth = "(25*(a - 0.5) - (u^2 + v^2)*(1 - u^2 - v^2) - 20*(1 - x^2 - y^2)^2)"
+    text = f"x' = {radial}*x - y; y' = {radial}*y + x; u' = {growth}*u - 1.618*v; v' = {growth}*v + 1.618*u"
+    diagram = bifurc.diagram(model_of(text, {"x": 1, "u": 0.01}, a=0), {"a": (0.2, 1.2)})
+    assert places(diagram, "NS") == approx([0.5], abs=1e-7)
+    tori = [regime for regime in diagram.regimes if "torus" in regime.kinds]
+    assert [(regime.low, regime.high) for regime in tori] == [(approx(0.5), approx(0.51, abs=0.003))]

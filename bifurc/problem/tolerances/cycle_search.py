@@ -72,6 +72,9 @@ ATTRACTING_MULTIPLIER = 0.999
 MULTIPLIER_AGREEMENT = 0.05
 """Such a multiplier counts if a finer mesh changes its distance from 1 by less than this share."""
 
+SCARCE_POPULATION = 1e-8
+"""A population that falls below this share of its peak on a loop is solved for in its logarithm."""
+
 UNRESOLVED_POPULATION = 1e-13
 """A scaled population below this is lost in the rounding of the cycle's unknowns."""
 

@@ -36,13 +36,18 @@ IRREGULAR_STARTS = 8
 """The further such starts where a torus or chaos attracts. No branch leads to the cycles that coexist with those."""
 
 IRREGULAR_SHARE = 1 / 16
-"""The share of the budget for these starts, and that for telling chaotic transients from attractors."""
+"""The share of the budget for these starts, that for telling chaotic transients from attractors, and that for the
+orbits beyond loose ends."""
 
 BISECTIONS = 2
 """How often the interval between two values is halved where the outcome changes and no special point explains that."""
 
 MIN_GAP = 1e-3
 """In widths: a wider stretch in which nothing is known to attract gets a value of its own, once all is traced."""
+
+LOOSE_END_DISTANCES = (2e-3, 6e-3, 1.2e-2)
+"""In widths: how far beyond a torus point or the last doubling of a cascade its successor is sought, for as long as
+there is one."""
 
 WINDOW_SHARE = 0.11
 MAX_WINDOW_HALVINGS = 4

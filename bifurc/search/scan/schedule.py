@@ -25,6 +25,7 @@ from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycle_attractors import attracts, solved_loop
 from bifurc.search.equilibria import scattered
+from bifurc.search.scan.loose_ends import loose_ends
 from bifurc.search.scan.outcome import Fate, Launch, Outcome
 from bifurc.search.scan.probe import Probe
 from bifurc.search.scan.simulator import Simulator
@@ -220,6 +221,29 @@ class Scan:
                 gaps.append((reached, min(low, box.high[0])))
             reached = max(reached, high)
         self.from_initial_state(low + tolerances.GRID_OFFSET * (high - low) for low, high in gaps)
+
+    def beyond_loose_ends(self) -> None:
+        """Start on each cycle whose successor was not traced, a little beyond its loss of stability."""
+        limit = self.spent + tolerances.IRREGULAR_SHARE * self._budget
+        for end in loose_ends(self._search.branch_set.branches):
+            start = float(end.point.u[PARAMETER])
+            beyond = [site for site in self.sites.values() if (site.value - start) * end.direction > 0]
+            nearest = min(beyond, key=lambda site: abs(site.value - start), default=None)
+            if self.spent > limit:
+                return
+            if nearest is not None and self._signature(nearest):
+                continue  # what was found there is taken to reach this far
+            launch = self._simulator.disturbed(outcome_of(self._problem, end.point).launch, tolerances.KICK / 10)
+            for share in tolerances.LOOSE_END_DISTANCES:
+                value = start + end.direction * share * float(self._problem.box.width[0])
+                is_scanned = nearest is not None and abs(nearest.value - start) < 1.5 * abs(value - start)
+                if is_scanned or not self._problem.box.holds(np.array([value])):
+                    break
+                site = self.sites.setdefault(value, Site(value))
+                self._follow([(value, launch)], tolerances.ORBIT_SHARE, essential=False)
+                if not site.reached or not self._signature(site):
+                    break
+                launch = site.reached[-1].launch
 
     def drop_transient_chaos(self) -> None:
         """Where chaos ends beside another attractor, follow it for far longer. It is no attractor if it ends on that.

@@ -1,0 +1,44 @@
+"""The places at which a stable cycle hands over to an attractor that no branch shows.
+
+That is so at a Neimark–Sacker point, and at the last doubling of a cascade that was traced. The torus or the chaos may
+end again before the next scanned value. If something else attracts there too, nothing shows that one is missing.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from bifurc.continuation.curve_point import CurvePoint
+from bifurc.continuation.model_system import period_of
+from bifurc.continuation.traced import SIDES, TracedBranch
+from bifurc.continuation.unknowns import PARAMETER
+from bifurc.problem.kinds import Kind
+from bifurc.search.branch_starts import collapsed_onto
+
+
+class LooseEnd(NamedTuple):
+    """A special point, and the sign of the parameter's change that makes its cycle unstable."""
+
+    point: CurvePoint
+    direction: float
+
+
+def loose_ends(branches: Sequence[TracedBranch]) -> list[LooseEnd]:
+    """The loose ends of these branches, those of the shortest cycles first. Images under a symmetry have none."""
+    cycles = [branch for branch in branches if branch.kind == Kind.CYCLE]
+    doubled = [branch.points[side] for branch in cycles for side in SIDES if branch.ends[side] == Kind.PD]
+    ends = [end for branch in cycles if branch.original is None for end in _losses_of_stability(branch)]
+    ends = [
+        end for end in ends if end.point.kind == Kind.NS or not any(collapsed_onto(each, end.point) for each in doubled)
+    ]
+    return sorted(ends, key=lambda end: period_of(end.point))
+
+
+def _losses_of_stability(branch: TracedBranch) -> Iterator[LooseEnd]:
+    for pair in pairwise(branch.points):
+        for step, point in (pair, pair[::-1]):
+            is_plain = step.inside and not step.kind
+            if point.kind in (Kind.PD, Kind.NS) and point.inside and is_plain and step.test_values.unstable == 0:
+                yield LooseEnd(point, float(np.sign(point.u[PARAMETER] - step.u[PARAMETER])))
