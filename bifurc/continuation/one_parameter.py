@@ -20,11 +20,33 @@ import math
 from collections.abc import Sequence
 from operator import add
 
+from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.detection import SignChange, TestFunction, crossed
-from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, SINGULARITY_TEST, TURNING_TEST, branching_test
+from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
+from bifurc.continuation.one_parameter_kernels import (
+    BRANCHING_TEST,
+    NOISE,
+    SINGULARITY_TEST,
+    TURNING_TEST,
+    UNKNOWN_COUNT,
+    VALUES,
+    branching_test,
+)
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.problem.tolerances.location import MAX_LOG_DETERMINANT, TURNING_NOISE
+
+
+def turning_test(point: CurvePoint) -> float:
+    """dp/ds at a point, scaled."""
+    turning: float = point.tangent.item(PARAMETER) * point.weights.item(PARAMETER)
+    return turning
+
+
+def as_test_values(table: list[list[float]], spectrum: Array, unstable: int) -> TestValues:
+    """The table of test functions and the unstable count that a kernel has computed from a spectrum."""
+    if unstable == UNKNOWN_COUNT:
+        return TestValues(table[VALUES], table[NOISE], spectrum, None)
+    return TestValues(table[VALUES], table[NOISE], spectrum, unstable)
 
 
 def fold_and_branch_tests(
@@ -37,7 +59,7 @@ def fold_and_branch_tests(
 
     Below `turn_noise` the sign of `turning` is an artefact of rounding or of the discretisation.
     """
-    turning = point.tangent.item(PARAMETER) * point.weights.item(PARAMETER)
+    turning = turning_test(point)
     branching, branching_noise = branching_test(singularity, singularity_noise, turning, turn_noise)
     return [branching, singularity, turning], [branching_noise, singularity_noise, turn_noise]
 

@@ -24,35 +24,39 @@ The distances from ±1 are scaled to stay bounded, and their signs change where 
 
 import logging
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.corrector import point_at
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
+    as_test_values,
     balances,
     branch_point_function,
     fold_and_branch_sign_changes,
-    fold_and_branch_tests,
-    pair_sums,
     stays_a_saddle,
+    turning_test,
 )
-from bifurc.continuation.one_parameter_kernels import FIRST_OWN_TEST, SINGULARITY_TEST, TURNING_TEST, signed_distance
+from bifurc.continuation.one_parameter_kernels import (
+    SINGULARITY_TEST,
+    TURNING_TEST,
+)
 from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.cycles import floquet
+from bifurc.cycles.collocation import ByProducts
+from bifurc.cycles.corrector_kernels import TANGENT, correct_cycle
 from bifurc.cycles.infinite_period import infinite_period_end
+from bifurc.cycles.multiplier_kernels import DOUBLING_TEST, FIRST_PAIR_TEST, branch_tests
 from bifurc.cycles.system import CycleSystem
 from bifurc.cycles.unknowns import LOG_PERIOD
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind, Unresolved, kind_of
 from bifurc.problem.tolerances import cycles as tolerances
 
 logger = logging.getLogger(__name__)
-
-DOUBLING_TEST = FIRST_OWN_TEST
-FIRST_PAIR_TEST = FIRST_OWN_TEST + 1
 
 
 class _Leap(SignChange):
@@ -70,6 +74,43 @@ class CycleBranch(CycleSystem):
     def newton(self, u: Array, normal: Array) -> NewtonStep:
         solutions, by_products = self.collocation.solve_bordered(u, [normal])
         return NewtonStep(solutions[0], solutions[1], by_products)
+
+    @property
+    def corrector(self) -> Callable[[Array, Array, float], CurvePoint | None] | None:  # type: ignore[override]
+        """One kernel runs all the corrector's iterations, where they are the plainest and no subclass alters them."""
+        if self.collocation.is_plain and type(self).newton is CycleBranch.newton:
+            return self._correct_compiled
+        return None
+
+    def _correct_compiled(self, guess: Array, direction: Array, tolerance: float) -> CurvePoint | None:
+        problem = self.problem
+        layout = self.collocation.layout
+        u = np.empty(len(guess))
+        solutions = np.empty((2, len(guess)))
+        transfer_matrices = np.empty((len(self.mesh), self.field.n, self.field.n))
+        iterations, last_update = correct_cycle(
+            self.field.jet.handle,
+            problem.blank,
+            problem.active,
+            layout.units,
+            layout.unit_weights,
+            self.mesh.times,
+            guess,
+            direction,
+            tolerance,
+            self.tolerance,
+            u,
+            solutions,
+            transfer_matrices,
+        )
+        self.work_counter.spent += abs(iterations) * self.cost()
+        if iterations < 0:
+            logger.debug("The corrector gave up after %d iterations near p = %.9g", -iterations, guess[PARAMETER])
+            return None
+        by_products = ByProducts(u)
+        if last_update < self.tolerance:
+            by_products.transfer_matrices = transfer_matrices
+        return point_at(self, u, solutions[TANGENT], by_products)
 
     # Detection
 
@@ -232,15 +273,10 @@ def multiplier_tests(
         turn_noise: below this, the sign of dp/ds means nothing.
         side: a sign for the distances from ±1, which keeps them from changing sign where a multiplier has a pole.
     """
-    from_plus_one = side * signed_distance(floquet.scaled_offsets(multipliers, 1))
-    from_minus_one = side * signed_distance(floquet.scaled_offsets(-multipliers, 1))
-    log_moduli = floquet.log_moduli(multipliers)
-
-    values, noise = fold_and_branch_tests(point, from_plus_one, error_bound, turn_noise)
-    values.append(from_minus_one)
-    values.extend(map(math.asinh, pair_sums(log_moduli)))
-    noise.extend([error_bound] * len(log_moduli))
-    return TestValues(values, noise, multipliers, count_unstable(log_moduli, error_bound))
+    multipliers = np.ascontiguousarray(multipliers, dtype=complex)
+    tests = np.empty((2, FIRST_PAIR_TEST + max(len(multipliers) - 1, 0)))
+    unstable = branch_tests(multipliers, float(error_bound), turning_test(point), turn_noise, float(side), tests)
+    return as_test_values(tests.tolist(), multipliers, unstable)
 
 
 def _is_clipped(point: CurvePoint) -> bool:

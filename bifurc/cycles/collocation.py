@@ -53,7 +53,7 @@ class ByProducts:
     """What an iteration of Newton's method has computed besides its update. The point that it finds carries them.
 
     Attributes:
-        u: the iterate at which the equations were linearised.
+        u: the iterate at which the equations were linearised, or the solution if that is as good.
         transfer_matrices: each interval's, if the linear solver gave them. The multipliers use them up.
         across: on a curve in two parameters, the direction across it; see `SurfaceCurve`.
         multipliers: the point's multipliers and their error bound, once they have been asked for.
@@ -70,6 +70,7 @@ class Collocation:
 
     Attributes:
         meshed_at: the solution for which the mesh was made; None if it was made for none.
+        is_plain: whether they are ordinary, dense and autonomous, with no moving mesh point.
     """
 
     def __init__(self, layout: Layout, meshed_at: Array | None = None) -> None:
@@ -80,6 +81,8 @@ class Collocation:
         self.timing = layout.timing
         self.unknowns = layout.unknowns
         self.meshed_at = meshed_at
+        is_dense = type(self.equations) is OrdinaryEquations
+        self.is_plain = is_dense and self.timing.has_free_phase and not self.mesh.moving_points
         self._recent_cycles: tuple[Cycle, ...] = ()
         self._recent_coarseness: tuple[Array, Array] | None = None
 
@@ -163,7 +166,7 @@ class Collocation:
             return self.equations.multipliers(self.cycle(point.u))
         if known.multipliers is None:
             matrices = None
-            if distance(point.weights, point.u, known.u) < CYCLE_TOLERANCE:
+            if known.u is point.u or distance(point.weights, point.u, known.u) < CYCLE_TOLERANCE:
                 matrices = known.transfer_matrices
             known.transfer_matrices = None
             known.multipliers = self.equations.multipliers(self.cycle(point.u), matrices)

@@ -9,12 +9,12 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import SignChange, TestValues
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.two_parameters import in_plane
 from bifurc.cycles import floquet
 from bifurc.cycles.infinite_period import period_diverges
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_system
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import cycles as tolerances

@@ -15,16 +15,15 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.cycles.cycle import Cycle
-from bifurc.cycles.floquet_kernels import deflate, transfer_matrices
+from bifurc.cycles.deflation_kernels import deflated_multipliers
+from bifurc.cycles.floquet_kernels import transfer_matrices
+from bifurc.cycles.multiplier_kernels import log_modulus, scaled_offset
 from bifurc.cycles.product_kernels import TINY, product_blocks
 from bifurc.cycles.switching import saltations
 from bifurc.linalg.eigenvalues import clear_range_error, eigenvalues
 from bifurc.problem.tolerances.floquet import (
     DEFECT_SAFETY_FACTOR,
     FORCED_MULTIPLIER_ERROR,
-    MAX_SECTION_DISAGREEMENT,
-    MAX_UNCHECKED_EXPOSURE,
-    MIN_LOG_MODULUS,
     MIN_MULTIPLIER_ERROR,
     MIN_TRACE_INTEGRAL,
 )
@@ -113,47 +112,24 @@ def _product_eigenvalues(factors: Array) -> list[complex]:
 
 
 def _deflated_multipliers(cycle: Cycle, z: Array, factors: Array, checked: bool) -> tuple[list[complex], float]:
-    """The driver's multipliers without the trivial one, and their error bound, which comes from `deflate`'s defect.
-
-    A repelling stretch can magnify a small defect without bound. So if `checked`, they are computed again with the
-    states in other units, which tilts the sections normal to the flow, and the disagreement adds to the defect. Where
-    `deflate`'s exposure is far too small to bring any multiplier to the unit circle, it stands for that disagreement.
-    """
+    """The driver's multipliers without the trivial one, and their error bound."""
     block = cycle.driver
     handle = cycle.problem.field.jet.handle
     starts = cycle.x
     if cycle.mesh.crossings:  # f must be that of the interval which starts there
         starts = cycle.at(cycle.times[:-1] + CROSSING_OFFSET)
-    deflated = np.empty((len(factors), len(block) - 1, len(block) - 1))
-    defect, exposure = deflate(handle, z, starts, cycle.sizes, block, factors, deflated)
-    values = _product_eigenvalues(deflated)
-    if not checked or len(values) < 2:
-        return values, MIN_MULTIPLIER_ERROR + DEFECT_SAFETY_FACTOR * defect
-
-    clear_range_error()
-    clearance = min([abs(abs(value) - 1) for value in values])
-    if exposure < MAX_UNCHECKED_EXPOSURE * min(clearance, 1):
-        defect += exposure
-    else:
-        units, ratios = other_units(len(block))
-        sizes = cycle.sizes.copy()
-        sizes[block] *= units
-        deflate(handle, z, starts, sizes, block, factors * ratios, deflated)
-        others = _product_eigenvalues(deflated)
-        disagreement = max([min([abs(value - other) for other in others]) / max(abs(value), 1) for value in values])
-        if disagreement < MAX_SECTION_DISAGREEMENT:
-            defect += disagreement
-        else:
-            logger.debug("multipliers unknown at period %g: two sections differ by %.2g", cycle.period, disagreement)
-            defect = math.inf
-    return values, MIN_MULTIPLIER_ERROR + DEFECT_SAFETY_FACTOR * defect
+    values = np.empty(len(block) - 1, dtype=complex)
+    units = other_units(len(block))
+    defect = deflated_multipliers(handle, z, starts, cycle.sizes, block, factors, units, checked, values)
+    if defect == math.inf:
+        logger.debug("multipliers unknown at period %g: the trivial one is lost, or two sections differ", cycle.period)
+    return values.tolist(), MIN_MULTIPLIER_ERROR + DEFECT_SAFETY_FACTOR * defect
 
 
 @cache
-def other_units(count: int) -> tuple[Array, Array]:
-    """Irregular units d between 0.4 and 2.5, and the factors d_b/d_a that they give entry (a, b) of a matrix."""
-    units = 2.5 ** np.cos(2.4 * np.arange(count))
-    return units, units / units[:, None]
+def other_units(count: int) -> Array:
+    """Irregular units for so many states, between 0.4 and 2.5."""
+    return 2.5 ** np.cos(2.4 * np.arange(count))
 
 
 def _planar_multiplier(cycle: Cycle, block: Array) -> tuple[list[complex], float]:
@@ -174,13 +150,13 @@ def _planar_multiplier(cycle: Cycle, block: Array) -> tuple[list[complex], float
 
 
 def log_moduli(multipliers: Array) -> list[float]:
-    """log|μ| for each multiplier, but at least MIN_LOG_MODULUS. It is positive for the unstable ones."""
-    return [max(math.log(abs(value) + TINY), MIN_LOG_MODULUS) for value in multipliers.tolist()]
+    """The `log_modulus` of each multiplier."""
+    return list(map(log_modulus, multipliers.tolist()))
 
 
 def scaled_offsets(multipliers: Array, target: float) -> list[complex]:
-    """(μ - target)/√(1 + |μ|²) for each multiplier. For a target of ±1 it stays below 2, however large μ is."""
-    return [(value - target) / math.hypot(1, abs(value)) for value in multipliers.tolist()]
+    """The `scaled_offset` of each multiplier."""
+    return [scaled_offset(value, target) for value in multipliers.tolist()]
 
 
 def multiplier_test(multipliers: Array, target: float) -> float:

@@ -10,13 +10,13 @@ from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import SignChange, TestValues
 from bifurc.continuation.model_system import Solution
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.two_parameters import in_plane
 from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.saddles import approached_saddles, equilibrium_from, exponents
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_of
 from bifurc.equilibria.spectrum import noise
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import cycles as tolerances

@@ -24,10 +24,12 @@ from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep, PastStep, PlainStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
+    as_test_values,
     balances,
     branch_point_function,
     fold_and_branch_sign_changes,
     stays_a_saddle,
+    turning_test,
 )
 from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST
 from bifurc.continuation.unknowns import PARAMETER, length, unit_vector
@@ -128,10 +130,9 @@ class EquilibriumBranch(EquilibriumSystem):
             eigenvalues, noise = stiff_spectrum.resolved(self.field, z, self.sizes(point.u), eigenvalues)
         if self.field.switches is not None and self.field.roughness(z, self.sizes(point.u)):
             noise = math.inf  # on a kink the Jacobian has two values, and neither decides
-        turning = point.tangent.item(PARAMETER) * point.weights.item(PARAMETER)
         tests = np.empty((2, FIRST_HOPF_TEST + len(eigenvalues) - 1))
-        unstable = branch_tests(eigenvalues, noise, turning, tests)
-        return spectrum.as_test_values(tests.tolist(), eigenvalues, unstable)
+        unstable = branch_tests(eigenvalues, noise, turning_test(point), tests)
+        return as_test_values(tests.tolist(), eigenvalues, unstable)
 
     def sign_changes(self, before: CurvePoint, after: CurvePoint) -> list[SignChange]:
         """The zeros to locate within a step: folds and branch points first, then Hopf points."""

@@ -41,13 +41,13 @@ from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues, crossed
 from bifurc.continuation.model_system import Solution
 from bifurc.continuation.one_parameter import pair_sums
-from bifurc.continuation.one_parameter_kernels import signed_distance
+from bifurc.continuation.one_parameter_kernels import count_unstable, signed_distance
 from bifurc.continuation.two_parameters import in_plane
 from bifurc.continuation.unknowns import FIRST_PARAMETER, PARAMETERS
 from bifurc.equilibria import spectrum, stiff_spectrum
 from bifurc.equilibria.curve import FIRST_PAIR_TEST, EquilibriumCurve
 from bifurc.equilibria.normal_forms import hopf_coefficients
-from bifurc.equilibria.spectrum_kernels import count_unstable, rounding
+from bifurc.equilibria.spectrum_kernels import rounding
 from bifurc.problem.kinds import End, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.equilibria import (

@@ -6,9 +6,9 @@ import numpy as np
 
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import PastStep, PlainStep
+from bifurc.continuation.one_parameter import as_test_values
 from bifurc.continuation.pseudo_arclength import largest_parameter_step
 from bifurc.continuation.unknowns import PARAMETER
-from bifurc.equilibria.spectrum import as_test_values
 from bifurc.equilibria.step_kernels import NEXT_LENGTH, RECORD_WIDTH, START, TRAVELLED, take_plain_steps
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.equilibria.system_kernels import SOLUTION, TANGENT, WEIGHTS

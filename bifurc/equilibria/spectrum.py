@@ -3,8 +3,7 @@
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.continuation.detection import TestValues
-from bifurc.equilibria.spectrum_kernels import NOISE, UNKNOWN_COUNT, VALUES, rounding
+from bifurc.equilibria.spectrum_kernels import rounding
 from bifurc.problem.tolerances.equilibria import (
     HOPF_REAL_PART,
     MULTIPLE_EIGENVALUE_DISTANCE,
@@ -14,13 +13,6 @@ from bifurc.problem.tolerances.equilibria import (
 def noise(spectrum: Array) -> float:
     """A bound on the rounding error of each eigenvalue, in proportion to the largest."""
     return float(rounding(np.ascontiguousarray(spectrum, dtype=complex))[0])
-
-
-def as_test_values(table: list[list[float]], spectrum: Array, unstable: int) -> TestValues:
-    """What `spectrum_kernels.branch_tests` has computed from a spectrum."""
-    if unstable == UNKNOWN_COUNT:
-        return TestValues(table[VALUES], table[NOISE], spectrum, None)
-    return TestValues(table[VALUES], table[NOISE], spectrum, unstable)
 
 
 def on_axis(value: complex) -> bool:

@@ -1,21 +1,15 @@
-"""What each step along a curve of equilibria asks of the eigenvalues, which are sorted by falling real part.
-
-A function marked `inner` also runs as Python, on lists.
-"""
+"""What each step along a curve of equilibria asks of the eigenvalues, which are sorted by falling real part."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.compiler.native import inner, kernel
+from bifurc.compiler.native import kernel
 from bifurc.continuation.one_parameter_kernels import (
-    BRANCHING_TEST,
     FIRST_OWN_TEST,
-    SINGULARITY_TEST,
-    TURNING_TEST,
-    branching_test,
+    VALUES,
+    begin_tests,
     signed_distance,
 )
 from bifurc.problem.tolerances.equilibria import (
@@ -26,12 +20,6 @@ from bifurc.problem.tolerances.equilibria import (
 )
 from bifurc.problem.tolerances.location import TURNING_NOISE
 from bifurc.problem.tolerances.root_finding import TINY
-
-VALUES, NOISE = range(2)
-"""The rows of a table of test functions."""
-
-UNKNOWN_COUNT = -1
-"""In a kernel, this stands for the None of `count_unstable`."""
 
 
 @kernel
@@ -52,24 +40,6 @@ def rounding(spectrum: Array) -> tuple[float, bool]:
     return EIGENVALUE_NOISE * largest, too_slow
 
 
-@inner
-def count_unstable(growth: Sequence[float], error_bound: float) -> int | None:
-    """How many growth rates exceed `error_bound`.
-
-    None if stability cannot be told: none does, and one lies within `error_bound` of 0.
-    """
-    count = 0
-    all_signs_known = True
-    for rate in growth:
-        if rate > error_bound:
-            count += 1
-        elif not rate < -error_bound:
-            all_signs_known = False
-    if count or all_signs_known:
-        return count
-    return None
-
-
 @kernel
 def branch_tests(spectrum: Array, noise: float, turning: float, tests: Array) -> int:
     """Fill in the test functions of a branch of equilibria, and return the number of unstable eigenvalues.
@@ -80,21 +50,12 @@ def branch_tests(spectrum: Array, noise: float, turning: float, tests: Array) ->
         turning: dp/ds.
         tests: receives the rows VALUES and NOISE: for folds and branch points, and then for Re λk + Re λ(k+1).
     """
-    for index in range(tests.shape[1]):
-        tests[NOISE, index] = noise
-    singularity = signed_distance(spectrum)
-    branching, branching_noise = branching_test(singularity, noise, turning, TURNING_NOISE)
-    tests[VALUES, BRANCHING_TEST] = branching
-    tests[NOISE, BRANCHING_TEST] = branching_noise
-    tests[VALUES, SINGULARITY_TEST] = singularity
-    tests[VALUES, TURNING_TEST] = turning
-    tests[NOISE, TURNING_TEST] = TURNING_NOISE
-    growth = spectrum.real
+    growth = np.empty(len(spectrum))
+    for k in range(len(spectrum)):
+        growth[k] = spectrum[k].real
+    unstable = begin_tests(signed_distance(spectrum), turning, TURNING_NOISE, growth, noise, tests)
     for k in range(len(growth) - 1):
         tests[VALUES, FIRST_OWN_TEST + k] = growth[k] + growth[k + 1]
-    unstable = count_unstable(growth, noise)
-    if unstable is None:
-        return UNKNOWN_COUNT
     return int(unstable)
 
 

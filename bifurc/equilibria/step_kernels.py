@@ -20,7 +20,8 @@ from bifurc.continuation.control_kernels import (
     spectral_ratio,
 )
 from bifurc.continuation.kernels import distance
-from bifurc.equilibria.spectrum_kernels import NOISE, VALUES, branch_tests, movement, opposite_crossings, rounding
+from bifurc.continuation.one_parameter_kernels import NOISE, VALUES
+from bifurc.equilibria.spectrum_kernels import branch_tests, movement, opposite_crossings, rounding
 from bifurc.equilibria.system_kernels import SOLUTION, TANGENT, WEIGHTS, correct_equilibrium, is_beyond
 from bifurc.linalg.eigenvalue_kernels import jacobian_eigenvalues
 from bifurc.problem.kernels import insert

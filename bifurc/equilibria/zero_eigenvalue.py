@@ -17,11 +17,10 @@ from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.detection import SignChange, TestValues
 from bifurc.continuation.one_parameter import pair_sums
-from bifurc.continuation.one_parameter_kernels import signed_distance
+from bifurc.continuation.one_parameter_kernels import count_unstable, signed_distance
 from bifurc.continuation.unknowns import PARAMETERS
 from bifurc.equilibria import spectrum
 from bifurc.equilibria.curve import EquilibriumCurve
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances.equilibria import ZERO_EIGENVALUE_NOISE_FACTOR
 

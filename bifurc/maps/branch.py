@@ -28,10 +28,9 @@ from bifurc.continuation.one_parameter import (
     pair_sums,
     stays_a_saddle,
 )
-from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST
+from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, FIRST_OWN_TEST, count_unstable
 from bifurc.continuation.unknowns import PARAMETER, unit_vector
 from bifurc.cycles.floquet import characteristic, log_moduli
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.maps.multipliers import crossing_test
 from bifurc.maps.normal_forms import first_lyapunov
 from bifurc.maps.shooting import ShootingSystem

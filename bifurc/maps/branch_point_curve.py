@@ -17,9 +17,9 @@ from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.unknowns import PARAMETERS, length
 from bifurc.cycles.floquet import log_moduli
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.maps.curves import CURVE_NOISE_FACTOR
 from bifurc.maps.multipliers import without_one
 from bifurc.maps.shooting import ShootingSystem

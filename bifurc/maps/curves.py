@@ -23,9 +23,9 @@ from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.unknowns import PARAMETERS, length
 from bifurc.cycles.floquet import log_moduli, torus_pair
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.maps.multipliers import carried_back, carried_forward, crossing_test, monodromy, null_vectors, without_one
 from bifurc.maps.normal_forms import cubic_coefficient, fold_coefficients
 from bifurc.maps.shooting import ShootingSystem

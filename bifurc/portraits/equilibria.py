@@ -6,9 +6,9 @@ from itertools import islice
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.equilibria.root_finding import is_multiple_root
 from bifurc.equilibria.spectrum import noise
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.portraits import flow
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.equilibria import (

@@ -13,9 +13,9 @@ from bifurc.continuation.corrector import correct
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.unknowns import PARAMETERS, length
 from bifurc.cycles import floquet
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.problem.kinds import End, Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import resets as tolerances

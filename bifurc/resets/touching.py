@@ -8,12 +8,12 @@ from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.defining_system import NewtonStep
 from bifurc.continuation.detection import SignChange, TestValues
+from bifurc.continuation.one_parameter_kernels import count_unstable
 from bifurc.continuation.two_parameters import in_plane
 from bifurc.cycles import floquet
 from bifurc.cycles.surface import SurfaceCurve
 from bifurc.cycles.system import cycle_system
 from bifurc.equilibria import spectrum
-from bifurc.equilibria.spectrum_kernels import count_unstable
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.problem.kinds import Kind
 from bifurc.problem.problem import ContinuationProblem

@@ -14,7 +14,8 @@ from typing import Any
 import numba
 from numba.core import event, types
 
-from bifurc.cycles.floquet_kernels import deflate, transfer_matrices
+from bifurc.cycles.deflation_kernels import deflated_multipliers
+from bifurc.cycles.floquet_kernels import transfer_matrices
 from bifurc.cycles.kernels import condense, solve
 from bifurc.cycles.product_kernels import product_blocks
 from bifurc.errors import InputError
@@ -37,13 +38,14 @@ OBJECTS_PER_COLLECTION = 100_000
 _HANDLE = types.UniTuple(types.int64, 2)
 _NUMBER = types.float64
 _INDICES = types.Array(types.int64, 1, "C")
+_SPECTRUM = types.Array(types.complex128, 1, "C")
 _VECTOR, _MATRIX, _STACK, _STACKS = (types.Array(_NUMBER, dimensions, "C") for dimensions in (1, 2, 3, 4))
 
 SIGNATURES: dict[Any, tuple[Any, ...]] = {
     solve: (_STACKS, _MATRIX, _MATRIX, _VECTOR, _VECTOR, _MATRIX, _STACK),
     product_blocks: (_STACK,),
     advance: (types.int64,),
-    deflate: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _STACK, _STACK),
+    deflated_multipliers: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _STACK, _VECTOR, types.boolean, _SPECTRUM),
     transfer_matrices: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _NUMBER, _NUMBER, _VECTOR, types.boolean, _STACK),
     condense: (_HANDLE, _VECTOR, _INDICES, _MATRIX, _VECTOR, _MATRIX, _NUMBER, _NUMBER, _VECTOR, _MATRIX),
 }

@@ -66,7 +66,7 @@ def leading_multipliers(cycle: Cycle, *, checked: bool = True) -> tuple[Array, f
     space = KrylovSpace(pieces)
     values, change = _ritz_values(space, pieces.n - 1)
     if checked and len(space.sections) > 1:
-        units, _ = other_units(pieces.n)
+        units = other_units(pieces.n)
         pieces.kicks[ends, DEFLATION] = _projections(images, normals / units**2)
         others, _ = _ritz_values(KrylovSpace(pieces), pieces.n - 1)
         disagreement = _distances(values[: len(others)], others).max()
