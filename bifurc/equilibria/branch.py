@@ -42,6 +42,7 @@ from bifurc.equilibria.system_kernels import SOLUTION, TANGENT, WEIGHTS, correct
 from bifurc.linalg.eigenvalues import MAX_KERNEL_SIZE, dense_eigenvalue_cost
 from bifurc.problem.kinds import End, Kind
 from bifurc.problem.tolerances.cycles import UNFOLDING_DISTANCE
+from bifurc.problem.tolerances.degenerate_hopf import LYAPUNOV_SHIFT, SMALL_LYAPUNOV
 from bifurc.problem.tolerances.equilibria import (
     FAR_STATE,
     LEAST_PARAMETER_SHARE,
@@ -259,9 +260,20 @@ class EquilibriumBranch(EquilibriumSystem):
         frequency = spectrum.hopf_frequency(eigenvalues)
         coefficients = {}
         if spectrum.multiplicity(eigenvalues, 1j * frequency, frequency) == 1:
-            coefficients["l1"] = first_lyapunov(self.field, self.z(point.u), frequency, self.sizes(point.u))
+            coefficients["l1"] = self._first_lyapunov(point, frequency)
         period = 2 * math.pi / frequency
         return Point(point.kind, parameters, state, point.error, frequency, period, coefficients, spectrum=eigenvalues)
+
+    def _first_lyapunov(self, point: CurvePoint, frequency: float) -> float:
+        """l1, or 0 if its sign is that of the rounding errors in the point's place, as in Van der Pol's equation."""
+        sizes = self.sizes(point.u)
+        l1 = first_lyapunov(self.field, self.z(point.u), frequency, sizes)
+        if not abs(l1) * sizes.min() ** 2 < SMALL_LYAPUNOV:
+            return l1
+        beside = first_lyapunov(self.field, self.z(point.u + LYAPUNOV_SHIFT * point.tangent), frequency, sizes)
+        if abs(l1) < abs(beside - l1):
+            return 0.0
+        return l1
 
 
 def _is_double(eigenvalues: Array, k: int) -> bool:

@@ -86,3 +86,36 @@ def test_a_torus_that_lies_between_two_scanned_values_is_found_beside_another_at
     assert places(diagram, "NS") == approx([0.5], abs=1e-7)
     tori = [regime for regime in diagram.regimes if "torus" in regime.kinds]
     assert [(regime.low, regime.high) for regime in tori] == [(approx(0.5), approx(0.51, abs=0.003))]
+
+
+@pytest.mark.parametrize(
+    ("text", "initial", "bounds"),
+    [
+        ("x' = x*(1 - x/a) - x*y/(0.1 + x); y' = 0.05*y*(x/(0.1 + x) - 0.5)", {"x": 0.5, "y": 0.2}, (0.05, 3)),
+        (
+            "x' = x*(1 - x - a*y - 0.6*z); y' = y*(1 - 0.6*x - y - a*z); z' = z*(1 - a*x - 0.6*y - z)",
+            {"x": 0.3, "y": 0.2, "z": 0.1},
+            (1.45, 1.6),
+        ),
+    ],
+    ids=["Rosenzweig and MacArthur", "May and Leonard"],
+)
+def test_bounded_populations_do_not_escape_through_zero(text, initial, bounds):
+    """They fall below 1e-30 and recover, where the error of one step can make them negative."""
+    diagram = bifurc.diagram(model_of(text, initial, a=1), {"a": bounds})
+    assert diagram.attractors
+    assert "escape" not in {each.kind for each in diagram.attractors}
+
+
+@pytest.mark.parametrize(
+    ("text", "l1"),
+    [
+        ("x' = y; y' = -x + a*(1 - x^2)*y", 0),
+        ("x' = a*x - y - 1e-9*x*(x^2 + y^2); y' = x + a*y - 1e-9*y*(x^2 + y^2)", -2e-9),
+    ],
+    ids=["Van der Pol", "weak"],
+)
+def test_a_hopf_point_has_no_criticality_from_rounding(text, l1):
+    hopf = bifurc.diagram(model_of(text, a=1), {"a": (-0.7, 2)}, scan=False, effort=0.1).point("HB")
+    assert hopf.coefficients["l1"] == approx(l1, rel=1e-6, abs=0)
+    assert hopf.criticality == ("supercritical" if l1 else None)

@@ -35,7 +35,7 @@ def contradicts_l1(hopf: CurvePoint, small_cycle: CurvePoint) -> bool:
         return False
 
     l1 = system.point(hopf).coefficients.get("l1", math.nan)
-    if not math.isfinite(l1):
+    if not math.isfinite(l1) or l1 == 0:
         return False
     if alpha * l1 > 0:
         return True

@@ -84,6 +84,9 @@ MAX_APPROACH_STEPS = 200
 POPULATION_ATOL = 1e-30
 """The absolute error, in scales, of a state that has grown back from almost nothing. It remembers how small it was."""
 
+CLEARLY_NEGATIVE = 1e-2
+"""In scales. A state that cannot be negative, and falls so far below 0, does not merely hover about it."""
+
 FIRST_STRETCH_STEPS = 48
 """The steps of an orbit's first stretch. Each later one has twice as many as the one before."""
 

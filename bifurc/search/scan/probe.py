@@ -236,7 +236,9 @@ class Probe:
             self._steps *= 2
         # A state that has decayed below its absolute error may come out negative, and then have no root or logarithm.
         has_revived = bool((driver.revived & simulator.nonnegative).any())
-        needs_care = not self._tracks_populations and (has_revived or status == Status.UNDEFINED)
+        crossing = simulator.first_negative(rows.x, self._launch)
+        is_doubtful = has_revived or crossing is not None or status == Status.UNDEFINED
+        needs_care = is_doubtful and not self._tracks_populations
         if needs_care or (self._is_rough and status not in (Status.PAUSED, Status.AT_REST)):
             self._tracks_populations |= needs_care
             self._is_rough = False
@@ -244,8 +246,11 @@ class Probe:
             return
         if self._stretch is not None:
             self._earlier = self._stretch.summary
-        self._stretch = self._new_stretch(rows.t, rows.x, driver)
+        self._stretch = self._new_stretch(rows.t[:crossing], rows.x[:crossing], driver)
         self._is_examined = False
+        if crossing is not None:  # a population has fallen below even its absolute error, and the rest is not its orbit
+            self.outcome = replace(self._outcome(Fate.UNDECIDED, self._stretch), oscillates=False)
+            return
         self._check_status(status, self._stretch)
 
     def _has_leapt(self, t: Array, x: Array) -> bool:

@@ -132,6 +132,16 @@ class Simulator:
             return replace(launch, x=x)
         return replace(launch, x=x, history=launch.history + (x - launch.x))
 
+    def first_negative(self, x: Array, launch: Launch) -> int | None:
+        """The first of an orbit's rows in which a state is negative that only a step's error can make so."""
+        if not self.nonnegative.any():
+            return None
+        floor = -tolerances.CLEARLY_NEGATIVE * self.problem.scale
+        is_below = (x < floor) & self.nonnegative
+        if not is_below.any() or (self.nonnegative & (launch.x < floor)).any():
+            return None
+        return int(is_below.any(axis=1).argmax())
+
     def nears_extinction(self, least: Array) -> bool:
         """Whether a population with these least values is lost in a step's error, so that simulation cannot judge."""
         is_population = self.nonnegative.copy()
