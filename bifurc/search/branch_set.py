@@ -18,6 +18,7 @@ from bifurc.faults import contained
 from bifurc.problem.kinds import End, Ending, Kind
 from bifurc.problem.tolerances.search import (
     MAX_BUDGET_SHARE,
+    MAX_COSTLY_WORK_OUTSIDE,
     MAX_MINOR_SHARE,
     MAX_START_DISTANCE,
     MAX_STEPS,
@@ -99,14 +100,16 @@ class BranchSet:
         self._extend(branch, start)
         return branch
 
-    def resume(self) -> TracedBranch | None:
+    def resume(self, only_stable: bool = False) -> TracedBranch | None:
         """Go on with a branch that the budget cut short. None if there is none, or no work is left.
 
         One that stopped on a stable stretch goes first, and then the one that has had the least work.
         """
         unfinished = [end for end in self._open_ends() if end.branch.is_unfinished(end.side)]
         unfinished = [end for end in unfinished if len(end.branch.arcs) < self._max_steps]
-        unfinished = [end for end in unfinished if not end.branch.is_minor or end.point.test_values.unstable == 0]
+        unfinished = [
+            end for end in unfinished if end.point.test_values.unstable == 0 or not (only_stable or end.branch.is_minor)
+        ]
         if not unfinished or self.work_left <= 0:
             return None
         end = min(unfinished, key=lambda end: (end.point.test_values.unstable != 0, end.branch.work))
@@ -333,6 +336,7 @@ def _limited_steps(
             share *= 2
             steps_outside += 1
             is_spent = steps_outside > MAX_STEPS_OUTSIDE and work - work_inside > MAX_WORK_OUTSIDE
+            is_spent |= work - work_inside > MAX_COSTLY_WORK_OUTSIDE
             is_spent &= arc.after.depth <= arc.before.depth
         if is_spent or work >= share * budget or count >= max_steps:
             yield replace(step, end=step.end or End.BUDGET)

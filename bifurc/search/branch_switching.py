@@ -177,9 +177,15 @@ class BranchSwitching:
         self._collect(branch, depth)
         return branch
 
-    def resume(self) -> bool:
+    def resume_stable(self) -> None:
+        """Go on with the branches that stopped on a stable stretch, and leave a reserve for the later stages."""
+        reserve = STAGE_RESERVES[Stage.FIRST_SWITCHES] * self.branch_set.budget
+        while self.branch_set.work_left > reserve and self.resume(only_stable=True):
+            self.trace_all(Stage.STABLE_SOLUTIONS)
+
+    def resume(self, only_stable: bool = False) -> bool:
         """Go on with one branch that the budget cut short. Return whether there was one."""
-        branch = self.branch_set.resume()
+        branch = self.branch_set.resume(only_stable)
         if branch is not None:
             with self.diagnostics.guard("Special points of a branch may be missing."):
                 self._collect(branch, depth=1)

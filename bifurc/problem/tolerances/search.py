@@ -51,6 +51,9 @@ MAX_STEPS_OUTSIDE = 20
 MAX_WORK_OUTSIDE = 150.0
 """After this many steps and this much work outside the range, a branch is taken not to come back."""
 
+MAX_COSTLY_WORK_OUTSIDE = 8 * MAX_WORK_OUTSIDE
+"""So is one with fewer steps after this much work."""
+
 MAX_EQUILIBRIUM_SWITCHES = 6
 MAX_CYCLE_SWITCHES = 3
 MAX_SLICE_CYCLE_SWITCHES = 2

@@ -302,10 +302,14 @@ class Scan:
     def _follow_costly_orbits(self, first: Site, values: list[float]) -> None:
         """Where the budget cannot settle an orbit at every value, settle one, and spread out from its attractor.
 
-        The values that are farthest from a known attractor go first, so that the range is covered evenly.
+        Its branch, if it has one, is then the cheaper way. Of the values that are left, those farthest from a known
+        attractor go first, so that the range is covered evenly.
         """
         self._run(list(first.failures), tolerances.COSTLY_ORBIT_SHARE, essential=True)
-        untried = set(values) - {first.value}
+        self.trace_minor_cycles()
+        self._search.resume_stable()
+        self._stable.update()
+        untried = {value for value in values if value != first.value and not self._stable.at(value)}
         while untried and self.spent < self._budget:
             sources = [value for value in values if self.known(value)]
             if not sources:
