@@ -14,8 +14,8 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.compiler.lanes import LANES
 from bifurc.cycles.sparse import work
-from bifurc.cycles.sparse.krylov_kernels import absorb
 from bifurc.cycles.sparse.pieces import NO_TABLE, Pieces, irregular_vectors
+from bifurc.linalg.krylov_kernels import absorb
 
 
 class Section:
@@ -36,7 +36,7 @@ class Section:
         self.carried = 0
         self.images = np.zeros((self.n, self.n))
         self.sums = np.zeros((self.n, functions))
-        self._basis = np.zeros((self.n, self.n + -self.n % LANES))
+        self._basis = np.zeros((self.n + 1, self.n + -self.n % LANES))
         self._work_counter = pieces.work_counter
 
     @property
