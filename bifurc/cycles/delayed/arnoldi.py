@@ -43,7 +43,12 @@ def first_space(n: int, lag: float) -> Space:
     block = min(n, 2)
     dimension = min(tolerances.FIRST_KRYLOV_DIMENSION, WANTED + 3 + round(tolerances.DIMENSION_PER_LAG * lag))
     dimension += tolerances.DIMENSION_PER_START * (block - 1)
-    return Space(dimension, block, max(1, round(2 * lag)), tolerances.MAX_POWER_PER_LAG * math.ceil(lag))
+    return Space(
+        dimension,
+        block,
+        max(1, round(tolerances.FIRST_POWER_PER_LAG * lag)),
+        tolerances.MAX_POWER_PER_LAG * math.ceil(lag),
+    )
 
 
 def by_falling_modulus(values: Array) -> Array:
@@ -121,13 +126,27 @@ def _ritz_values(march: March, places: Array, space: Space) -> _Ritz:
     spread = largest / (abs(values[len(residuals) - 1]) + ROUNDING * largest)
     is_exhausted = residuals.max() < tolerances.EXHAUSTED_RESIDUAL * largest
     if power > 1:
-        conjugates = np.flatnonzero((values[1:] == values[:-1].conj()) & (values[1:].imag < 0)) + 1
-        ritz_vectors = vectors @ basis[:dimension]
-        ritz_images = vectors @ images
-        values = (ritz_vectors.conj() * ritz_images).sum(axis=1).astype(complex)
-        values[conjugates] = values[conjugates - 1].conj()  # exactly, whatever the rounding
-        residuals = np.linalg.norm(ritz_images - values[:, None] * ritz_vectors, axis=1)[:WANTED]
+        values, residuals = _rayleigh_quotients(values, vectors, basis[:dimension], images)
+        residuals = residuals[:WANTED]
     return _Ritz(values, bool((residuals <= _allowed_residuals(values[:WANTED])).all()), spread, is_exhausted)
+
+
+def _rayleigh_quotients(values: Array, vectors: Array, basis: Array, images: Array) -> tuple[Array, Array]:
+    """The operator's own eigenvalues and their residuals, from the power's `values` and their `vectors` in the basis.
+
+    The long vectors are kept real, and only one of two conjugates is formed.
+    """
+    is_second = np.append(False, (values[1:] == values[:-1].conj()) & (values[1:].imag < 0))
+    vectors = vectors[~is_second]
+    parts = np.concatenate([vectors.real, vectors.imag])
+    long_images = parts @ images
+    real, imaginary = (long_images @ basis.T).reshape(2, len(vectors), -1)
+    quotients = (vectors.conj() * (real + 1j * imaginary)).sum(axis=1)
+    multiples = quotients[:, None] * vectors
+    long_images -= np.concatenate([multiples.real, multiples.imag]) @ basis
+    residuals = np.sqrt(np.einsum("ij,ij->i", long_images, long_images).reshape(2, -1).sum(axis=0))
+    rows = np.cumsum(~is_second) - 1
+    return np.where(is_second, quotients[rows].conj(), quotients[rows]), residuals[rows]
 
 
 def _allowed_residuals(values: Array) -> Array:
@@ -154,7 +173,7 @@ def _with_better_power(space: Space, ritz: _Ritz) -> Space | None:
         factor = math.log(tolerances.POWER_SPREAD, ritz.spread)
     best = min(math.floor(factor * space.power), space.max_power)
     if ritz.is_exhausted and space.power > 1:
-        lower = max(1, min(best, space.power - 1))
+        lower = max(1, min(best, math.floor(tolerances.POWER_REDUCTION * space.power)))
         return space._replace(power=lower, max_power=lower)
     if best >= 1.5 * space.power:
         return space._replace(power=best)

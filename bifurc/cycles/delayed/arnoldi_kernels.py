@@ -4,9 +4,21 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.compiler.lanes import entry
-from bifurc.compiler.native import kernel
-from bifurc.cycles.delayed.march_kernels import March, empty_past, irregular, solve_intervals
+from bifurc.compiler.native import inner, kernel
+from bifurc.cycles.delayed.march_kernels import March, irregular, solve_intervals
 from bifurc.linalg.krylov_kernels import orthonormalise
+
+
+@inner
+def _write_history(vector: Array, places: Array, past: Array) -> None:
+    for k in range(np.uint64(len(places))):
+        past[np.uint64(places[k])] = vector[k]
+
+
+@inner
+def _read_history(past: Array, places: Array, vector: Array) -> None:
+    for k in range(np.uint64(len(places))):
+        vector[k] = entry(past, places[k])
 
 
 @kernel
@@ -20,25 +32,28 @@ def extend_basis(
 
     Args:
         places: the march's `history_places`, which are the coordinates of the basis.
-        images: row k gets the operator's own image of row k of the basis.
+        images: row k gets the operator's own image of row k of the basis, if the power is above 1.
         projection: row k gets the components of the power's image of row k.
     """
     count = len(march.previous)
-    past = empty_past(march)
+    period = count * march.stride
+    # Several periods follow one another in `past`, so that a history far longer than one is seldom moved.
+    rounds = min(power, 1 + 2 * march.depth // count)
+    past = np.zeros(march.depth * march.stride + rounds * period)
     right = np.zeros(len(march.sources) * march.n)
     known = np.empty(march.stride)
     components = np.empty(len(basis))
     for row in range(len(basis)):
         if row >= block:
             source = row - block
-            for applied in range(power):
-                for k in range(len(places)):
-                    past[np.uint64(places[k])] = basis[source, k]
-                solve_intervals(march, 0, count, right, past, known)
-                for k in range(len(places)):
-                    basis[row, k] = entry(past, places[k] + count * march.stride)
-                    if applied == 0:
-                        images[source, k] = basis[row, k]
+            for first in range(0, power, rounds):
+                _write_history(basis[source], places, past)
+                done = min(rounds, power - first)
+                for turn in range(done):
+                    solve_intervals(march, 0, count, right, past[turn * period :], known)
+                if first == 0 and power > 1:
+                    _read_history(past[period:], places, images[source])
+                _read_history(past[done * period :], places, basis[row])
                 source = row
             orthonormalise(basis, row, projection[row - block])
             if projection[row - block, row] != 0:

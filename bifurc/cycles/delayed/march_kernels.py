@@ -21,7 +21,7 @@ from bifurc.arrays import Array
 from bifurc.compiler.lanes import LANES, broadcast, entry, load, store
 from bifurc.compiler.native import call, inner, kernel, subroutine
 from bifurc.cycles.gauss import DEGREE, MONOMIALS
-from bifurc.linalg.elimination_kernels import eliminate, padded
+from bifurc.linalg.elimination_kernels import eliminate
 
 OWN_INTERVAL = 2**40
 """Stands for the number of the interval in which a delayed time falls, if that is the one being solved."""
@@ -78,7 +78,7 @@ def in_whole_vectors(count: int) -> int:
     return (count + LANES - 1) // LANES * LANES
 
 
-@subroutine
+@inner
 def _locate(times: Array, t: float, hint: int) -> tuple[int, int, float]:
     """The period, the interval and the share of it at which a time falls. The search starts at the interval `hint`."""
     periods = np.floor(t - times[0])
@@ -161,17 +161,17 @@ def along_cycle(
     return rates, couplings, sensitivities, velocities
 
 
-@subroutine
+@inner
 def _lagrange(nodes: Array, factors: Array, s: float, basis: Array) -> None:
     """Fill in the l_k(s), from the products over the nodes before k and over those after it."""
     product = 1.0
     for k in range(len(nodes)):
-        basis[k] = product * factors[k]
-        product *= s - nodes[k]
+        basis[np.uint64(k)] = product * entry(factors, k)
+        product *= s - entry(nodes, k)
     product = 1.0
     for k in range(len(nodes) - 1, -1, -1):
-        basis[k] *= product
-        product *= s - nodes[k]
+        basis[np.uint64(k)] *= product
+        product *= s - entry(nodes, k)
 
 
 @inner
@@ -194,6 +194,22 @@ def _reads(couplings: Array) -> Array:
     return reads[:count]
 
 
+@inner
+def _derivative_terms(method: Method, n: int) -> Array:
+    """The equations y' = r on one interval. The columns are the later nodes, then y_0, then the right-hand sides."""
+    degree = len(method.points)
+    size = degree * n
+    matrix = np.zeros((size, in_whole_vectors(2 * size + n)))
+    for c in range(degree):
+        for a in range(n):
+            row = c * n + a
+            for node in range(1, degree + 1):
+                matrix[row, (node - 1) * n + a] = method.slopes[c, node]
+            matrix[row, size + a] = -method.slopes[c, 0]
+            matrix[row, size + n + row] = 1.0
+    return matrix
+
+
 @kernel
 def march_fields(method: Method, times: Array, lags: Array, couplings: Array, periodic: bool) -> tuple[Any, ...]:
     """The fields of the result of `march.discretise`."""
@@ -213,21 +229,15 @@ def march_fields(method: Method, times: Array, lags: Array, couplings: Array, pe
     if periodic:
         depth = count
 
-    # The columns are the later nodes, then y_0, then the right-hand sides.
-    matrix = padded(size, 2 * size + n)
+    derivatives = _derivative_terms(method, n)
+    matrix = np.empty(derivatives.shape)
     for i in range(count):
         previous[i] = i - 1
         h = times[i + 1] - times[i]
-        for row in range(size):
-            for column in range(matrix.shape[1]):
-                matrix[row, column] = 0.0
-            matrix[row, size + n + row] = 1.0
+        for place in range(0, matrix.size, LANES):
+            store(matrix, place, load(derivatives, place))
         for c in range(degree):
             point = i * degree + c
-            for a in range(n):
-                matrix[c * n + a, size + a] = -method.slopes[c, 0]
-                for node in range(1, degree + 1):
-                    matrix[c * n + a, (node - 1) * n + a] = method.slopes[c, node]
             for read in range(len(reads)):
                 for a in range(n):
                     gains[point, read, a] = h * couplings[point, 1 + reads[read, 0], a, reads[read, 1]]
@@ -248,20 +258,23 @@ def march_fields(method: Method, times: Array, lags: Array, couplings: Array, pe
                 if source == i:
                     source = OWN_INTERVAL
                     for a in range(n):
+                        row = np.uint64(c * n + a)
                         for b in range(n):
-                            gain = h * couplings[point, j, a, b]
-                            matrix[c * n + a, size + b] += gain * basis[0]
-                            for node in range(1, degree + 1):
-                                matrix[c * n + a, (node - 1) * n + b] -= gain * basis[node]
+                            gain = h * entry(couplings, ((point * len(lags) + j) * n + a) * n + b)
+                            matrix[row, np.uint64(size + b)] += gain * basis[0]
+                            for node in range(degree):
+                                matrix[row, np.uint64(node * n + b)] -= gain * entry(basis, node + 1)
                 if j > 0:
                     depth = max(depth, -source)
                     sources[point, j - 1] = source
                     for node in range(degree + 1):
-                        weights[point, j - 1, node] = basis[node]
+                        weights[np.uint64(point), np.uint64(j - 1), np.uint64(node)] = entry(basis, node)
         eliminate(matrix)
         for column in range(n + size):
             for row in range(size):
-                solvers[i, column, row] = matrix[row, size + column]
+                solvers[np.uint64(i), np.uint64(column), np.uint64(row)] = matrix[
+                    np.uint64(row), np.uint64(size + column)
+                ]
     return n, n + solvers.shape[2], depth, previous, sources, weights, reads, gains, solvers
 
 
@@ -281,30 +294,34 @@ def solve_intervals(march: March, first: int, end: int, right: Array, past: Arra
     """
     n, stride, depth, previous, sources, weights, reads, gains, solvers = march
     nodes = weights.shape[2]
+    delays = weights.shape[1]
     width = stride - n
+    size = (nodes - 1) * n
     for i in range(first, end):
-        start = (depth + previous[i]) * stride + (nodes - 1) * n
+        start = (depth + previous[np.uint64(i)]) * stride + size
         slot = (depth + i) * stride
         for a in range(n):
             known[np.uint64(a)] = entry(past, start + a)
             past[np.uint64(slot + a)] = entry(past, start + a)
-        for c in range(1, nodes):
-            point = i * (nodes - 1) + c - 1
-            for a in range(n):
-                known[np.uint64(c * n + a)] = entry(right, point * n + a)
-            for read in range(len(reads)):
-                delay = np.uint64(reads[np.uint64(read), 0])
-                source = sources[np.uint64(point), delay]
+        for row in range(size):
+            known[np.uint64(n + row)] = entry(right, i * size + row)
+        for read in range(len(reads)):
+            delay = reads[np.uint64(read), 0]
+            state = depth * stride + reads[np.uint64(read), 1]
+            for c in range(1, nodes):
+                point = i * (nodes - 1) + c - 1
+                source = sources[np.uint64(point), np.uint64(delay)]
                 if source != OWN_INTERVAL:
-                    place = (depth + source) * stride + reads[np.uint64(read), 1]
+                    place = source * stride + state
+                    weight = (point * delays + delay) * nodes
                     value = 0.0
                     for node in range(nodes):
-                        value += weights[np.uint64(point), delay, np.uint64(node)] * entry(past, place + node * n)
+                        value += entry(weights, weight + node) * entry(past, place + node * n)
                     for a in range(n):
                         known[np.uint64(c * n + a)] += value * entry(gains, (point * len(reads) + read) * n + a)
         for row in range(0, width, LANES):
             total = broadcast(0.0)
-            for column in range(nodes * n):
+            for column in range(size + n - 1, -1, -1):  # y_0 comes last, since it is the last to be ready
                 total += load(solvers, (i * nodes * n + column) * width + row) * entry(known, column)
             store(past, slot + n + row, total)
 

@@ -80,6 +80,9 @@ DIMENSION_PER_LAG = 35
 DIMENSION_PER_START = 5
 """A space is so much larger for each further vector from which the space starts."""
 
+FIRST_POWER_PER_LAG = 2
+"""The power that is tried first, for each period that the longest delay spans."""
+
 POWER_SPREAD = 1e5
 """The operator is raised to the power at which its largest eigenvalue is this many times the last that is wanted.
 
@@ -87,6 +90,9 @@ Higher powers converge faster, but that eigenvalue loses this factor of its accu
 
 MAX_POWER_GROWTH = 8.0
 """The most by which one rough estimate of the eigenvalues may raise the power."""
+
+POWER_REDUCTION = 0.8
+"""A power that has lost the smaller eigenvalues in rounding is lowered by at least this factor."""
 
 MAX_POWER_PER_LAG = 40
 """The highest power, for each period that the longest delay spans."""
