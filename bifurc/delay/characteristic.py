@@ -1,12 +1,12 @@
 """The characteristic matrix Δ(λ) = λI - A - Σ_j B_j K_j(λ) of a linear delay equation."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.delay.memories import Memory, Window
+from bifurc.lazy import cached_property
 
 
 class Characteristic:
@@ -34,7 +34,10 @@ class Characteristic:
         self.memories = [memory for memory, matrix in sums.items() if matrix.any()]
         self.couplings = np.array([sums[memory] for memory in self.memories]).reshape(-1, self.n, self.n)
         self.reach = max((memory.reach for memory in self.memories if isinstance(memory, Window)), default=0.0)
-        self._identity = np.eye(self.n)
+
+    @cached_property
+    def _identity(self) -> Array:
+        return np.eye(self.n)
 
     def __call__(self, s: Array) -> tuple[Array, Array]:
         """Δ and dΔ/dλ at each of the points s."""

@@ -68,6 +68,18 @@ def field_for(model: Model, ranges: dict[str, tuple[float, float]], sizes: Array
     return DelayField(model, list(ranges), sizes=sizes)
 
 
+def _rightmost_roots(matrices: Array, delays: Array) -> Array:
+    """Those of x' = Σ matrices[j] x(t - delays[j]); NaN if they cannot be found."""
+    n = matrices.shape[1]
+    if math.isfinite(matrices.sum() + delays.sum()):
+        equation = Characteristic(matrices, [Window(delay) for delay in delays.tolist()])
+        if (roots := counted_rightmost(equation, n + SPARE_ROOTS, SPARE_ROOTS)) is not None:
+            return roots
+        with suppress(ComputationError):  # too many unstable roots; the stability is then reported as unknown
+            return rightmost(equation, n + SPARE_ROOTS, SPARE_ROOTS).values
+    return np.full(n, np.nan + 0j)
+
+
 class DelayField(VectorField):
     """The right-hand side f(x, y1, ..., ym) of a delay equation, and the characteristic roots of its equilibria.
 
@@ -124,26 +136,23 @@ class DelayField(VectorField):
 
     def linearisation(self, z: Array) -> tuple[Array, Array]:
         jet = self.lagged(self.at_rest(z))
-        in_present = jet[:, 1 : 1 + self.n]
-        in_past = jet[:, 1 + len(z) :]
-        matrices = np.hstack([in_present, in_past]).reshape(self.n, -1, self.n)
-        return matrices.transpose(1, 0, 2), np.append(0, self.delays(z[self.n : -1]))
+        delays = np.zeros(1 + len(self._delays))
+        delays[1:] = self.delays(z[self.n : -1])
+        return jet[:, self._state_columns].transpose(1, 0, 2), delays
+
+    @cached_property
+    def _state_columns(self) -> Array:
+        """The columns of `lagged` for the present states, and a further row of them for each delay."""
+        past = len(self._inputs) + np.arange(len(self._pasts))
+        return 1 + np.append(np.arange(self.n), past).reshape(-1, self.n)
 
     def spectrum(self, z: Array) -> Array:
-        return self.block_spectrum(z, np.arange(self.n))
+        return _rightmost_roots(*self.linearisation(z))
 
     def block_spectrum(self, z: Array, block: Array) -> Array:
         """The rightmost characteristic roots of one of `blocks`; NaN if they cannot be found."""
         matrices, delays = self.linearisation(z)
-        matrices = matrices[:, block[:, None], block]
-        if np.isfinite(matrices).all() and np.isfinite(delays).all():
-            equation = Characteristic(matrices, [Window(float(delay)) for delay in delays])
-            count = len(block) + SPARE_ROOTS
-            if (roots := counted_rightmost(equation, count, SPARE_ROOTS)) is not None:
-                return roots
-            with suppress(ComputationError):  # too many unstable roots; the stability is then reported as unknown
-                return rightmost(equation, count, SPARE_ROOTS).values
-        return np.full(len(block), np.nan + 0j)
+        return _rightmost_roots(matrices[:, block[:, None], block], delays)
 
     def taylor(self, order: int, z: Array, directions: Array) -> Array:
         if order not in self._forms:

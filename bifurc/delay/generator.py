@@ -57,7 +57,7 @@ def _filters(equation: Characteristic, degree: int) -> list[_Filter]:
     chains = []
     for memory, coupling in zip(equation.memories, equation.couplings, strict=True):
         if isinstance(memory, Window):
-            windows.append(_weights(memory, equation.reach, degree))
+            windows.append(_weights(memory.mean / equation.reach, memory.width / equation.reach, degree))
             window_couplings.append(coupling)
         else:
             chains.append(_Filter(*_chain(memory, degree), coupling[None]))
@@ -69,6 +69,8 @@ def _filters(equation: Characteristic, degree: int) -> list[_Filter]:
 
 def order(equation: Characteristic, degree: int) -> int:
     """The number of the generator's rows."""
+    if all(isinstance(memory, Window) for memory in equation.memories):
+        return equation.n + degree * len(equation.remembered)
     chains = 0
     windowed = np.zeros(equation.n, dtype=bool)
     for memory, coupling in zip(equation.memories, equation.couplings, strict=True):
@@ -123,14 +125,15 @@ def _differences(degree: int) -> Array:
     return matrix - np.diag(matrix.sum(axis=1))
 
 
-def _weights(window: Window, reach: float, degree: int) -> Array:
-    """From the past at the nodes to its mean over the window."""
-    if window.width:
+@lru_cache(maxsize=16)
+def _weights(mean: float, width: float, degree: int) -> Array:
+    """From the past at the nodes to its mean over a window, which is given in shares of the longest delay."""
+    if width:
         points, shares = legendre.leggauss(degree // 2 + 1)
     else:
         points = np.zeros(1)
         shares = np.array([2.0])
-    gaps = (window.mean + points[:, None] * window.width / 2) / reach - _nodes(degree)
+    gaps = mean + points[:, None] * width / 2 - _nodes(degree)
     rows = _barycentric(degree) / np.where(gaps == 0, 1e-100, gaps)
     return shares / 2 @ (rows / rows.sum(axis=1, keepdims=True))
 

@@ -25,6 +25,7 @@ Let λ1, λ2, ... be the other eigenvalues, in falling order of real part.
     Re λk + Re λ(k+1)      a double Hopf point (HH), if the two are a pair ±iω
 """
 
+import cmath
 import logging
 import math
 from collections.abc import Callable
@@ -142,12 +143,14 @@ class HopfCurve(EquilibriumCurve):
         matrices, delays = self.field.linearisation(self.z(u))
         r = matrices[0]
         s = np.eye(n)
-        angles = np.sqrt(kappa + 0j) * delays[1:]  # ωτ, which is imaginary for κ < 0
-        for lagged, angle, delay in zip(matrices[1:], angles, delays[1:], strict=True):
+        for lagged, delay in zip(matrices[1:], delays[1:].tolist(), strict=True):
+            angle = np.complex128(cmath.sqrt(kappa) * delay)  # ωτ, which is imaginary for κ < 0
+            sinc = (np.sin(angle) / angle).real if angle else 1.0
             r = r + lagged * np.cos(angle).real
-            s = s + lagged * delay * np.sinc(angle / math.pi).real
-        r = r * self.scale / self.scale[:, None]
-        s = s * self.scale / self.scale[:, None]
+            s = s + lagged * (delay * sinc)
+        units = self.scale / self.scale[:, None]
+        r = r * units
+        s = s * units
         matrix = np.empty((2 * n, 2 * n))
         matrix[:n, :n] = r
         matrix[:n, n:] = -self.sigma * s

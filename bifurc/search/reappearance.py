@@ -28,7 +28,7 @@ from bifurc.cycles.unknowns import LOG_PERIOD
 from bifurc.delay.field import DelayField
 from bifurc.problem.kinds import Kind
 from bifurc.problem.problem import ContinuationProblem
-from bifurc.problem.tolerances.delayed_cycles import MAX_WAVE_FORM_CHANGE, REAPPEARANCE_TRIALS
+from bifurc.problem.tolerances.delayed_cycles import MAX_WAVE_FORM_CHANGE, REAPPEARANCE_TRIALS, SPEED_TRIALS
 from bifurc.search.branch_set import BranchSet
 from bifurc.search.cycle_attractors import attracts
 
@@ -46,13 +46,15 @@ def reappearing_cycles(problem: ContinuationProblem, branch: TracedBranch, trace
     elif field.forced:
         return []
     else:
-        found = [cycle for point in _spread(stable or regular) for cycle in _at_other_speeds(field, point)]
+        found = [
+            cycle for point in _spread(stable or regular, SPEED_TRIALS) for cycle in _at_other_speeds(field, point)
+        ]
     return [seed for seed in found if seed is not None and not traced.contains(seed) and attracts(seed)]
 
 
-def _spread(points: list[CurvePoint]) -> list[CurvePoint]:
-    """A few of the points, evenly chosen."""
-    count = min(len(points), REAPPEARANCE_TRIALS)
+def _spread(points: list[CurvePoint], most: int) -> list[CurvePoint]:
+    """So many of the points, evenly chosen."""
+    count = min(len(points), most)
     return [points[int((index + 0.5) * len(points) / count)] for index in range(count)]
 
 
@@ -62,7 +64,9 @@ def _at_other_delays(
     """A few of the cycles, each with its parameter moved by so many of its periods, and still in the range."""
     box = problem.box
     values = {point: point.u[PARAMETER] + periods * cycle_of(point).period for point in points}
-    for point in _spread([point for point in points if box.low[0] <= values[point] <= box.high[0]]):
+    for point in _spread(
+        [point for point in points if box.low[0] <= values[point] <= box.high[0]], REAPPEARANCE_TRIALS
+    ):
         u = point.u.copy()
         u[PARAMETER] = values[point]
         yield correct(point.system, u, unit_vector(len(u), PARAMETER))

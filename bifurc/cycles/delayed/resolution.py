@@ -53,16 +53,18 @@ def resolving_mesh(cycle: Cycle, lags: Array) -> Array | None:
     couplings = coefficients(cycle, lags, times[:-1] + widths / 2).couplings
     resolved = tolerances.MAX_INTERVAL_PHASE / widths
     bounds = rate_bounds(couplings, tolerances.MIN_LASTING_GAIN)
-    pieces = np.ones(len(widths))
+    intervals = len(widths)
     if not bounds.max() <= resolved.min():
         exponents = eigenvalues(couplings[:, 0])
         fed_back = fed_back_frequencies(couplings, exponents, bounds, resolved.min(), tolerances.MIN_LASTING_GAIN)
         frequencies = np.maximum(_lasting_rates(exponents, widths), _carried_by_delays(fed_back, times, lags))
         pieces = np.maximum(np.ceil(frequencies / resolved), 1)
-    intervals = pieces.sum() * (1 + lags.max())
-    if not (intervals <= tolerances.MAX_MONODROMY_INTERVALS and np.isfinite(bounds).all()):
+        intervals = pieces.sum()
+    if not (intervals * (1 + lags.max()) <= tolerances.MAX_MONODROMY_INTERVALS and np.isfinite(bounds).all()):
         logger.debug("Multipliers unknown at period %g: disturbances need %.3g intervals", cycle.period, intervals)
         return None
+    if intervals == len(widths):
+        return times
     ends = np.concatenate([[0], pieces.cumsum()])
     return np.asarray(np.interp(np.arange(ends[-1] + 1), ends, times))
 

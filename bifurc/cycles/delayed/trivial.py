@@ -32,7 +32,7 @@ def without_trivial(values: Array, march: March, found: Coefficients) -> tuple[A
         if abs(product.imag) < tolerances.MAX_IMAGINARY_ROUNDING:
             values[second] = product.real
         error = float(max(error * gaps[second] / radius, min(_stretch_of_velocity(march, found), gaps[second])))
-    return np.delete(values, trivial), tolerances.TRIVIAL_ERROR_FACTOR * error
+    return np.concatenate([values[:trivial], values[trivial + 1 :]]), tolerances.TRIVIAL_ERROR_FACTOR * error
 
 
 def _stretch_of_velocity(march: March, found: Coefficients) -> float:

@@ -134,5 +134,8 @@ DEFECT_FACTOR = 10
 REAPPEARANCE_TRIALS = 8
 """So many cycles of each branch are tried with a longer delay, and as many with a shorter one."""
 
-MAX_WAVE_FORM_CHANGE = 1.0
-"""A cycle at another speed is given up if Newton's first update changes its form by more than so many amplitudes."""
+SPEED_TRIALS = 4
+"""If the parameter sets no delay, so many are tried at a higher and at a lower speed."""
+
+MAX_WAVE_FORM_CHANGE = 0.5
+"""A cycle at another speed is given up if Newton's first update changes its form by this share of its amplitude."""
