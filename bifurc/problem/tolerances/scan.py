@@ -78,8 +78,10 @@ SCAN_RTOL = 1e-6
 """The relative error of a step. Returns to a section are then a hundred times more exact than they need to be."""
 
 APPROACH_RTOL = 2e-4
-MAX_APPROACH_STEPS = 200
-"""Where attractors are known, an orbit's stretches up to this length are rough, and are only compared with those."""
+FIRST_APPROACH_STEPS = 112
+"""Where attractors are known, an orbit's stretches up to twice this length are rough, and are only compared with those.
+
+Unless all are equilibria, the first stretch has this length, since a shorter one seldom shows a whole period."""
 
 POPULATION_ATOL = 1e-30
 """The absolute error, in scales, of a state that has grown back from almost nothing. It remembers how small it was."""

@@ -134,11 +134,13 @@ class Probe:
         """Go on until there is an outcome or a guess, or the work has reached the limit."""
         if not self.work:
             self._is_rough = bool(known) and self._steps == tolerances.FIRST_STRETCH_STEPS
+            if self._is_rough and any(each.fate != Fate.REST for each in known):
+                self._steps = tolerances.FIRST_APPROACH_STEPS
         while self.outcome is None and self.guess is None:
             if self._stretch is not None:
                 if self.has_reached(known):
                     break
-                if self._is_rough and self._steps > tolerances.MAX_APPROACH_STEPS:
+                if self._is_rough and self._steps > 2 * tolerances.FIRST_APPROACH_STEPS:
                     self._is_rough = False
                     self._steps //= 2
                     self._restart(self._launch_at_end(self._stretch))
@@ -163,10 +165,11 @@ class Probe:
             self._simulator.release(self._driver)
         self._driver = self._stretch = self._earlier = None
 
-    def pause(self, known: Sequence[Outcome]) -> Outcome:
+    def pause(self, known: Sequence[Outcome], described: bool = True) -> Outcome:
         """Free the memory of an orbit that has not settled, and return what can be said of it. It can go on later.
 
         It counts as having reached the cycle that it is heading for, or a known attractor that it is nearly on.
+        Unless it is `described`, the outcome of another orbit cannot be shown in a result.
         """
         if self._stretch is None:
             assert self._paused is not None
@@ -176,7 +179,7 @@ class Probe:
             self.outcome = reached
             self.close()
             return reached
-        outcome = self._outcome(Fate.UNDECIDED, self._stretch, described=not self.is_for_window)
+        outcome = self._outcome(Fate.UNDECIDED, self._stretch, described=described)
         self._paused = outcome
         self._is_paused = True
         self._earlier = self._stretch.summary

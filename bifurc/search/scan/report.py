@@ -47,6 +47,11 @@ def report_scan(scan: Scan, problem: ContinuationProblem, diagnostics: Diagnosti
                 "Simulated orbits did not settle, so an attractor may be missing. More effort (--effort) may help at"
             )
             diagnostics.warn(WarningCode.UNSETTLED, opening, problem, place)
+    if scan.has_few_orbits:
+        diagnostics.note(
+            "Orbits of this model are costly, so few were followed where a stable branch is known. "
+            "Raise the effort (--effort) for more."
+        )
     if scan.was_cut_short:
         sentence = "The scan used up its budget, so attractors may be missing. Raise the effort (--effort)."
         diagnostics.warn(WarningCode.BUDGET, sentence)

@@ -69,12 +69,14 @@ class Scan:
         sites: by their values.
         spent: the work so far.
         was_cut_short: whether the budget left an orbit from the initial state or a neighbour unstarted.
+        has_few_orbits: whether orbits were so costly that most values on a stable branch got none.
     """
 
     def __init__(self, search: BranchSwitching, budget: float, effort: float) -> None:
         self.sites: dict[float, Site] = {}
         self.spent = 0.0
         self.was_cut_short = False
+        self.has_few_orbits = False
         self._search = search
         self._problem = search.problem
         self._budget = budget
@@ -108,10 +110,13 @@ class Scan:
         self.sites |= {value: Site(value) for value in values}
         pioneers = values[tolerances.PIONEER_STRIDE // 2 :: tolerances.PIONEER_STRIDE]
         self._follow([(value, self._initial_launch(value)) for value in pioneers], tolerances.PIONEER_SHARE)
-        if len(pioneers) > 1 and all(self._is_waiting(self.sites[value]) for value in pioneers):
-            self._follow_costly_orbits(self.sites[pioneers[len(pioneers) // 2]], values)
-        self._from_neighbours()
         others = [value for value in values if value not in pioneers]
+        if len(pioneers) > 1 and all(self._is_waiting(self.sites[value]) for value in pioneers):
+            self._follow_costly_orbits([self.sites[value] for value in pioneers], values)
+            # Where a branch is known, an orbit with the usual share would be too short to show even that.
+            others = [value for value in others if not self._stable.at(value)]
+            self.has_few_orbits |= len(others) + len(pioneers) < len(values)
+        self._from_neighbours()
         self._follow([(value, self._initial_launch(value)) for value in others], tolerances.ORBIT_SHARE)
         self._from_neighbours()
 
@@ -299,16 +304,21 @@ class Scan:
         """Whether no attractor is known at a value, and an orbit there has yet to settle."""
         return not self.known(site.value) and any(probe.outcome is None for probe in site.failures)
 
-    def _follow_costly_orbits(self, first: Site, values: list[float]) -> None:
+    def _follow_costly_orbits(self, pioneers: list[Site], values: list[float]) -> None:
         """Where the budget cannot settle an orbit at every value, settle one, and spread out from its attractor.
 
         Its branch, if it has one, is then the cheaper way. Of the values that are left, those farthest from a known
         attractor go first, so that the range is covered evenly.
         """
+        first = pioneers[len(pioneers) // 2]
         self._run(list(first.failures), tolerances.COSTLY_ORBIT_SHARE, essential=True)
         self.trace_minor_cycles()
         self._search.resume_stable()
         self._stable.update()
+        waiting = [probe for site in pioneers if self._stable.at(site.value) for probe in site.failures]
+        self._run(
+            [probe for probe in waiting if probe.outcome is None], tolerances.COSTLY_ORBIT_SHARE / 2, essential=True
+        )
         untried = {value for value in values if value != first.value and not self._stable.at(value)}
         while untried and self.spent < self._budget:
             sources = [value for value in values if self.known(value)]
@@ -399,7 +409,7 @@ class Scan:
                 self._solve(probe)
             probe.guess = None
             return True
-        outcome = probe.outcome or probe.pause(self.known(probe.value))
+        outcome = probe.outcome or probe.pause(self.known(probe.value), described=essential)
         LOG.debug("At %.7g an orbit ends in %s, after the work %.3g.", probe.value, outcome.fate, probe.work)
         if not essential:
             probe.close()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bifurc.arrays import Array, Mask
+from bifurc.compiler.kernels import bounds_of
 from bifurc.equilibria.root_finding import has_regular_jacobian
 from bifurc.integrate.driver import SMALL, Driver
 from bifurc.integrate.past import Past
@@ -137,10 +138,9 @@ class Simulator:
         if not self.nonnegative.any():
             return None
         floor = -tolerances.CLEARLY_NEGATIVE * self.problem.scale
-        is_below = (x < floor) & self.nonnegative
-        if not is_below.any() or (self.nonnegative & (launch.x < floor)).any():
+        if not ((bounds_of(x)[0] < floor) & self.nonnegative).any() or (self.nonnegative & (launch.x < floor)).any():
             return None
-        return int(is_below.any(axis=1).argmax())
+        return int(((x < floor) & self.nonnegative).any(axis=1).argmax())
 
     def nears_extinction(self, least: Array) -> bool:
         """Whether a population with these least values is lost in a step's error, so that simulation cannot judge."""
