@@ -61,11 +61,15 @@ def correct(
         The solution with its unit tangent, or None if the iteration does not converge.
     """
     tolerance = tolerance or system.tolerance
+    if compiled := system.corrector:
+        if damping is None:
+            return compiled(guess, direction, tolerance, 1.0)
+        # Updates that are short and shrink are not damped, so the compiled iteration is then the same.
+        if point := compiled(guess, direction, tolerance, MAX_DAMPED_UPDATE):
+            return point
     if damping is not None:
         iterations = damping.iterations
         previous = math.inf
-    elif compiled := system.corrector:
-        return compiled(guess, direction, tolerance)
     else:
         iterations = MAX_NEWTON_ITERATIONS
         previous = 1.0

@@ -16,6 +16,9 @@ from bifurc.problem.tolerances.location import IDENTITY_TOLERANCE, SAME_POINT_RE
 from bifurc.problem.tolerances.step_control import MAX_STEP
 from bifurc.problem.work import WorkCounter
 
+Corrector = Callable[[Array, Array, float, float], CurvePoint | None]
+"""See `DefiningSystem.corrector`."""
+
 PastStep = tuple[Array, float]
 """The tangent at the start of an earlier step, and that step's length."""
 
@@ -74,7 +77,7 @@ class DefiningSystem(ABC):
             singular point is approached no nearer.
         identity_tolerance: the fingerprints of one solution on two meshes agree better than this.
         corrector: a compiled equivalent of the undamped `corrector.correct`, if the system has one.
-            It takes the guess, the direction and the tolerance.
+            It takes the guess, the direction, the tolerance, and the limit on the first update.
     """
 
     kind: Kind
@@ -85,7 +88,7 @@ class DefiningSystem(ABC):
     tolerance = EQUILIBRIUM_TOLERANCE
     resolution = EQUILIBRIUM_RESOLUTION
     identity_tolerance = IDENTITY_TOLERANCE
-    corrector: Callable[[Array, Array, float], CurvePoint | None] | None = None
+    corrector: Corrector | None = None
 
     # Required
 

@@ -24,14 +24,13 @@ The distances from ±1 are scaled to stay bounded, and their signs change where 
 
 import logging
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.continuation.corrector import point_at
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.defining_system import NewtonStep
+from bifurc.continuation.defining_system import Corrector, NewtonStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
     as_test_values,
@@ -76,13 +75,13 @@ class CycleBranch(CycleSystem):
         return NewtonStep(solutions[0], solutions[1], by_products)
 
     @property
-    def corrector(self) -> Callable[[Array, Array, float], CurvePoint | None] | None:  # type: ignore[override]
+    def corrector(self) -> Corrector | None:  # type: ignore[override]
         """One kernel runs all the corrector's iterations, where they are the plainest and no subclass alters them."""
         if self.collocation.is_plain and type(self).newton is CycleBranch.newton:
             return self._correct_compiled
         return None
 
-    def _correct_compiled(self, guess: Array, direction: Array, tolerance: float) -> CurvePoint | None:
+    def _correct_compiled(self, guess: Array, direction: Array, tolerance: float, limit: float) -> CurvePoint | None:
         problem = self.problem
         layout = self.collocation.layout
         u = np.empty(len(guess))
@@ -99,6 +98,7 @@ class CycleBranch(CycleSystem):
             direction,
             tolerance,
             self.tolerance,
+            limit,
             u,
             solutions,
             transfer_matrices,

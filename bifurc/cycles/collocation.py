@@ -10,7 +10,7 @@ many directions free as there are free parameters. `unknowns.py` names the parts
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,6 +65,13 @@ class ByProducts:
     multipliers: tuple[Array, float] | None = None
 
 
+class Coarseness(NamedTuple):
+    """The mean and the largest length of an interval, as a multiple of what the mesh tolerance allows there."""
+
+    mean: float
+    worst: float
+
+
 class Collocation:
     """The equations G(u) = 0 of a model's cycles on one mesh. Every system of cycles holds one.
 
@@ -84,7 +91,7 @@ class Collocation:
         is_dense = type(self.equations) is OrdinaryEquations
         self.is_plain = is_dense and self.timing.has_free_phase and not self.mesh.moving_points
         self._recent_cycles: tuple[Cycle, ...] = ()
-        self._recent_coarseness: tuple[Array, Array] | None = None
+        self._recent_coarseness: tuple[Array, Coarseness] | None = None
 
     @classmethod
     def of(cls, problem: ContinuationProblem, mesh: Mesh, forcing_periods: int) -> "Collocation":
@@ -172,12 +179,13 @@ class Collocation:
             known.multipliers = self.equations.multipliers(self.cycle(point.u), matrices)
         return known.multipliers
 
-    def coarseness(self, u: Array) -> Array:
-        """Each interval's length, as a multiple of what the mesh tolerance allows for the solution u."""
+    def coarseness(self, u: Array) -> Coarseness:
+        """How coarse the mesh is for the solution u. The last answer is kept, since each step asks twice."""
         recent = self._recent_coarseness
         if recent is None or recent[0] is not u:
             cycle = self.cycle(u)
-            recent = (u, error_density(cycle) * cycle.widths)
+            listed = (error_density(cycle) * cycle.widths).tolist()
+            recent = (u, Coarseness(sum(listed) / len(listed), max(listed)))
             self._recent_coarseness = recent
         return recent[1]
 

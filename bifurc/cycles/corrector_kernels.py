@@ -33,6 +33,7 @@ def correct_cycle(
     direction: Array,
     tolerance: float,
     usual_tolerance: float,
+    limit: float,
     u: Array,
     solutions: Array,
     factors: Array,
@@ -49,6 +50,7 @@ def correct_cycle(
         times: the mesh points.
         guess, direction: vectors of unknowns.
         tolerance, usual_tolerance: that of this solve and that of the system, as in `apply_update`.
+        limit: the first update must be shorter than this.
         u: receives the solution.
         solutions: receives the last UPDATE, and the TANGENT, which is not yet of length 1.
         factors: receives the intervals' transfer matrices at the last iterate.
@@ -69,7 +71,7 @@ def correct_cycle(
     border = np.empty((2, size))
     targets = np.zeros((2, 2))
     targets[ARCLENGTH_CONDITION, TANGENT] = 1.0
-    update_length = 1.0
+    update_length = limit
 
     unpack(guess, units, unit_weights, x, sizes, first_weights)
     for j in range(len(z)):

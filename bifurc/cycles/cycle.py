@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bifurc.arrays import Array
+from bifurc.compiler.kernels import bounds_of
 from bifurc.cycles import gauss
 from bifurc.cycles.mesh import Mesh, node_times, quadrature
 from bifurc.cycles.mesh_kernels import (
@@ -142,13 +143,19 @@ class Cycle:
         plain = self.plain
         return [k for k in self.problem.logarithms if plain.x[:, k].max() < MAX_DYING_PEAK * plain.sizes[k]]
 
+    @cached_property
+    def swing(self) -> Array:
+        """The distance between the least and the greatest value of each state at the nodes."""
+        low, high = bounds_of(self.closed)
+        return np.asarray(high - low)
+
     @property
     def driver(self) -> Array:
         """The first of the field's `blocks` that moves. It sets the period, and has the trivial multiplier."""
         blocks = self.problem.field.blocks
         if len(blocks) == 1:
             return blocks[0]
-        swing = np.ptp(self.closed, axis=0) / self.sizes
+        swing = self.swing / self.sizes
         for block in blocks:
             if swing[block].max() > MIN_RELATIVE_SWING * swing.max():
                 return block
@@ -233,6 +240,8 @@ class Cycle:
         states = self._model_states(self.closed)
         low = -peaks(self.times, -states)[PEAK_VALUE]
         high = peaks(self.times, states)[PEAK_VALUE]
+        if not (self.problem.logarithms or self.mesh.winding):
+            return low, high
         kept = np.array(self.problem.plain.field.kept)
         logarithms = list(self.problem.logarithms)
         if logarithms:  # a polynomial through the small values themselves could fall below zero
@@ -250,18 +259,23 @@ class Cycle:
         """
         if not self.timing.has_free_phase:
             return 0.0
-        profile = np.where(self.advance == 0, self.closed, -np.cos(self.closed))
-        swing = np.ptp(profile, axis=0) / self.sizes
-        first_varying = np.argmax(swing > MIN_RELATIVE_SWING * swing.max())
+        profile = self.closed
+        if self.mesh.winding:
+            profile = np.where(self.advance == 0, self.closed, -np.cos(self.closed))
+        low, high = bounds_of(profile)
+        swing = (high - low) / self.sizes
+        first_varying = (swing > MIN_RELATIVE_SWING * swing.max()).argmax()
         return float(peaks(self.times, profile)[PEAK_TIME, first_varying])
 
     def orbit(self) -> Orbit:
         """One period in the model's states and its time, from `origin`, with a sample at each node and at both ends."""
         field = self.problem.field
         start = self.origin()
-        times = np.sort((node_times(self.times) - start) % 1)
-        interior = (times > MIN_SAMPLE_SPACING) & (times < 1 - MIN_SAMPLE_SPACING)
-        times = np.concatenate([[0], times[interior], [1]])
+        nodes = node_times(self.times) if self.mesh.moving_points else self.mesh.nodes
+        shares = (nodes - start) % 1
+        shares.sort()
+        first, end = shares.searchsorted((MIN_SAMPLE_SPACING, 1 - MIN_SAMPLE_SPACING))
+        times = np.concatenate([[0.0], shares[first:end], [1.0]])
         x = self.at(times + start)
         x[-1] = x[0] + self.advance
         if self.mesh.winding:  # wrap the first sample, and cancel the wrapping of the mean that follows

@@ -86,18 +86,19 @@ def _monodromy_factors(cycle: Cycle, z: Array, known: Array | None) -> Array:
     factors = known
     if factors is None:
         factors = np.empty((len(cycle.mesh), field.n, field.n))
-    transfer_matrices(
-        field.jet.handle,
-        z,
-        cycle.closed,
-        cycle.times,
-        cycle.mesh.substeps,
-        cycle.period,
-        float(cycle.forcing_periods),
-        cycle.sizes,
-        known is not None,
-        factors,
-    )
+    if known is None or cycle.mesh.has_substeps:
+        transfer_matrices(
+            field.jet.handle,
+            z,
+            cycle.closed,
+            cycle.times,
+            cycle.mesh.substeps,
+            cycle.period,
+            float(cycle.forcing_periods),
+            cycle.sizes,
+            known is not None,
+            factors,
+        )
     for point, saltation in saltations(cycle):
         factors[point - 1] = saltation @ factors[point - 1]
     return factors

@@ -99,6 +99,11 @@ class Mesh:
         return corners
 
     @cached_property
+    def has_substeps(self) -> bool:
+        """Whether the multipliers need more in any interval than one step of Gauss collocation."""
+        return bool((self.substeps != 1).any())
+
+    @cached_property
     def widths(self) -> Array:
         return self.times[1:] - self.times[:-1]
 

@@ -52,3 +52,17 @@ def branch_tests(
     for k in range(count - 1):
         tests[VALUES, FIRST_PAIR_TEST + k] = math.asinh(growth[k] + growth[k + 1])
     return int(unstable)
+
+
+@kernel
+def largest_move(before: Array, after: Array, least: float) -> float:
+    """The largest change of asinh log|μ|, which is the less, the farther μ is from the unit circle.
+
+    A modulus below `least` counts as that. The two lists may be cut off at different lengths.
+    """
+    largest = 0.0
+    for k in range(min(len(before), len(after))):
+        old = math.asinh(math.log(max(abs(before[k]), least)))
+        new = math.asinh(math.log(max(abs(after[k]), least)))
+        largest = max(largest, abs(new - old))
+    return largest

@@ -59,13 +59,12 @@ def adapted(system: "CycleSystem", point: CurvePoint) -> CurvePoint:
 
 def misfit(system: "CycleSystem", u: Array) -> float:
     """The coarsest interval's length, as a multiple of what it would be on the best mesh that is allowed."""
-    coarseness = system.collocation.coarseness(u).tolist()
-    mean = sum(coarseness) / len(coarseness)
+    mean, worst = system.collocation.coarseness(u)
     if system.fixed_intervals:
         attainable = max(tolerances.FIXED_MESH_SLACK * mean, tolerances.FIXED_MESH_MIN_COARSENESS)
     else:
         attainable = max(mean, 1)
-    return float(max(coarseness) / attainable)
+    return worst / attainable
 
 
 def remeshed_until(

@@ -51,8 +51,8 @@ def approached_saddles(point: CurvePoint) -> list[Array]:
 def slowest_first(cycle: Cycle) -> tuple[Array, Array]:
     """The states at the Gauss points and the velocities there, by rising speed."""
     states, velocities = cycle.motion()
-    order = np.argsort(np.linalg.norm(velocities / _neighbourhood_radii(cycle), axis=1))
-    return states[order], velocities[order]
+    order = (velocities**2 @ _neighbourhood_radii(cycle) ** -2).argsort()
+    return states.take(order, axis=0), velocities.take(order, axis=0)
 
 
 def equilibrium_from(cycle: Cycle, x: Array) -> Array | None:
@@ -104,9 +104,11 @@ def _neighbourhood_radii(cycle: Cycle) -> Array:
 
     They are infinite for the states outside the driver.
     """
-    sizes = np.full(len(cycle.sizes), np.inf)
-    sizes[cycle.driver] = cycle.sizes[cycle.driver]
-    return sizes * NEIGHBOURHOOD_RADIUS * length(np.ptp(cycle.x, axis=0) / sizes)
+    sizes = cycle.sizes
+    if len(cycle.driver) < len(sizes):
+        sizes = np.full(len(cycle.sizes), np.inf)
+        sizes[cycle.driver] = cycle.sizes[cycle.driver]
+    return sizes * (NEIGHBOURHOOD_RADIUS * length(cycle.swing / sizes))
 
 
 def _time_beside(cycle: Cycle, saddle: Array, radii: Array) -> float:

@@ -15,6 +15,7 @@ from bifurc.cycles.collocation import Collocation
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.moments import moments
+from bifurc.cycles.multiplier_kernels import largest_move
 from bifurc.cycles.normal_forms import coefficients_at
 from bifurc.problem.kinds import End, Ending, Kind
 from bifurc.problem.problem import ContinuationProblem
@@ -199,8 +200,7 @@ class CycleSystem(ModelSystem):
         second = after.test_values
         if first.unstable is None or second.unstable is None:
             return outgrown
-        pairs = zip(first.spectrum.tolist(), second.spectrum.tolist(), strict=False)  # they may be cut off
-        move = max([abs(_compressed(old) - _compressed(new)) for old, new in pairs])
+        move = float(largest_move(first.spectrum, second.spectrum, tolerances.MIN_WATCHED_MULTIPLIER))
         return max(outgrown, move / tolerances.MAX_MULTIPLIER_MOVE)
 
     def admits(self, before: CurvePoint, after: CurvePoint) -> bool:
@@ -227,7 +227,7 @@ class CycleSystem(ModelSystem):
         if self.mesh.crossings and switching.are_merging(self.cycle(before.u), cycle):
             return End.SWITCH
         if len(self.mesh) >= tolerances.MAX_INTERVALS:
-            coarseness = self.collocation.coarseness(after.u).mean()
+            coarseness = self.collocation.coarseness(after.u).mean
             if coarseness > tolerances.MAX_MEAN_COARSENESS:
                 logger.debug("The curve stalls: its %d intervals are %.3g times too long", len(self.mesh), coarseness)
                 return End.STALLED
@@ -292,11 +292,6 @@ class CycleSystem(ModelSystem):
             orbit=orbit,
             spectrum=point.test_values.spectrum,
         )
-
-
-def _compressed(multiplier: complex) -> float:
-    """asinh log|μ|, which changes the less, the farther μ is from the unit circle."""
-    return math.asinh(math.log(max(abs(multiplier), tolerances.MIN_WATCHED_MULTIPLIER)))
 
 
 def cycle_system(point: CurvePoint) -> CycleSystem:

@@ -13,7 +13,7 @@ Here dp/ds is the parameter's share of the tangent. `continuation.one_parameter`
 
 import logging
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from bifurc.arrays import Array
 from bifurc.continuation.bordered import solve_bordered
 from bifurc.continuation.corrector import Damping, correct
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.defining_system import NewtonStep, PastStep, PlainStep
+from bifurc.continuation.defining_system import Corrector, NewtonStep, PastStep, PlainStep
 from bifurc.continuation.detection import SignChange, TestFunction, TestValues, crossed
 from bifurc.continuation.one_parameter import (
     as_test_values,
@@ -72,7 +72,7 @@ class EquilibriumBranch(EquilibriumSystem):
         """The equilibrium near x at this value of the parameter. None if Newton's method fails."""
         fixed_parameter = unit_vector(self.n + 1, PARAMETER)
         system = self
-        if np.any(np.abs(x - self.problem.origin) > FAR_STATE * self.problem.scale):
+        if (np.abs(x - self.problem.origin) > FAR_STATE * self.problem.scale).any():
             system = EquilibriumBranch(self.problem)
             system.extend_bounds(x)
         return correct(system, np.append(x, parameter), fixed_parameter, damping=Damping())
@@ -89,13 +89,13 @@ class EquilibriumBranch(EquilibriumSystem):
         return solve_bordered(jet[:, self.problem.columns], jet[:, 0], normal, self.weights(u))
 
     @property
-    def corrector(self) -> Callable[[Array, Array, float], CurvePoint | None] | None:  # type: ignore[override]
+    def corrector(self) -> Corrector | None:  # type: ignore[override]
         """For a small model, one kernel runs all the corrector's iterations."""
         if self.n < MAX_COMPILED_UNKNOWNS:
             return self._correct_compiled
         return None
 
-    def _correct_compiled(self, guess: Array, direction: Array, tolerance: float) -> CurvePoint | None:
+    def _correct_compiled(self, guess: Array, direction: Array, tolerance: float, limit: float) -> CurvePoint | None:
         found = np.empty((3, len(guess)))
         iterations = correct_equilibrium(
             self.field.jet.handle,
@@ -106,6 +106,7 @@ class EquilibriumBranch(EquilibriumSystem):
             direction,
             tolerance,
             self.tolerance,
+            limit,
             found,
         )
         self.work_counter.spent += abs(iterations) * self.cost()

@@ -87,7 +87,8 @@ def take_plain_steps(
         h1 = records[old, TRAVELLED]
         h2 = records[old - 1, TRAVELLED]
         extrapolate(u0, t0, points[old - 1, TANGENT], h1, points[old - 2, TANGENT], h2, h, guess)
-        iterations = correct_equilibrium(handle, blank, active, metric, guess, t0, tolerance, tolerance, points[new])
+        found = points[new]
+        iterations = correct_equilibrium(handle, blank, active, metric, guess, t0, tolerance, tolerance, 1.0, found)
         if iterations < 0 or not low < u1[n] < high or is_beyond(bounds, u1):
             return new
 

@@ -8,6 +8,8 @@ That helps only if the entries of J determine them. They do not if a slow rate i
 two fast ones. So all is done once more with slightly wrong numbers, and the change is the error.
 """
 
+from functools import cache
+
 import numpy as np
 
 from bifurc.arrays import Array
@@ -33,12 +35,12 @@ def resolved(field: VectorField, z: Array, sizes: Array, values: Array) -> tuple
     if field.delayed or field.sparse:
         return values, plain_noise
     n = field.n
-    random = np.random.default_rng(0)
-    nearby = z + EIGENVALUE_NOISE * np.append(sizes, z[n:]) * random.uniform(-1, 1, len(z))
+    of_arguments, of_entries = _disturbances(len(z), n)
+    nearby = z + np.concatenate([sizes, z[n:]]) * of_arguments
     jacobians = field.jet(np.array([z, nearby]))[..., 1 : 1 + n] * sizes / sizes[:, None]
-    jacobians[1] *= 1 + EIGENVALUE_NOISE * random.uniform(-1, 1, (n, n))
+    jacobians[1] *= 1 + of_entries
 
-    found = values[np.argsort(np.abs(values))]
+    found = values[np.abs(values).argsort()]
     errors = np.full(n, plain_noise)
     size = abs(found[-1])
     for _ in range(MOST_SHIFTS):
@@ -57,6 +59,13 @@ def resolved(field: VectorField, z: Array, sizes: Array, values: Array) -> tuple
     return np.sort(found)[::-1].copy(), float(errors[doubtful].max(initial=errors[0]))
 
 
+@cache
+def _disturbances(arguments: int, n: int) -> tuple[Array, Array]:
+    """Fixed random shares, up to EIGENVALUE_NOISE, for the field's arguments and for the entries of its Jacobian."""
+    random = np.random.default_rng(0)
+    return EIGENVALUE_NOISE * random.uniform(-1, 1, arguments), EIGENVALUE_NOISE * random.uniform(-1, 1, (n, n))
+
+
 def _by_shifted_inverse(matrices: Array, shift: float) -> Array:
     """For each matrix J, the values σ + 1/μ by rising modulus, where μ runs over the spectrum of (J − σ)⁻¹."""
     identity = np.eye(matrices.shape[-1])
@@ -68,4 +77,4 @@ def _by_shifted_inverse(matrices: Array, shift: float) -> Array:
         except np.linalg.LinAlgError:
             return np.full(matrices.shape[:-1], np.nan + 0j)
         values = shift + 1 / eigenvalues(inverses)
-    return np.take_along_axis(values, np.argsort(np.abs(values)), axis=-1)
+    return np.array([row[np.abs(row).argsort()] for row in values])

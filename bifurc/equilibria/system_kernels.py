@@ -32,6 +32,7 @@ def correct_equilibrium(
     direction: Array,
     tolerance: float,
     usual_tolerance: float,
+    limit: float,
     found: Array,
 ) -> int:
     """Solve f(x, p) = 0 in the plane through `guess` normal to `direction`, as `corrector.correct` does.
@@ -43,6 +44,7 @@ def correct_equilibrium(
         metric: as in `weigh`.
         guess, direction: vectors (x, p).
         tolerance, usual_tolerance: that of this solve and that of the system, as in `apply_update`.
+        limit: the first update must be shorter than this.
         found: receives the rows SOLUTION, TANGENT and WEIGHTS.
 
     Returns:
@@ -57,7 +59,7 @@ def correct_equilibrium(
     matrix = padded(size, size + 2)
     normal = np.empty(size)
     solutions = np.empty((2, size))  # the update and the tangent
-    update_length = 1.0
+    update_length = limit
 
     weigh(metric, guess, weights)
     for j in range(len(z)):
