@@ -10,6 +10,7 @@ from bifurc.arrays import Array
 from bifurc.compiler.conservation import is_regular
 from bifurc.compiler.field import VectorField
 from bifurc.equilibria.deflation_kernels import deflated_newton
+from bifurc.problem.tolerances.distant_roots import DISTANT_ROOT, IDLE_COLUMN
 from bifurc.problem.tolerances.equilibrium_search import (
     CURVE_PROBE,
     CURVE_PROBE_ITERATIONS,
@@ -106,6 +107,20 @@ def is_multiple_root(field: VectorField, z: Array, scale: Array) -> bool:
         return False
     signs, logarithms = np.linalg.slogdet(jacobians)
     return bool(np.ptp(signs) > 0 or np.ptp(logarithms) > 1)
+
+
+def lies_at_infinity(field: VectorField, z: Array, scale: Array) -> bool:
+    """Whether a state has gone so far that it acts on no rate any more, so that f only tends to 0 as it goes on.
+
+    That is so in a membrane without a leak, at a voltage that has closed every channel.
+    """
+    x = z[: field.n]
+    is_far = np.abs(x - field.guess) * field.relative > DISTANT_ROOT * scale
+    if not is_far.any() or field.sparse:
+        return False
+    entries = np.abs(_jacobian_and_rates(field, z)[0]) * (scale + np.abs(x))
+    is_idle = (entries <= IDLE_COLUMN * entries.max(axis=1, keepdims=True)).all(axis=0)
+    return bool((is_far & is_idle).any())
 
 
 def is_singular_by_rounding(field: VectorField, z: Array, scale: Array) -> bool:

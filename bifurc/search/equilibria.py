@@ -12,6 +12,7 @@ from bifurc.equilibria.root_finding import (
     is_flat,
     is_multiple_root,
     is_singular_by_rounding,
+    lies_at_infinity,
     lies_on_curve,
     newton,
     polished,
@@ -153,6 +154,9 @@ class _Search:
     def _record(self, x: Array) -> bool:
         """Note a new root, and return whether the search may deflate it and go on."""
         z = self.z(x)
+        if lies_at_infinity(self.field, z, self.scale):
+            logger.debug("The root %s is left out: the rates only tend to 0 there.", x)
+            return False
         inside = self.field.margin(z, self.scale) >= 0
         if self.field.roughness(z, self.scale) == ON_JUMP:
             logger.debug("The root %s is left out: it lies on a jump of the equations.", x)

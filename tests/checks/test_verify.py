@@ -331,3 +331,19 @@ def test_the_canards_of_the_oregonator_are_not_failed(branches_alone):
     verification = bifurc.verify(result, seconds=10)
     assert [check for check in verification.checks if "has period" in check.claim]
     assert failures(verification) == []
+
+
+def test_a_branch_that_runs_off_to_infinity_does_not_set_the_size_of_a_disturbance(points_alone):
+    """Goldbeter and Lefever's enzyme saturates at p = 4, where the substrate's equilibrium is infinite."""
+    rate = 4 * x * (1 + x) * (1 + y) ** 2 / (5e6 + (1 + x) ** 2 * (1 + y) ** 2)
+    model = bifurc.Model({x: p - rate, y: rate - y / 10}, {p: 0.5}, initial={x: 50, y: 5})
+    verification = bifurc.verify(bifurc.diagram(model, {p: (0.01, 4.5)}, scan=False), seconds=10)
+    assert [check.passed for check in verification.checks if check.claim.startswith("Hopf")] == [True, True]
+
+
+def test_two_nodes_at_one_time_are_no_reset_in_a_model_without_events(written_diagram, branches_alone):
+    def doubled(orbit):
+        return bifurc.Orbit(np.r_[0, orbit.t], {name: np.r_[x[0], x] for name, x in orbit.states.items()})
+
+    result = only_branch(written_diagram, "cycle", orbits=lambda branch: tuple(map(doubled, branch.orbits)))
+    assert bifurc.verify(result).passed

@@ -119,3 +119,13 @@ def test_a_hopf_point_has_no_criticality_from_rounding(text, l1):
     hopf = bifurc.diagram(model_of(text, a=1), {"a": (-0.7, 2)}, scan=False, effort=0.1).point("HB")
     assert hopf.coefficients["l1"] == approx(l1, rel=1e-6, abs=0)
     assert hopf.criticality == ("supercritical" if l1 else None)
+
+
+def test_a_membrane_without_a_leak_has_no_equilibrium_where_all_its_channels_are_closed():
+    """The currents tend to 0 as V falls, but below the reversal potential of potassium all are inward."""
+    text = (
+        "V' = (-3.6/(1 + exp((-20 - V)/12))*(V - 25) - 10*n*(V + 75) - 4*s*(V + 75))/0.02;"
+        "n' = 46.5*(1/(1 + exp((-16 - V)/5.6)) - n); s' = (1/(1 + exp((a - V)/10)) - s)/35"
+    )
+    diagram = bifurc.diagram(model_of(text, {"V": -60, "s": 0.2}, a=-50), {"a": (-60, -45)}, scan=False)
+    assert (len(diagram.branches), diagram.incomplete) == (1, ())

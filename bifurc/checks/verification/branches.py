@@ -96,7 +96,7 @@ def _step_claims(flow: Flow, branch: Branch, step: int, words: str | None) -> It
 
 def stability_check(flow: Flow, target: Target, stable: bool, claim: str) -> Check:
     """Any state that is no equilibrium is left, so being left shows nothing until the state is known to be one."""
-    if has_resets(target):
+    if has_resets(flow, target):
         return reset_stability_check(flow, target, stable, claim)
     subject, method = flow.subject, f"disturbance, by {flow.name}"
     if target.period is None:
@@ -112,7 +112,7 @@ def stability_check(flow: Flow, target: Target, stable: bool, claim: str) -> Che
 
 
 def _shape(flow: Flow, target: Target, low: Array, high: Array, stable: bool, claim: str) -> Check:
-    if has_resets(target):
+    if has_resets(flow, target):
         return reset_shape_check(flow, target, low, high, claim)
     found = retrace(flow, target, low, high)
     method = f"one period{f' in {found.pieces} pieces' * (found.pieces > 1)}, by {flow.name}"

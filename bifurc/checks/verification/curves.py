@@ -93,7 +93,7 @@ def _check(flow: Flow, plane: Plane, branch: Branch, step: int, claim: str) -> C
         * offset_within(flow, _room(plane, branch, step))
     )
     target = step_target(flow.subject, branch, step)
-    if branch.kind == "grazing" or has_resets(target):
+    if branch.kind == "grazing" or has_resets(flow, target):
         return reset_point_check(flow, target, branch.kind, plane.ranges, claim)
     attracting = bool(branch.stable[step]) if branch.stability_known[step] else None
     period = float(branch.period[step]) if branch.kind == "HB" and branch.period is not None else None

@@ -46,7 +46,7 @@ def _check(flow: Flow, diagram: Diagram, point: Point, claim: str) -> Check:
     rivals = [other for other in diagram.points if other.kind in ON_EQUILIBRIA or point.kind not in ("HB", "BP", "LP")]
     distances = np.array([abs(other.parameters[name] - point.parameters[name]) / size for other in rivals])
     target = point_target(flow.subject, point)
-    if point.kind == "grazing" or has_resets(target):
+    if point.kind == "grazing" or has_resets(flow, target):
         return reset_point_check(flow, target, point.kind, diagram.ranges, claim)
     attracting = _attracting(diagram, point, target)
     offset = offset_within(flow, distances[distances > COINCIDENT])

@@ -41,9 +41,9 @@ class _Run:
     firings: list[tuple[int, ...]]
 
 
-def has_resets(target: Target) -> bool:
-    """Whether a cycle jumps, which its orbit shows by two rows with the same time."""
-    return bool(np.any(np.diff(target.t) == 0))
+def has_resets(flow: Flow, target: Target) -> bool:
+    """Whether a cycle jumps, which its orbit shows by two rows with the same time. Without events that is rounding."""
+    return bool(flow.subject.model.events) and bool(np.any(np.diff(target.t) == 0))
 
 
 def reset_shape_check(flow: Flow, target: Target, low: Array, high: Array, claim: str) -> Check:
