@@ -55,7 +55,7 @@ class DefiningSystem(ABC):
     Everything else has a default that suits a small smooth system. The optional methods are:
 
         detection        sign_changes, test_function, same_point
-        step control     longest_step, movement, admits
+        step control     longest_step, shortened, movement, admits
         ends             margin, ending, obstacle
         discretisation   adapt, refined
         speed            plain_steps
@@ -163,6 +163,10 @@ class DefiningSystem(ABC):
     def longest_step(self, point: CurvePoint) -> float:
         """The length of the longest step from a point."""
         return MAX_STEP
+
+    def shortened(self, point: CurvePoint, h: float) -> float:
+        """The lesser of h and the `longest_step`. A system may know a quicker way to that."""
+        return min(h, self.longest_step(point))
 
     def movement(self, before: CurvePoint, after: CurvePoint) -> float:
         """How far the spectrum moves in a step, as a share of the limit. Above 1 it is rejected."""

@@ -100,7 +100,7 @@ def continue_curve(start: CurvePoint, first_step: float = FIRST_STEP) -> Iterato
             point = after
             h = following
 
-        step = _advance(point, past, min(h, _longest_step(point)))
+        step = _advance(point, past, _allowed_step(point, h))
         arc = step.arc
         if arc is None:
             yield step
@@ -214,10 +214,10 @@ def _reduction(error_ratio: float) -> float:
     return max(MIN_STEP_REDUCTION, TARGET_ERROR_RATIO / error_ratio)
 
 
-def _longest_step(point: CurvePoint) -> float:
-    """The longest step that the system and the limit on the change of the parameters allow."""
+def _allowed_step(point: CurvePoint, h: float) -> float:
+    """The longest step, up to h, that the system and the limit on the change of the parameters allow."""
     speed = point.system.box.speed(point.tangent)
-    return float(longest_length(point.system.longest_step(point), largest_parameter_step(point), speed))
+    return float(longest_length(point.system.shortened(point, h), largest_parameter_step(point), speed))
 
 
 def _spans_to_next_zero(arc: Arc) -> float:

@@ -22,6 +22,9 @@ from bifurc.problem.tolerances.location import (
 
 logger = logging.getLogger(__name__)
 
+_Zero = tuple[CurvePoint, float]
+"""The zero of a test function on the finer curve, and the noise of the function there."""
+
 
 def with_discretisation_error(arc: Arc, change: SignChange, point: CurvePoint) -> CurvePoint:
     """A special point of an arc, with its twin on a finer discretisation as `best`.
@@ -38,25 +41,26 @@ def with_discretisation_error(arc: Arc, change: SignChange, point: CurvePoint) -
     if guess is None:
         return point
 
-    twin = None
+    found = None
     if not change.singular:
-        twin = _by_secant(arc, change, point, guess)
-    if twin is None:
-        twin = _by_bracket(arc, change, guess)
-    if twin is None:
+        found = _by_secant(arc, change, point, guess)
+    if found is None:
+        found = _by_bracket(arc, change, guess)
+    if found is None:
         logger.debug("Rejected %s at %s: a finer mesh lacks it", point.kind, point.parameters)
         return replace(point, kind=Unresolved.ZERO)
 
+    twin, noise = found
     parameters = arc.system.box.entries
     shift = float(np.abs(twin.u[parameters] - point.u[parameters]).max())
     rise = arc.after.test_values.values[change.index] - arc.before.test_values.values[change.index]
-    share_in_noise = min(twin.test_values.noise[change.index] / abs(rise), 1)
+    share_in_noise = min(noise / abs(rise), 1)
     noise_error = arc.parameter_error(point, share_in_noise * arc.span * twin.tangent)
     error = shift + twin.error + noise_error
     return point.marked(point.kind, error, twin.marked(point.kind, twin.error))
 
 
-def _by_secant(arc: Arc, change: SignChange, point: CurvePoint, guess: CurvePoint) -> CurvePoint | None:
+def _by_secant(arc: Arc, change: SignChange, point: CurvePoint, guess: CurvePoint) -> _Zero | None:
     """The zero on the finer curve, by the secant method in arclength from `guess`.
 
     The first slope is that of the coarse arc. The result is None unless the zero is near.
@@ -86,11 +90,11 @@ def _by_secant(arc: Arc, change: SignChange, point: CurvePoint, guess: CurvePoin
         if abs(move) < system.tolerance / SECANT_TOLERANCE_DIVISOR:
             last_step = move * current.tangent
             error = arc.parameter_error(point, last_step)
-            return replace(current, u=current.u + last_step, error=error)
+            return replace(current, u=current.u + last_step, error=error), current.test_values.noise[change.index]
     return None
 
 
-def _by_bracket(arc: Arc, change: SignChange, guess: CurvePoint) -> CurvePoint | None:
+def _by_bracket(arc: Arc, change: SignChange, guess: CurvePoint) -> _Zero | None:
     """The zero on the finer curve, sought in ever wider arcs about `guess`."""
     narrowest = min(2 * arc.system.resolution, arc.span / 2)
     widest = max(arc.span, MAX_REFINEMENT_SHIFT * arc.system.resolution)
@@ -104,5 +108,5 @@ def _by_bracket(arc: Arc, change: SignChange, guess: CurvePoint) -> CurvePoint |
         if low.test_values.values[change.index] * high.test_values.values[change.index] < 0:
             zero = locate_zero(Arc(low, high), change)
             if zero is not None:
-                return zero
+                return zero, zero.test_values.noise[change.index]
     return None

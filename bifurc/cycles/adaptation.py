@@ -5,6 +5,7 @@ are placed so that each interval has an equal share of it.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +19,28 @@ from bifurc.problem.tolerances.cycles import MAX_INTERVALS, MAX_LOG_RATE_JUMP
 from bifurc.problem.tolerances.mesh import MIN_INTERVALS
 
 
-def error_density(cycle: Cycle) -> Array:
-    """For each interval, the density at which the error between mesh points would equal the mesh tolerance.
+class MeshError(NamedTuple):
+    """How well a mesh resolves a cycle.
 
-    A state that is traced in its logarithm must meet the tolerance both in that and in itself.
+    Attributes:
+        density: for each interval, that at which the error between mesh points would equal the mesh tolerance.
+        mean_coarseness: the mean length of an interval, as a multiple of what that density allows.
+        worst_coarseness: likewise the largest.
     """
-    density = error_density(cycle.plain) if cycle.problem.logarithms else np.zeros(len(cycle.mesh))
+
+    density: Array
+    mean_coarseness: float
+    worst_coarseness: float
+
+
+def mesh_error(cycle: Cycle) -> MeshError:
+    """A state that is traced in its logarithm must meet the tolerance both in that and in itself."""
+    density = mesh_error(cycle.plain).density if cycle.problem.logarithms else np.zeros(len(cycle.mesh))
     relative = cycle.problem.field.relative
     tolerance = cycle.equations.mesh_tolerance
-    raise_for_error(cycle.times, cycle.closed, cycle.sizes, relative, cycle.mesh.corners, tolerance, density)
-    return density
+    corners = cycle.mesh.corners
+    mean, worst = raise_for_error(cycle.times, cycle.closed, cycle.sizes, relative, corners, tolerance, density)
+    return MeshError(density, mean, worst)
 
 
 def adapted_mesh(cycle: Cycle, intervals: int | None = None) -> Mesh:
@@ -41,7 +54,7 @@ def adapted_mesh(cycle: Cycle, intervals: int | None = None) -> Mesh:
     relative = cycle.problem.field.relative.copy()
     for state in cycle.problem.logarithms:
         relative[state] = 0
-    density = np.maximum(error_density(cycle), MIN_INTERVALS / 2)
+    density = np.maximum(mesh_error(cycle).density, MIN_INTERVALS / 2)
     density = np.maximum(density, _stiffening_density(exponents, cycle.widths))
     density = np.maximum(density, cycle.equations.least_density(cycle))
     raise_for_growth(cycle.times, cycle.closed, cycle.sizes, relative, exponents, density)

@@ -35,7 +35,7 @@ TINY = 1e-300  # stands for zero in a denominator
 @kernel
 def raise_for_error(
     times: Array, x: Array, sizes: Array, relative: Array, corners: Array, tolerance: float, density: Array
-) -> None:
+) -> tuple[float, float]:
     """Raise `density` to what keeps the error below `tolerance`, as a share of each state's swing.
 
     With m = DEGREE, the error in an interval is C h^(m+1) |x^(m+1)|, which is solved for the density 1/h.
@@ -44,6 +44,9 @@ def raise_for_error(
 
     `relative` is 0 for an angle, whose swing counts as at most π. A concentration that falls by decades may do its
     work while it is small, so a state of one sign is measured against its local value too.
+
+    Returns:
+        The mean and the largest of the intervals' widths times their densities.
     """
     count = len(times) - 1
     n = x.shape[1]
@@ -87,8 +90,14 @@ def raise_for_error(
                 roughness[i] = max(roughness[i], next_derivative / units[i])
                 roughness[before] = max(roughness[before], next_derivative / units[before])
             before = i
+    total = 0.0
+    worst = 0.0
     for i in range(count):
         density[i] = max((ERROR_CONSTANT * roughness[i] / tolerance) ** (1 / (DEGREE + 1)), density[i])
+        coarseness = density[i] * (times[i + 1] - times[i])
+        total += coarseness
+        worst = max(coarseness, worst)
+    return total / count, worst
 
 
 @kernel

@@ -57,6 +57,8 @@ from bifurc.problem.tolerances import cycles as tolerances
 
 logger = logging.getLogger(__name__)
 
+NOISE_SEED = np.random.SeedSequence(0)
+
 
 class _Leap(SignChange):
     """A multiplier too large to be computed changes its sign as the parameter turns, as at the fold of a long canard.
@@ -215,7 +217,7 @@ class CycleBranch(CycleSystem):
     def _response(self, point: CurvePoint, u: Array) -> Array:
         """One step of inverse iteration, scaled: the bordered system's solution at u for a fixed random residual."""
         normal = point.weights**2 * point.tangent
-        solutions, _ = self.collocation.solve_bordered(u, [normal], np.random.default_rng(0))
+        solutions, _ = self.collocation.solve_bordered(u, [normal], np.random.Generator(np.random.PCG64(NOISE_SEED)))
         return solutions[0] * point.weights
 
     def null_vector(self, point: CurvePoint) -> Array:

@@ -10,7 +10,7 @@ many directions free as there are free parameters. `unknowns.py` names the parts
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.kernels import distance
 from bifurc.cycles import switching
-from bifurc.cycles.adaptation import error_density
+from bifurc.cycles.adaptation import MeshError, mesh_error
 from bifurc.cycles.cycle import Cycle, Layout
 from bifurc.cycles.mesh import Mesh
 from bifurc.cycles.ordinary import OrdinaryEquations
@@ -65,13 +65,6 @@ class ByProducts:
     multipliers: tuple[Array, float] | None = None
 
 
-class Coarseness(NamedTuple):
-    """The mean and the largest length of an interval, as a multiple of what the mesh tolerance allows there."""
-
-    mean: float
-    worst: float
-
-
 class Collocation:
     """The equations G(u) = 0 of a model's cycles on one mesh. Every system of cycles holds one.
 
@@ -91,7 +84,7 @@ class Collocation:
         is_dense = type(self.equations) is OrdinaryEquations
         self.is_plain = is_dense and self.timing.has_free_phase and not self.mesh.moving_points
         self._recent_cycles: tuple[Cycle, ...] = ()
-        self._recent_coarseness: tuple[Array, Coarseness] | None = None
+        self._recent_error: tuple[Array, MeshError] | None = None
 
     @classmethod
     def of(cls, problem: ContinuationProblem, mesh: Mesh, forcing_periods: int) -> "Collocation":
@@ -179,14 +172,12 @@ class Collocation:
             known.multipliers = self.equations.multipliers(self.cycle(point.u), matrices)
         return known.multipliers
 
-    def coarseness(self, u: Array) -> Coarseness:
-        """How coarse the mesh is for the solution u. The last answer is kept, since each step asks twice."""
-        recent = self._recent_coarseness
+    def mesh_error(self, u: Array) -> MeshError:
+        """How well the mesh resolves the solution u. The last answer is kept, since each step asks twice."""
+        recent = self._recent_error
         if recent is None or recent[0] is not u:
-            cycle = self.cycle(u)
-            listed = (error_density(cycle) * cycle.widths).tolist()
-            recent = (u, Coarseness(sum(listed) / len(listed), max(listed)))
-            self._recent_coarseness = recent
+            recent = (u, mesh_error(self.cycle(u)))
+            self._recent_error = recent
         return recent[1]
 
     def mesh_velocity(self, tangent: Array) -> Array:

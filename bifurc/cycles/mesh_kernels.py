@@ -14,11 +14,14 @@ import numpy as np
 from numba import uint64
 
 from bifurc.arrays import Array
-from bifurc.compiler.lanes import entry
+from bifurc.compiler.lanes import LANES, broadcast, entry, load, store
 from bifurc.compiler.native import inner, kernel
 from bifurc.cycles.gauss import DEGREE, GAUSS, MONOMIALS, SLOPES, VALUES
 
 PEAK_NEWTON_STEPS = 4
+
+BASIS_IN_LANES = np.pad(MONOMIALS, ((0, 0), (0, LANES - DEGREE - 1)))
+"""MONOMIALS with a vector in each row, so that all l_k(s) are evaluated at once."""
 
 # The rows of the table of `peaks`.
 PEAK_VALUE = 0
@@ -52,7 +55,7 @@ def polynomial_at(x: Array, interval: int, state: int, s: float) -> tuple[float,
 def sample(times: Array, x: Array, at: Array, values: Array) -> None:
     """Fill a row of `values` with x(t) for each time t in `at`. Outside the mesh, x(t + 1) = x(t) + advance."""
     n = x.shape[1]
-    basis = np.empty(DEGREE)
+    basis = np.empty(LANES)
     i = 0
     for row in range(len(at)):
         periods = np.floor(at[row] - times[0])
@@ -70,17 +73,16 @@ def sample(times: Array, x: Array, at: Array, values: Array) -> None:
                 else:
                     end = middle
         s = (t - times[i]) / (times[i + 1] - times[i])
-        for node in range(1, DEGREE + 1):
-            weight = 0.0
-            for power in range(DEGREE, -1, -1):
-                weight = weight * s + MONOMIALS[power, node]
-            basis[node - 1] = weight
+        weights = broadcast(0.0)
+        for power in range(DEGREE, -1, -1):
+            weights = weights * s + load(BASIS_IN_LANES, power * LANES)
+        store(basis, 0, weights)
         for state in range(n):
             base = entry(x, i * DEGREE * n + state)
             advance = entry(x, x.size - n + state) - entry(x, state)
             offset = periods * advance
             for node in range(1, DEGREE + 1):
-                offset += basis[node - 1] * (entry(x, (i * DEGREE + node) * n + state) - base)
+                offset += entry(basis, node) * (entry(x, (i * DEGREE + node) * n + state) - base)
             values.flat[row * n + state] = base + offset
 
 

@@ -59,7 +59,7 @@ def adapted(system: "CycleSystem", point: CurvePoint) -> CurvePoint:
 
 def misfit(system: "CycleSystem", u: Array) -> float:
     """The coarsest interval's length, as a multiple of what it would be on the best mesh that is allowed."""
-    mean, worst = system.collocation.coarseness(u)
+    _, mean, worst = system.collocation.mesh_error(u)
     if system.fixed_intervals:
         attainable = max(tolerances.FIXED_MESH_SLACK * mean, tolerances.FIXED_MESH_MIN_COARSENESS)
     else:

@@ -261,7 +261,7 @@ def fitted(point: CurvePoint, *, fixed: bool = False) -> CurvePoint | None:
     if moved is not None and _meets_tolerance(cycle_system(moved), moved.u):
         return moved
     best = moved or point
-    coarseness = cycle_system(best).collocation.coarseness(best.u).worst
+    coarseness = cycle_system(best).collocation.mesh_error(best.u).worst_coarseness
     if coarseness < tolerances.URGENT_COARSENESS:
         return best
     logger.debug("No mesh fits the cycle at %.10g: an interval is %.3g times too long", best.u[PARAMETER], coarseness)
@@ -272,4 +272,4 @@ def _meets_tolerance(system: CycleSystem, u: Array) -> bool:
     """Whether no interval is too coarse. With a fixed number of intervals, one adapted mesh is as good as any."""
     if system.fixed_intervals:
         return True
-    return bool(system.collocation.coarseness(u).worst < tolerances.REMESH_COARSENESS)
+    return bool(system.collocation.mesh_error(u).worst_coarseness < tolerances.REMESH_COARSENESS)

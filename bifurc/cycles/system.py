@@ -83,7 +83,6 @@ class CycleSystem(ModelSystem):
         self.first_period = first_period
         self.fixed_intervals = fixed_intervals
         self.first_sizes: Array | None = None
-        self._recent_collapses: tuple[Array | None, Array | None, list[Collapse]] = (None, None, [])
         self._hold(Collocation.of(problem, mesh, forcing_periods))
 
     def _hold(self, collocation: Collocation) -> None:
@@ -148,17 +147,10 @@ class CycleSystem(ModelSystem):
     def cost(self) -> float:
         return self.collocation.equations.cost(self.mesh, self.field.n)
 
-    def collapses(self, point: CurvePoint) -> list[Collapse]:
-        """The collapses within a step's reach. The last answer is kept, since each step asks twice."""
-        u, tangent, found = self._recent_collapses
-        if u is not point.u or tangent is not point.tangent:
-            found = self._find_collapses(point)
-            self._recent_collapses = (point.u, point.tangent, found)
-        return found
-
-    def _find_collapses(self, point: CurvePoint) -> list[Collapse]:
+    def collapses(self, point: CurvePoint, reach: float = tolerances.COLLAPSE_WATCH_DISTANCE) -> list[Collapse]:
+        """The collapses within this distance. By default that is the reach of any step."""
         distances = self.cycle(point.u).distance_to_hopf_or_pd
-        near = [kind for kind in distances if distances[kind] < tolerances.COLLAPSE_WATCH_DISTANCE]
+        near = [kind for kind in distances if distances[kind] < reach]
         if not near:
             return []
         step = tolerances.COLLAPSE_DIFFERENCE * min(distances.values()) + tolerances.TINY
@@ -177,10 +169,18 @@ class CycleSystem(ModelSystem):
 
     def longest_step(self, point: CurvePoint) -> float:
         """`max_step`, or less if that would pass a collapse or distort the mesh."""
+        return self.shortened(point, math.inf)
+
+    def shortened(self, point: CurvePoint, h: float) -> float:
+        """On a fixed mesh the distance from a collapse changes no faster than the cycle, so a far one sets no limit."""
         longest = self.max_step
         if not point.inside:
             longest *= tolerances.OUTSIDE_STEP_FACTOR
-        for _, distance, slope in self.collapses(point):
+        longest = min(longest, h)
+        reach = tolerances.COLLAPSE_WATCH_DISTANCE
+        if not self.mesh.moving_points:
+            reach = min(reach, tolerances.COLLAPSE_WATCH_STEPS * longest)
+        for _, distance, slope in self.collapses(point, reach):
             if slope < 0:
                 longest = min(longest, distance * tolerances.MAX_COLLAPSE_SHARE / -slope)
             else:  # on the way out, the distance at most doubles
@@ -214,7 +214,7 @@ class CycleSystem(ModelSystem):
 
     def ending(self, before: CurvePoint, after: CurvePoint) -> Ending | None:
         """End where the cycle collapses, grows without bound in size or period, grazes a switch, or has no mesh."""
-        for collapse in self.collapses(after):
+        for collapse in self.collapses(after, self.collapse_distance):
             if self._has_reached(collapse, after):
                 if collapse.kind == Kind.HB and self.mesh.crossings:
                     return End.SWITCH  # it has shrunk onto a switching surface
@@ -227,7 +227,7 @@ class CycleSystem(ModelSystem):
         if self.mesh.crossings and switching.are_merging(self.cycle(before.u), cycle):
             return End.SWITCH
         if len(self.mesh) >= tolerances.MAX_INTERVALS:
-            coarseness = self.collocation.coarseness(after.u).mean
+            coarseness = self.collocation.mesh_error(after.u).mean_coarseness
             if coarseness > tolerances.MAX_MEAN_COARSENESS:
                 logger.debug("The curve stalls: its %d intervals are %.3g times too long", len(self.mesh), coarseness)
                 return End.STALLED

@@ -98,8 +98,11 @@ MIN_WATCHED_MULTIPLIER = 3e-4
 
 # Collapse: a cycle shrinks to an equilibrium, or merges with a cycle of half its period
 
-COLLAPSE_WATCH_DISTANCE = 2 * MAX_CYCLE_STEP
-"""A collapse that is farther than this is out of one step's reach."""
+COLLAPSE_WATCH_STEPS = 2
+"""A collapse that is more than this many lengths of a step away is out of that step's reach."""
+
+COLLAPSE_WATCH_DISTANCE = COLLAPSE_WATCH_STEPS * MAX_CYCLE_STEP
+"""A collapse that is farther than this is out of every step's reach."""
 
 MAX_COLLAPSE_SHARE = 0.6
 """A step covers at most this share of the way to a collapse."""
