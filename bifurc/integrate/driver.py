@@ -111,6 +111,7 @@ class Driver:
         atol: by default, SMALL rtol times the scale.
         angles: the places of states that wind. Their error is rtol times their scale, however large they get.
         tangents: how many tangent vectors to carry along; see `growth`.
+        tangent_rtol: the error allowed in those, if it is larger than rtol.
         sections: where to record crossings. Firings of events are always recorded, with the state before the reset.
         backward: whether time runs down. That needs ordinary equations without events.
 
@@ -136,6 +137,7 @@ class Driver:
         atol: Array | None = None,
         angles: Sequence[int] = (),
         tangents: int = 0,
+        tangent_rtol: float = MIN_TANGENT_TOLERANCE,
         sections: Sections | None = None,
         backward: bool = False,
     ) -> None:
@@ -155,7 +157,7 @@ class Driver:
         s.direction = -1.0 if backward else 1.0
         s.choice.stiff_product = min(STIFF_PRODUCT * rtol ** (1 / 8), MAX_STIFF_PRODUCT)
         scale = np.broadcast_to(scale, n)
-        tangent_tolerance = max(rtol, MIN_TANGENT_TOLERANCE)
+        tangent_tolerance = max(rtol, tangent_rtol)
         s.scale = np.tile(scale, 1 + tangents)
         s.rtol = np.repeat([rtol, tangent_tolerance], [n, n * tangents])
         s.atol = tangent_tolerance * s.scale

@@ -478,6 +478,11 @@ class Probe:
             is_neutral = len(late) and (np.abs(late) < tolerances.NEUTRAL_GROWTH).all()
             if is_neutral and self._is_irregular(stretch, tolerances.TORUS_CHANGE):
                 self.outcome = replace(self._outcome(Fate.TORUS, stretch), lyapunov=exponent, span=stretch.filling_time)
+        elif len(stretch.spike_times) and (np.abs(growth) < tolerances.NEUTRAL_GROWTH).all():
+            # It looks like a torus, and a stretch of twice the length may have far more peaks than are still wanted.
+            peaks = max(1.1 * (tolerances.MIN_TORUS_RETURNS - self._peaks_measured), tolerances.MIN_TORUS_RETURNS / 2)
+            steps = len(stretch.t) / tolerances.SAMPLES_PER_STEP * peaks / len(stretch.spike_times)
+            self._steps = min(self._steps, max(int(steps), tolerances.FIRST_STRETCH_STEPS))
 
     def _launch_at_end(self, stretch: Stretch) -> Launch:
         phase = 0.0

@@ -88,6 +88,7 @@ class Simulator:
             atol=atol,
             angles=list(problem.field.angles.values()),
             tangents=self.tangents if accuracy.has_tangents else 0,
+            tangent_rtol=tolerances.TANGENT_RTOL,
         )
         self._settings[driver] = accuracy
         return driver
