@@ -14,7 +14,7 @@ from bifurc.continuation.traced import SIDES, TracedBranch
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.problem.kinds import End, Kind, Unresolved
 from bifurc.problem.tolerances.parameter_range import RANGE_OVERSHOOT
-from bifurc.problem.tolerances.search import MAX_UNKNOWN_STEPS
+from bifurc.problem.tolerances.search import MAX_UNKNOWN_STEPS, VISIBLE_BLUR
 from bifurc.results.warnings import WarningCode
 
 UNPHYSICAL = "On an unphysical branch,"
@@ -30,12 +30,7 @@ def report_branch(diagnostics: Diagnostics, branch: TracedBranch, branches: Sequ
         _report_early_ends(diagnostics, branch, branches)
         _report_unknown_stability(diagnostics, branch)
         _report_missed_points(diagnostics, branch)
-        if branch.most_blurred is not None:
-            opening = (
-                "Part of a cycle magnifies errors so much that its shape depends on the mesh, as in a slow passage"
-                " through a Hopf point. Noise would decide what is observed, at"
-            )
-            report_at(diagnostics, WarningCode.INCONSISTENT, opening, branch.most_blurred)
+        _report_blur(diagnostics, branch)
 
 
 def report_at(
@@ -107,6 +102,15 @@ def _report_early_ends(diagnostics: Diagnostics, branch: TracedBranch, branches:
             report_at(diagnostics, WarningCode.EARLY_END, opening, last, branch)
         elif end == End.DOMAIN and branch.kind == Kind.CYCLE:
             diagnostics.note(f"A {name} ends at the edge of the model's domain, at", system_of(last).problem, last.u)
+
+
+def _report_blur(diagnostics: Diagnostics, branch: TracedBranch) -> None:
+    if branch.most_blurred is not None and branch.blur > VISIBLE_BLUR:
+        opening = (
+            "Part of a cycle magnifies errors so much that its shape depends on the mesh, as in a slow passage through"
+            " a Hopf point. Noise would decide what is observed, at"
+        )
+        report_at(diagnostics, WarningCode.INCONSISTENT, opening, branch.most_blurred)
 
 
 def _report_unknown_stability(diagnostics: Diagnostics, branch: TracedBranch) -> None:

@@ -90,6 +90,7 @@ class OneParameterSearch(BranchSwitching):
                 with self.diagnostics.guard("The scan failed, so attractors may be missing."):
                     scan.fill_gaps()
                     scan.beyond_loose_ends()
+                    scan.into_hysteresis()
                 with self.diagnostics.guard("The stability of cycles was not checked by simulation."):
                     scan.check_stable_cycles()
         second_look.report()

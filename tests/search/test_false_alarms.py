@@ -7,10 +7,15 @@ import pytest
 import sympy as sp
 from independent import kinds, model_of, places
 from pytest import approx
+from scipy.integrate import solve_ivp
 
 import bifurc
 from bifurc.checks.explosions import is_within_explosion
+from bifurc.cycles.system import cycle_of
 from bifurc.problem.kinds import Kind
+from bifurc.search.cycle_attractors import solved_loop
+from bifurc.search.loops import Loop
+from bifurc.search.preparation import continuation_problem
 
 
 def test_a_brief_stimulus_does_not_end_a_branch():
@@ -129,3 +134,47 @@ def test_a_membrane_without_a_leak_has_no_equilibrium_where_all_its_channels_are
     )
     diagram = bifurc.diagram(model_of(text, {"V": -60, "s": 0.2}, a=-50), {"a": (-60, -45)}, scan=False)
     assert (len(diagram.branches), diagram.incomplete) == (1, ())
+
+
+@pytest.mark.slow
+def test_lorenz_chaos_begins_before_the_equilibria_lose_their_stability():
+    """It attracts from r = 24.06 on, and they up to r = 470/19. That overlap is 0.3 % of this range."""
+    model = model_of("x' = 10*(y - x); y' = x*(r - z) - y; z' = x*y - 8*z/3", {"x": 1, "y": 1, "z": 1}, r=28)
+    diagram = bifurc.diagram(model, {"r": (0, 250)})
+    (both,) = [regime for regime in diagram.regimes if regime.label == "2 rests + chaos"]
+    assert (both.low, both.high) == (approx(24.06, abs=0.4), approx(470 / 19))
+
+
+@pytest.mark.slow
+def test_the_oregonator_is_complete_and_its_concentrations_stay_positive():
+    """x' > 0 wherever 0 < x < 1."""
+    text = "x' = 77.27*(y + x*(1 - 8.375e-6*x - y)); y' = (f*z - (1 + x)*y)/77.27; z' = 0.161*(x - z)"
+    diagram = bifurc.diagram(model_of(text, {"x": 1, "y": 2, "z": 3}, f=1), {"f": (0.3, 3)})
+    assert [regime.label for regime in diagram.regimes] == ["rest", "rest + cycle", "cycle", "rest + cycle", "rest"]
+    assert diagram.incomplete == ()
+    assert min(each.min["x"] for each in diagram.attractors) > 0
+
+
+@pytest.mark.slow
+def test_an_orbit_that_creeps_to_infinity_is_no_sign_of_an_attractor():
+    """In Wang and Chen's system z grows in proportion to the time, while x and y tend to 0."""
+    model = model_of("x' = y*z + a; y' = x^2 - y; z' = 1 - 4*x", {"x": 1, "y": 1, "z": 1}, a=0)
+    diagram = bifurc.diagram(model, {"a": (-0.02, -0.0165)}, effort=0.5)
+    assert "unsettled" not in [warning.code for warning in diagram.warnings]
+
+
+def test_an_outbreak_is_solved_for_although_the_infection_all_but_dies_out_before_the_next():
+    """SciPy's solver, in log I, finds a response of three years on which I falls from 7,900 to 3e-14."""
+    rate = "1800*(1 + a*cos(2*pi*t))*S*Y/1e6"
+    model = model_of(f"S' = 0.02*(1e6 - S) - {rate}; Y' = {rate} - 100.02*Y", {"S": 56000, "Y": 200}, a=0.135)
+
+    def rates(t, u):
+        force = 1800 * (1 + 0.135 * np.cos(2 * np.pi * t)) / 1e6
+        return [0.02 * (1e6 - u[0]) - force * u[0] * np.exp(u[1]), force * u[0] - 100.02]
+
+    t = np.linspace(60, 63, 1500)
+    susceptible, logs = solve_ivp(rates, (0, 63), [44237, -23.03], t_eval=t, rtol=1e-9, atol=1e-9, method="LSODA").y
+    problem = continuation_problem(model, {"a": (0.1, 0.15)}, 1.0)
+    point = solved_loop(problem, 0.135, Loop(t, np.column_stack([susceptible, np.exp(logs)]), 3), insist=False)
+    assert logs.min() < np.log(1e-12)
+    assert np.log(cycle_of(point).extremes()[0][1]) == approx(logs.min(), abs=0.05)

@@ -128,6 +128,9 @@ STABILITY_STEPS = 1000
 ESCAPE_SIZE = 1e12
 """An orbit has escaped once a state is so many times its scale."""
 
+FAR_OUT = 1e3
+"""One that is so many scales out, and has not settled, is taken to be following another that has escaped."""
+
 POLE_TIME_SHARE = 1e-6
 """It has run into a pole if it oscillates on a stretch that lasts less than this share of its time so far."""
 

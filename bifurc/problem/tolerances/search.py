@@ -154,6 +154,9 @@ MAX_ARC_BULGE = 0.25
 MIN_BLUR = 10
 """In identity tolerances. A cycle that a new mesh moves further depends on its mesh. Others move by 0.02 at most."""
 
+VISIBLE_BLUR = 1e-3
+"""That is reported if its fingerprint moves by more than this, which a picture may show."""
+
 BLUR_MARGIN = 3
 """Two such cycles are one if they agree to so many times the most that a new mesh has moved one."""
 

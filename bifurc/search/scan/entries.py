@@ -7,7 +7,8 @@ import numpy as np
 
 from bifurc.arrays import Array
 from bifurc.compiler.kernels import bounds_of
-from bifurc.continuation.unknowns import PARAMETER
+from bifurc.continuation.corrector import correct
+from bifurc.continuation.unknowns import PARAMETER, unit_vector
 from bifurc.cycles.system import cycle_of
 from bifurc.equilibria.root_finding import newton
 from bifurc.problem.kinds import Kind
@@ -88,8 +89,12 @@ def attractor_entry(
 def _describe_cycle(problem: ContinuationProblem, outcome: Outcome) -> Description:
     assert outcome.point is not None and outcome.period is not None
     cycle = cycle_of(outcome.point)
-    x = cycle.plain.x
     low, high = cycle.extremes()
+    if (low[problem.nonnegative] < 0).any():  # it was interpolated between two steps, and a steep flank has moved
+        u = outcome.point.u
+        cycle = cycle_of(correct(outcome.point.system, u, unit_vector(len(u), PARAMETER)) or outcome.point)
+        low, high = cycle.extremes()
+    x = cycle.plain.x
     rising = np.diff(cycle.plain.closed, axis=0) > 0
     if np.count_nonzero(rising[:-1] != rising[1:], axis=0).max() <= 2:  # no state turns more than twice
         return Description(low, high, spikes=1)

@@ -62,10 +62,14 @@ def _is_unexplained(scan: Scan, site: Site) -> bool:
 
     Beside a known attractor, an orbit that only creeps, as past a saddle, is no sign of another. Nor is one that
     spirals slowly about an equilibrium beside a Hopf point, since continuation follows the cycles that are born there.
+    Nor is one that is far out, where another has escaped.
     """
     known = scan.known(site.value)
+    escapes = any(outcome.fate == Fate.ESCAPE for outcome in site.failures.values())
     for outcome in site.failures.values():
         is_spiral = outcome.extent.liveliness < SMALL_SPIRAL and scan.is_beside_hopf_point(site.value)
+        if escapes and scan.is_far_out(outcome):
+            continue
         may_be_new = outcome.fate == Fate.UNDECIDED and ((outcome.oscillates and not is_spiral) or not known)
         if may_be_new and not any(each.extent.agrees(outcome.extent, 0.5) for each in known):
             return True

@@ -25,7 +25,7 @@ from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycle_attractors import attracts, solved_loop
 from bifurc.search.equilibria import scattered
-from bifurc.search.scan.loose_ends import loose_ends
+from bifurc.search.scan.loose_ends import ends_of_rests, loose_ends
 from bifurc.search.scan.outcome import Fate, Launch, Outcome
 from bifurc.search.scan.probe import Probe
 from bifurc.search.scan.simulator import Simulator
@@ -103,6 +103,12 @@ class Scan:
         low = max((other for other in self.sites if other < value), default=-np.inf)
         high = min((other for other in self.sites if other > value), default=np.inf)
         return any(point.kind == Kind.HB and low < point.u[PARAMETER] < high for point in self._search.special_points)
+
+    def is_far_out(self, outcome: Outcome) -> bool:
+        """Whether an orbit has ended far beyond all the scales of the model."""
+        problem = self._problem
+        distances = np.abs(outcome.launch.x - problem.origin) * problem.field.relative
+        return bool((distances > tolerances.FAR_OUT * problem.scale).any())
 
     def from_initial_state(self, values: Iterable[float]) -> None:
         """Add these values, and follow the orbits from the initial state and from the neighbours there."""
@@ -232,8 +238,7 @@ class Scan:
         limit = self.spent + tolerances.IRREGULAR_SHARE * self._budget
         for end in loose_ends(self._search.branch_set.branches):
             start = float(end.point.u[PARAMETER])
-            beyond = [site for site in self.sites.values() if (site.value - start) * end.direction > 0]
-            nearest = min(beyond, key=lambda site: abs(site.value - start), default=None)
+            nearest = self._next_site(start, end.direction)
             if self.spent > limit:
                 return
             if nearest is not None and self._signature(nearest):
@@ -249,6 +254,25 @@ class Scan:
                 if not site.reached or not self._signature(site):
                     break
                 launch = site.reached[-1].launch
+
+    def into_hysteresis(self) -> None:
+        """Where a rest gives way to chaos or a torus, follow that back to where the rest is still stable."""
+        for end in ends_of_rests(self._search.branch_set.branches):
+            start = float(end.point.u[PARAMETER])
+            source = self._next_site(start, end.direction)
+            behind = self._next_site(start, -end.direction)
+            if source is None or behind is None or any(each.is_irregular for each in behind.reached):
+                continue
+            value = start - end.direction * tolerances.MIN_GAP * float(self._problem.box.width[0])
+            irregular = [each for each in source.reached if each.is_irregular]
+            if irregular and abs(behind.value - start) > 2 * abs(value - start):
+                self.sites.setdefault(value, Site(value))
+                probe = Probe.from_neighbour(self._simulator, value, irregular[0])
+                self._run([probe], tolerances.ORBIT_SHARE, essential=False)
+
+    def _next_site(self, value: float, direction: float) -> Site | None:
+        beyond = [site for site in self.sites.values() if (site.value - value) * direction > 0]
+        return min(beyond, key=lambda site: abs(site.value - value), default=None)
 
     def drop_transient_chaos(self) -> None:
         """Where chaos ends beside another attractor, follow it for far longer. It is no attractor if it ends on that.
