@@ -14,7 +14,7 @@ from bifurc.continuation.traced import SIDES, TracedBranch
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.problem.kinds import End, Kind, Unresolved
 from bifurc.problem.tolerances.parameter_range import RANGE_OVERSHOOT
-from bifurc.problem.tolerances.search import MAX_UNKNOWN_STEPS, VISIBLE_BLUR
+from bifurc.problem.tolerances.search import MAX_UNKNOWN_STEPS
 from bifurc.results.warnings import WarningCode
 
 UNPHYSICAL = "On an unphysical branch,"
@@ -105,7 +105,7 @@ def _report_early_ends(diagnostics: Diagnostics, branch: TracedBranch, branches:
 
 
 def _report_blur(diagnostics: Diagnostics, branch: TracedBranch) -> None:
-    if branch.most_blurred is not None and branch.blur > VISIBLE_BLUR:
+    if branch.most_blurred is not None:
         opening = (
             "Part of a cycle magnifies errors so much that its shape depends on the mesh, as in a slow passage through"
             " a Hopf point. Noise would decide what is observed, at"

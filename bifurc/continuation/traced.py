@@ -29,7 +29,7 @@ class TracedBranch:
         work: what tracing it has cost.
         settled_ends: the last points at which the period grows without bound for a known reason.
         original: the branch of which this is the image under a symmetry. An image is never continued.
-        blur: the most by which a new mesh has moved the fingerprint of a stable cycle, if that made it another one.
+        blur: the most by which a new mesh has moved the fingerprint of a stable cycle, if that was visible.
         most_blurred: that cycle.
     """
 
@@ -70,7 +70,7 @@ class TracedBranch:
         if old is new or self.kind != Kind.CYCLE or not old.inside or not are_comparable(old, new):
             return
         gap = length(new.fingerprint - old.fingerprint)
-        if gap > max(self.blur, MIN_BLUR * old.system.identity_tolerance) and old.test_values.unstable == 0:
+        if gap > max(self.blur, MIN_BLUR) and old.test_values.unstable == 0:
             self.blur = gap
             self.most_blurred = old
 

@@ -151,14 +151,12 @@ CLOSED_ORBIT_ATOL = 1e-6
 MAX_ARC_BULGE = 0.25
 """An arc stays within this share of its length of its chord, since its tangent turns by little in one step."""
 
-MIN_BLUR = 10
-"""In identity tolerances. A cycle that a new mesh moves further depends on its mesh. Others move by 0.02 at most."""
+MIN_BLUR = 1e-3
+"""A cycle whose fingerprint a new mesh moves further visibly depends on its mesh. Most move by less than 1e-6."""
 
-VISIBLE_BLUR = 1e-3
-"""That is reported if its fingerprint moves by more than this, which a picture may show."""
-
-BLUR_MARGIN = 3
-"""Two such cycles are one if they agree to so many times the most that a new mesh has moved one."""
+BLUR_MARGIN = 30
+"""Two such cycles are one if they agree to so many times the most that a new mesh has moved one. The margin is wide
+since two meshes along a branch are far more alike than those of two seeds."""
 
 MIN_LOOP_SIZE = 100
 """In identity tolerances. A branch can close only once it has been this far from its start."""
