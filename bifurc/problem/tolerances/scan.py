@@ -179,6 +179,10 @@ PERIODIC_GAP = 2e-3
 NOISE_FLOOR = 3 * SCAN_RTOL
 """An orbit repeats itself if it returns to this share of each swing, plus the floor in sizes."""
 
+COMPARED_TIMES = 64
+GAP_GROWTH = 5.0
+"""At so many times along the way, the gap between two rounds may be this many times as large."""
+
 COVERED_SWING = 0.95
 """One period covers this share of each swing on the stretch. One spike of a burst, or of a drifting orbit, does not."""
 
@@ -234,7 +238,9 @@ MAX_TRACED_SAMPLES = 3000
 a canard, which costs more than a whole ordinary branch."""
 
 MAX_SOLVES = 3
-"""How many loops of one orbit are given to Newton's method."""
+"""How many loops of one orbit are given to Newton's method before it repeats itself.
+
+None has more than MAX_TRACED_SPIKES peaks, since every torus has such loops."""
 
 MAX_PEAKS_KEPT = 150
 """The peaks of each state that an attractor keeps for drawing."""

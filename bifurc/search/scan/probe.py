@@ -429,7 +429,7 @@ class Probe:
             is_solved = self.heading_for is not None and math.isclose(
                 self.heading_for.period or 0, loop.period, rel_tol=tolerances.STATIONARY_CHANGE
             )
-            if persists and not is_solved and self._simulator.is_traceable(loop, stretch):
+            if persists and not is_solved and self._simulator.is_worth_solving(loop, stretch):
                 return loop
         return None
 

@@ -169,6 +169,11 @@ class Simulator:
             return False
         return not stretch.is_bursting or stretch.spikes_in(loop.period) <= tolerances.MAX_TRACED_SPIKES * self._effort
 
+    def is_worth_solving(self, loop: Loop, stretch: Stretch) -> bool:
+        """Whether to seek a cycle near a loop that the orbit does not yet repeat exactly."""
+        has_few_peaks = stretch.spikes_in(loop.period) <= tolerances.MAX_TRACED_SPIKES * max(self._effort, 1)
+        return has_few_peaks and self.is_traceable(loop, stretch)
+
     @staticmethod
     def cost(multiplications: float, values: int) -> float:
         """The work of a stretch with so many sampled values, its analysis included."""

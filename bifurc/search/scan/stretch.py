@@ -198,11 +198,21 @@ class Stretch:
             if _recurs(times, returns, period):
                 if gaps[about].min() > least_gap:  # several rounds of a drifting orbit cover it, and close less well
                     return None
-                if self.is_covered_by(self.last(period).extent):
+                if self.is_covered_by(self.last(period).extent) and self._repeats_throughout(period, units):
                     return period
                 least_gap = gaps[about].min()
             candidates = candidates[: -len(about)]
         return None
+
+    def _repeats_throughout(self, period: float, units: Array) -> bool:
+        """Whether the last round is like the one before it away from the section too, where orbits may be closest.
+
+        The spikes of a burst are exempt, since the steps' errors shift them by more than their width.
+        """
+        times = self.t[-1] - period * np.linspace(0, 1, tolerances.COMPARED_TIMES)
+        now, before = (interpolate(self.t, self.coordinates, each) for each in (times, times - period))
+        gaps = (np.abs(now - before) / units[: now.shape[1]]).max(axis=1)
+        return bool(np.mean(gaps < tolerances.GAP_GROWTH) >= tolerances.REPEATING_RETURNS) or self.is_bursting
 
     def is_covered_by(self, extent: Extent) -> bool:
         """Whether a part of the stretch with this extent has nearly all of each swing."""
