@@ -1,10 +1,12 @@
 """Differentiate SymEngine expressions, at a cost that follows the entries that are not zero."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import symengine as se
+from symengine.lib.symengine_wrapper import OneArgFunction
 
 from bifurc.compiler.compiled import MANY, ZERO, Compiled
 from bifurc.compiler.translation import Translation
@@ -32,10 +34,29 @@ def jets(expressions: Sequence[Any], variables: Sequence[Any]) -> list[list[Any]
 def directional(terms: list[Any], variables: Sequence[Any], order: int) -> tuple[list[Any], list[Any]]:
     """D^order of each term, applied to one direction v; and the symbols of v."""
     v = dict(zip(variables, private("v", len(variables)), strict=True))
+    [inner] = private("inner", 1)
+
+    # The chain rule takes each part once. Differentiating a sum of n terms in each of n states would take n times that.
+    @cache
+    def along(term: Any) -> Any:
+        if term.is_Atom:
+            return v.get(term, ZERO)
+        parts = term.args
+        if term.is_Add:
+            return se.Add(*map(along, parts))
+        if term.is_Mul:
+            changes = [(k, change) for k, change in enumerate(map(along, parts)) if change != ZERO]
+            return se.Add(*(se.Mul(change, *parts[:k], *parts[k + 1 :]) for k, change in changes))
+        if term.is_Pow or isinstance(term, OneArgFunction):
+            moving = [part for part in parts if along(part) != ZERO]
+            if len(moving) == 1 and not moving[0].is_Atom:
+                slope = term.xreplace({moving[0]: inner}).diff(inner)
+                if not slope.atoms(se.Derivative):
+                    return slope.xreplace({inner: moving[0]}) * along(moving[0])
+        return se.Add(*(term.diff(variable) * v[variable] for variable in term.free_symbols & v.keys()))
+
     for _ in range(order):
-        terms = [
-            se.Add(*(term.diff(variable) * v[variable] for variable in term.free_symbols & v.keys())) for term in terms
-        ]
+        terms = list(map(along, terms))
     return terms, list(v.values())
 
 
