@@ -1,6 +1,6 @@
 """Cut the unit square along curves, and turn the pieces into outlines in the parameters' own units."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -9,6 +9,7 @@ from shapely.geometry.polygon import orient
 from bifurc.arrays import Array
 from bifurc.problem.box import ParameterBox
 from bifurc.problem.tolerances.search import BORDER_HALF_WIDTH, MIN_REGION_RADIUS
+from bifurc.results.values import Region
 
 UNIT_SQUARE = shapely.box(0, 0, 1, 1)
 
@@ -27,6 +28,13 @@ def pieces_between(borders: Sequence[Array]) -> list[shapely.Polygon]:
     pieces = UNIT_SQUARE.difference(shapely.union_all(shapely.buffer(lines, BORDER_HALF_WIDTH)))
     polygons = [part for part in shapely.get_parts(pieces) if not part.buffer(-MIN_REGION_RADIUS).is_empty]
     return sorted(polygons, key=lambda polygon: -polygon.area)
+
+
+def line_of(shares: Array, active: int) -> shapely.LineString:
+    """The slice through a place, along the parameter with this index."""
+    ends = np.tile(shares, (2, 1))
+    ends[:, active] = (0, 1)
+    return shapely.LineString(ends)
 
 
 def centre_of(polygon: shapely.Polygon) -> Array:
@@ -51,3 +59,8 @@ def untraced_edges(box: ParameterBox, patch: shapely.Polygon, whole: shapely.Pol
     traced = whole.boundary.buffer(BORDER_HALF_WIDTH / 10)
     lines = shapely.get_parts(shapely.line_merge(patch.boundary.difference(traced)))
     return tuple(box.low + np.array(line.coords) * box.width for line in lines if not line.is_empty)
+
+
+def largest_first(regions: Iterable[Region]) -> tuple[Region, ...]:
+    """The regions in the order in which a plane lists them."""
+    return tuple(sorted(regions, key=lambda region: -shapely.Polygon(region.outline[0], region.outline[1:]).area))

@@ -22,6 +22,9 @@ from bifurc.search.user_starts import Start, place_of
 
 Ranges = dict[str, tuple[float, float]]
 
+INTERRUPTED_DIAGRAM = "The search was interrupted, so branches and points are missing."
+UNUSED_ORBIT = "No cycle was found near the starting orbit, at"
+
 
 def search_diagram(
     model: Model,
@@ -62,16 +65,12 @@ def searched_diagram(search: OneParameterSearch, ranges: Ranges, starts: list[St
             if seed is not None:
                 seeds.append(seed)
             elif start.t is not None:
-                search.diagnostics.warn(
-                    WarningCode.UNUSED_START, "No cycle was found near the starting orbit, at", problem, place
-                )
+                search.diagnostics.warn(WarningCode.UNUSED_START, UNUSED_ORBIT, problem, place)
             if seed is None or start.t is None:
                 values.append(float(place[0]))
         search.run(values, seeds)
     except KeyboardInterrupt:
-        search.diagnostics.warn(
-            WarningCode.INTERRUPTED, "The search was interrupted, so branches and points are missing."
-        )
+        search.diagnostics.warn(WarningCode.INTERRUPTED, INTERRUPTED_DIAGRAM)
         raise Interrupted(_diagram(search, ranges)) from None
     diagram = _diagram(search, ranges)
     if not diagram.branches and all(each.kind in (Fate.ESCAPE, Fate.UNDECIDED) for each in diagram.attractors):
@@ -102,7 +101,9 @@ def _diagram(search: OneParameterSearch, ranges: Ranges) -> Diagram:
 def nothing_found(problem: ContinuationProblem, ranges: Ranges, diagnostics: Diagnostics) -> ComputationError:
     """The error for a search that has found no branch."""
     what = "equilibrium and no cycle"
-    if problem.field.forced:
+    if problem.field.model.discrete:
+        what = "fixed point, cycle or other attractor"
+    elif problem.field.forced:
         what = "periodic response"
     where = " and ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges.items())
     advice = "Try another range, or give an initial state nearer to one."

@@ -24,6 +24,8 @@ from bifurc.search.two_parameters import TwoParameterSearch
 from bifurc.search.user_starts import Start, place_of
 from bifurc.workers.processes import one_blas_thread
 
+INTERRUPTED_PLANE = "The search was interrupted, so curves and points are missing, and there are no regions."
+
 
 def search_plane(
     model: Model,
@@ -61,10 +63,7 @@ def searched_plane(search: TwoParameterSearch, ranges: Ranges, starts: list[Star
             report_missing_curves(search)
             return _plane(search, ranges, regions)
     except KeyboardInterrupt:
-        search.diagnostics.warn(
-            WarningCode.INTERRUPTED,
-            "The search was interrupted, so curves and points are missing, and there are no regions.",
-        )
+        search.diagnostics.warn(WarningCode.INTERRUPTED, INTERRUPTED_PLANE)
         raise Interrupted(_plane(search, ranges, ())) from None
 
 

@@ -32,7 +32,16 @@ from bifurc.problem.tolerances.search import (
 from bifurc.problem.tolerances.survey import SURVEY_BUDGET, WINDOW_REACH
 from bifurc.results.values import Region
 from bifurc.results.warnings import WarningCode
-from bifurc.search.cells import attracting_stretches, centre_of, grown, pieces_between, rings_of, untraced_edges
+from bifurc.search.cells import (
+    attracting_stretches,
+    centre_of,
+    grown,
+    largest_first,
+    line_of,
+    pieces_between,
+    rings_of,
+    untraced_edges,
+)
 from bifurc.search.one_parameter import OneParameterSearch
 from bifurc.search.scan.outcome import Fate, Outcome
 from bifurc.search.survey import Patch, Sighting, Survey, sighting_of
@@ -143,17 +152,19 @@ def find_regions(plane: TwoParameterSearch) -> tuple[Region, ...]:
         plane.trace_curves()
         cells = _cells(plane)
     patches: dict[_Cell, list[Patch]] = {}
+    windows = _Windows(plane)  # no slice changes from here on
     with plane.diagnostics.guard("Regions of chaos, tori and escape may be missing."):
-        patches = _surveyed(plane, cells)
-    _report_doubts(plane, cells, patches)
+        patches = _surveyed(plane, cells, windows)
+    _report_doubts(plane, cells, patches, windows)
     known = [cell for cell in cells if cell.counts or patches.get(cell)]
     regions = [region for cell in known for region in _regions(plane, cell, patches.get(cell, []))]
-    return tuple(sorted(regions, key=lambda region: -shapely.Polygon(region.outline[0], region.outline[1:]).area))
+    return largest_first(regions)
 
 
-def _report_doubts(plane: TwoParameterSearch, cells: list[_Cell], patches: dict[_Cell, list[Patch]]) -> None:
+def _report_doubts(
+    plane: TwoParameterSearch, cells: list[_Cell], patches: dict[_Cell, list[Patch]], windows: _Windows
+) -> None:
     """Warn of cells without a count and of counts that contradict the borders, unless windows explain them."""
-    windows = _Windows(plane)
     diagnostics = plane.diagnostics
     for cell in cells:
         if not cell.counts:
@@ -275,12 +286,11 @@ def _counts(
 ) -> Iterator[_Count]:
     """The counts at a few places along each crossing of the polygon by a slice."""
     active = search.problem.active[0]
-    ends = np.tile(plane.problem.range_shares(search.problem.values), (2, 1))
-    ends[:, active] = (0, 1)
+    shares = plane.problem.range_shares(search.problem.values)
     low, high = np.reshape(polygon.bounds, (2, 2))[:, 1 - active]
-    if not low <= ends[0, 1 - active] <= high:
+    if not low <= shares[1 - active] <= high:
         return
-    for crossing in shapely.get_parts(polygon.intersection(shapely.LineString(ends))):
+    for crossing in shapely.get_parts(polygon.intersection(line_of(shares, active))):
         if not crossing.length:
             continue
         for share in COUNTING_SHARES:
@@ -307,7 +317,7 @@ def _sightings(plane: TwoParameterSearch) -> list[Sighting]:
     return [each for each in found if each is not None]
 
 
-def _surveyed(plane: TwoParameterSearch, cells: list[_Cell]) -> dict[_Cell, list[Patch]]:
+def _surveyed(plane: TwoParameterSearch, cells: list[_Cell], windows: _Windows) -> dict[_Cell, list[Patch]]:
     """The patches of each cell in which a slice has met an untraced attractor, or a place with no stable solution."""
     if not plane.slice_settings.scan_budget:
         return {}
@@ -315,7 +325,6 @@ def _surveyed(plane: TwoParameterSearch, cells: list[_Cell]) -> dict[_Cell, list
     sightings = _sightings(plane)
     surveys = {}
     follow = None
-    windows = _Windows(plane)
     for cell in (cell for cell in cells if cell.counts or windows.hold(cell)):
         inside = [each for each in sightings if shapely.contains_xy(cell.polygon, *each.shares)]
         has_gap = any(not count.equilibria and not count.cycles for count in cell.counts)

@@ -5,7 +5,7 @@ differ, the most distant pairs first. Each place stands for the points that are 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -18,6 +18,7 @@ from bifurc.problem.tolerances import survey as tolerances
 from bifurc.search.scan.outcome import Fate, Outcome
 from bifurc.search.single_orbit import OrbitFollower, word_of
 from bifurc.search.slices import slice_problem
+from bifurc.search.tiles import deepest, labelled_parts, neighbours
 
 UNTRACED = ("bursts", "torus", "chaos")
 """The attractors that a region names in `others`, in the order of its label."""
@@ -117,23 +118,10 @@ class Survey:
         The list is empty if only rests and cycles were seen, unless the polygon `is_blank`: no slice has any in it.
         """
         sightings = self._without_windows()
-        sorts = sorted({each.others for each in sightings})
-        if not sorts or not (any(sorts) or is_blank):
+        labels = [each.others for each in sightings]
+        if not sightings or not (any(labels) or is_blank):
             return []
-        if len(sorts) == 1:
-            return [Patch(polygon, _typical(polygon, sightings))]
-        # Four places on one circle, as on a grid, would give tiles that cross themselves by rounding.
-        noise = np.random.default_rng(0).uniform(-1, 1, (len(sightings), 2)) * tolerances.PLACE_NOISE
-        places = shapely.multipoints(np.array([each.shares for each in sightings]) + noise)
-        tiles = shapely.get_parts(shapely.voronoi_polygons(places, extend_to=polygon, ordered=True))
-        patches = []
-        for others in sorts:
-            chosen = [index for index, each in enumerate(sightings) if each.others == others]
-            for part in shapely.get_parts(shapely.union_all(tiles[chosen]).intersection(polygon)):
-                inside = [sightings[index] for index in chosen if shapely.contains_xy(part, *sightings[index].shares)]
-                if inside:  # otherwise a tile reaches across a bend of the polygon, to where nothing was seen
-                    patches.append(Patch(part, _typical(part, inside)))
-        return patches
+        return [Patch(part, _typical(part, inside)) for part, inside in labelled_parts(polygon, sightings, labels)]
 
     def _grid(self) -> list[Array]:
         """The polygon's centre and the grid's places in it, shuffled so that a budget does not favour one end."""
@@ -170,7 +158,7 @@ class Survey:
     def _middles(self) -> list[tuple[Array, Outcome | None]]:
         """The untried places halfway between the most distant neighbours that differ, each with a source."""
         found = []
-        for first, second in _neighbours(self._without_windows()):
+        for first, second in neighbours(self._without_windows()):
             middle = (first.shares + second.shares) / 2
             distance = float(np.hypot(*(first.shares - second.shares)))
             is_open = first.others != second.others and distance > tolerances.BORDER_RESOLUTION
@@ -189,7 +177,7 @@ class Survey:
         if len(tori := [each for each in sightings if "torus" in each.others]) == 1:
             sightings.remove(tori[0])
         around: dict[Sighting, list[Sighting]] = {each: [] for each in sightings}
-        for first, second in _neighbours(sightings):
+        for first, second in neighbours(sightings):
             around[first].append(second)
             around[second].append(first)
 
@@ -204,19 +192,9 @@ def _key(shares: Array) -> tuple[float, ...]:
     return tuple(np.round(shares, tolerances.PLACE_DIGITS).tolist())
 
 
-def _neighbours(sightings: list[Sighting]) -> Iterator[tuple[Sighting, Sighting]]:
-    """The edges of the Delaunay triangulation."""
-    if len(sightings) < 2:
-        return
-    at = {tuple(each.shares.tolist()): each for each in sightings}
-    edges = shapely.delaunay_triangles(shapely.multipoints(list(at)), only_edges=True)
-    for first, second in shapely.get_coordinates(edges).reshape(-1, 2, 2).tolist():
-        yield at[tuple(first)], at[tuple(second)]
-
-
 def _typical(polygon: shapely.Polygon, sightings: list[Sighting]) -> Sighting:
     """Of the sightings with the commonest counts, that which lies deepest. The slices' counts take precedence."""
     voters = [each for each in sightings if each.on_slice] or sightings
     ((counts, _),) = Counter((each.equilibria, each.cycles) for each in voters).most_common(1)
     agreeing = [each for each in sightings if (each.equilibria, each.cycles) == counts]
-    return max(agreeing, key=lambda each: polygon.boundary.distance(shapely.Point(each.shares)))
+    return deepest(polygon, agreeing)

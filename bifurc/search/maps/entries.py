@@ -7,14 +7,14 @@ import numpy as np
 from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.checks.diagnostics import Diagnostics
-from bifurc.errors import ComputationError, Interrupted
+from bifurc.errors import Interrupted
 from bifurc.maps.shooting import field_of
 from bifurc.model.model import Model
 from bifurc.problem.tolerances import map_search as tolerances
 from bifurc.problem.tolerances.search import DIAGRAM_REACH, SEARCHES_PER_SLICE
 from bifurc.results.values import Diagram, Plane, Region
 from bifurc.results.warnings import WarningCode
-from bifurc.search.diagram import Ranges
+from bifurc.search.diagram import INTERRUPTED_DIAGRAM, UNUSED_ORBIT, Ranges, nothing_found
 from bifurc.search.listing import listed_points
 from bifurc.search.maps.assembly import assembled, attractors_of, report_curve, report_unsettled
 from bifurc.search.maps.one_parameter import LineSearch, LineSettings
@@ -23,6 +23,7 @@ from bifurc.search.maps.regions import find_regions
 from bifurc.search.maps.seeds import seed_from
 from bifurc.search.maps.simulator import Simulator
 from bifurc.search.maps.two_parameters import PlaneSearch
+from bifurc.search.plane import INTERRUPTED_PLANE
 from bifurc.search.preparation import sample_values
 from bifurc.search.user_starts import Start, place_of
 
@@ -49,16 +50,14 @@ def map_diagram(
             if seed := seed_from(problem, start):
                 seeds.append(seed)
             elif start.t is not None:
-                opening = "No cycle was found near the starting orbit, at"
-                search.diagnostics.warn(WarningCode.UNUSED_START, opening, problem, place_of(problem, start))
+                search.diagnostics.warn(WarningCode.UNUSED_START, UNUSED_ORBIT, problem, place_of(problem, start))
         search.run(sample_values(problem.box.low[0], problem.box.high[0]), seeds)
     except KeyboardInterrupt:
-        message = "The search was interrupted, so branches and points are missing."
-        search.diagnostics.warn(WarningCode.INTERRUPTED, message)
+        search.diagnostics.warn(WarningCode.INTERRUPTED, INTERRUPTED_DIAGRAM)
         raise Interrupted(_diagram(search, ranges)) from None
     diagram = _diagram(search, ranges)
     if not diagram.branches and not any(search.scan.attractors()):
-        raise _nothing_found(ranges, search.diagnostics)
+        raise nothing_found(problem, ranges, search.diagnostics)
     return diagram
 
 
@@ -102,14 +101,13 @@ def map_plane(
         for place, active in product(np.transpose(levels), (0, 1)):
             _search_slice(search, active, place)
         if not any(each.curves.branches or any(each.scan.attractors()) for each in search.slices):
-            raise _nothing_found(ranges, search.diagnostics)
+            raise nothing_found(problem, ranges, search.diagnostics)
         search.trace_curves()
         regions: tuple[Region, ...] = ()
         with search.diagnostics.guard("The regions are missing."):
             regions = find_regions(search)
     except KeyboardInterrupt:
-        message = "The search was interrupted, so curves and points are missing, and there are no regions."
-        search.diagnostics.warn(WarningCode.INTERRUPTED, message)
+        search.diagnostics.warn(WarningCode.INTERRUPTED, INTERRUPTED_PLANE)
         raise Interrupted(_plane(search, ranges, ())) from None
     return _plane(search, ranges, regions)
 
@@ -143,10 +141,3 @@ def _plane(search: PlaneSearch, ranges: Ranges, regions: tuple[Region, ...]) -> 
         attractors=tuple(entry for each in search.slices for entry in attractors_of(each, {}, sample=0)),
         warnings=diagnostics.warnings(),
     )
-
-
-def _nothing_found(ranges: Ranges, diagnostics: Diagnostics) -> ComputationError:
-    where = " and ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges.items())
-    advice = "Try another range, or give an initial state nearer to one."
-    opening = f"No fixed point, cycle or other attractor was found for {where}."
-    return ComputationError(" ".join([opening, *diagnostics.sentences()[:1], advice]))

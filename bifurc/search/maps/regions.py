@@ -22,10 +22,20 @@ from bifurc.problem.tolerances import map_search as tolerances
 from bifurc.problem.tolerances.search import BORDER_HALF_WIDTH, MIN_REGION_RADIUS
 from bifurc.results.values import Region
 from bifurc.results.warnings import WarningCode
-from bifurc.search.cells import attracting_stretches, centre_of, grown, pieces_between, rings_of, untraced_edges
+from bifurc.search.cells import (
+    attracting_stretches,
+    centre_of,
+    grown,
+    largest_first,
+    line_of,
+    pieces_between,
+    rings_of,
+    untraced_edges,
+)
 from bifurc.search.maps.one_parameter import LineSearch
-from bifurc.search.maps.survey import Label, Seen, Site, Survey, neighbours
+from bifurc.search.maps.survey import Label, Seen, Site, Survey
 from bifurc.search.maps.two_parameters import PlaneSearch
+from bifurc.search.tiles import deepest, labelled_parts, neighbours
 
 Cells = dict[shapely.Polygon, list[Site]]
 
@@ -52,7 +62,7 @@ def find_regions(plane: PlaneSearch) -> tuple[Region, ...]:
         _add_rim_sites(survey, cells, (len(survey.sites) + most) // 2)
         _refine(survey, cells, most)
     regions = [region for cell, sites in cells.items() for region in _regions(plane, survey, cell, sites)]
-    return tuple(sorted(regions, key=lambda region: -shapely.Polygon(region.outline[0], region.outline[1:]).area))
+    return largest_first(regions)
 
 
 def _cells(plane: PlaneSearch, survey: Survey) -> Cells:
@@ -76,9 +86,8 @@ def _add_slice_sites(plane: PlaneSearch, survey: Survey, cells: Cells) -> None:
     """A site in the middle of each slice's way through each cell, with the stable solutions of its branches there."""
     for search in plane.slices:
         active = search.problem.active[0]
-        ends = np.tile(plane.problem.range_shares(search.problem.values), (2, 1))
-        ends[:, active] = (0, 1)
-        for crossing in shapely.get_parts(shapely.intersection(list(cells), shapely.LineString(ends))):
+        line = line_of(plane.problem.range_shares(search.problem.values), active)
+        for crossing in shapely.get_parts(shapely.intersection(list(cells), line)):
             if crossing.length > 2 * MIN_REGION_RADIUS:
                 shares = np.array(crossing.interpolate(tolerances.SCAN_PHASE, normalized=True).coords[0])
                 value = plane.problem.box.low[active] + shares[active] * plane.problem.box.width[active]
@@ -260,38 +269,15 @@ def _regions(plane: PlaneSearch, survey: Survey, cell: shapely.Polygon, sites: l
                 opening = "The stable fixed points differ within a region, so a border may be missing, near"
                 plane.diagnostics.warn(WarningCode.MISSED_BORDER, opening, problem, survey.place_of(site))
     whole = grown(cell)
-    for label, patch, inside in _patches(whole, sites):
-        deepest = max(inside, key=lambda site: patch.boundary.distance(shapely.Point(site.shares)))
+    for patch, inside in labelled_parts(whole, sites, [site.label for site in sites]):
+        site = deepest(patch, inside)
+        label = site.label
+        assert label
         yield Region(
-            problem.named_parameters(survey.place_of(deepest)),
+            problem.named_parameters(survey.place_of(site)),
             label.equilibria,
             label.cycles,
             rings_of(problem.box, patch),
             label.others,
             untraced_edges(problem.box, patch, whole),
         )
-
-
-def _patches(whole: shapely.Polygon, sites: list[Site]) -> Iterator[tuple[Label, shapely.Polygon, list[Site]]]:
-    """The connected parts of a polygon whose nearest sites share a label, each with those sites."""
-    groups: dict[Label, list[int]] = defaultdict(list)
-    for index, site in enumerate(sites):
-        assert site.label
-        groups[site.label].append(index)
-    if len(groups) == 1:
-        yield next(iter(groups)), whole, sites
-        return
-    # Sites that lie on one circle would give tiles that cross themselves by rounding.
-    noise = np.random.default_rng(0).uniform(-1, 1, (len(sites), 2)) * BORDER_HALF_WIDTH / 100
-    places = np.array([site.shares for site in sites])
-    tiles = shapely.voronoi_polygons(shapely.multipoints(places + noise), extend_to=whole, ordered=True)
-    labels = [site.label for site in sites]
-    parts = [
-        (label, part)
-        for label, members in groups.items()
-        for part in shapely.get_parts(shapely.union_all(shapely.get_parts(tiles)[members]).intersection(whole))
-    ]
-    for label, part in parts:
-        inside = [index for index in np.flatnonzero(shapely.contains_xy(part, *places.T)) if labels[index] == label]
-        if inside:  # otherwise a tile reaches across a bend of the polygon, to where nothing was seen
-            yield label, part, [sites[index] for index in inside]

@@ -5,12 +5,11 @@ a wide basin nor fast convergence. Everything else is found by iteration.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from bifurc.arrays import Array
 from bifurc.continuation.curve_point import CurvePoint
@@ -175,14 +174,3 @@ class Survey:
         x = first.iterates[0]
         gaps = np.abs(self._field.difference(second.iterates, x)) / (self._plane.scale + np.abs(x - self._plane.origin))
         return bool(gaps.max(axis=1).min() < SAME_SITE_CYCLE)
-
-
-def neighbours(sites: list[Site], cell: shapely.Polygon) -> Iterator[tuple[Site, Site]]:
-    """The edges of the sites' Delaunay triangulation that lie within a cell."""
-    if len(sites) < 2:
-        return
-    at = {tuple(site.shares.tolist()): site for site in sites}
-    edges = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(list(at)), only_edges=True))
-    shapely.prepare(cell)
-    for first, second in shapely.get_coordinates(edges[shapely.covers(cell, edges)]).reshape(-1, 2, 2).tolist():
-        yield at[tuple(first)], at[tuple(second)]
