@@ -1,6 +1,7 @@
 """Fill the stepper's tape with a history, and make room on it. `stepper.workspace.Tape` describes its layout."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from bifurc.integrate.past import DEGREE, Past
 from bifurc.integrate.stepper.workspace import AREA, SMOOTH, STRIDE, Tape
 
 SPARE_ROWS = 256
+SPARE_VALUES = 2**16
+"""A tape has at least so much room. When it is full, the stepper has to return to Python."""
 
 MAX_ECHO_ORDER = 7
 """A jump comes back after each delay, one derivative higher. Higher ones are left to the error control."""
@@ -39,7 +42,7 @@ def rewind(tape: Tape, past: Past, components: int) -> None:
     """
     count, n, _ = past.powers.shape
     if tape.capacity < count + SPARE_ROWS:
-        _resize(tape, 0, 0, count + SPARE_ROWS, components)
+        _resize(tape, 0, 0, max(count + SPARE_ROWS, SPARE_VALUES // (components * STRIDE)), components)
     own = slice(1, count + 1)
     tape.newest = count + 1
     widths = np.diff(past.knots)
@@ -59,12 +62,18 @@ def rewind(tape: Tape, past: Past, components: int) -> None:
     powers[:, :n] = past.powers
     orders = np.arange(DEGREE + 1)
     if components > n:
-        powers[:, n:] = np.random.default_rng(0).standard_normal((components - n, DEGREE + 1)) / (1 + orders)
-        powers[:, n:] *= (widths / widths.sum())[:, None, None] ** orders
+        shrinking = np.vander(widths / widths.sum(), DEGREE + 1, increasing=True)
+        powers[:, n:] = _random_powers(components - n) * shrinking[:, None]
     pieces[0, :, 0] = powers[0] @ (-1.0) ** orders
     pieces[:2, :, AREA] = 0.0
     means = powers[:, :, ::2] @ (1 / (1 + orders[::2]))
     pieces[2:, :, AREA] = np.cumsum(means * widths[:, None], axis=0)
+
+
+@cache
+def _random_powers(count: int) -> Array:
+    """The coefficients of so many polynomials, the same in every run."""
+    return np.random.default_rng(0).standard_normal((count, DEGREE + 1)) / np.arange(1, DEGREE + 2)
 
 
 def make_room(tape: Tape, components: int) -> None:

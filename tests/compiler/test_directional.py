@@ -27,5 +27,5 @@ x, y, p, s = sp.symbols("x y p s")
 def test_a_directional_derivative_is_that_along_a_line(rate, order):
     [term], (vx, vy) = directional([se.sympify(rate)], se.symbols("x y"), order)
     [found] = se.Lambdify([x, y, p, vx, vy], [term], backend="lambda")(0.7, 0.4, 2.5, -0.3, 1.1)
-    on_line = rate.xreplace({x: 0.7 - 0.3 * s, y: 0.4 + 1.1 * s, p: 2.5})
+    on_line = rate.xreplace({x: 0.7 - 0.3 * s, y: 0.4 + 1.1 * s, p: sp.Float(2.5)})
     assert found == pytest.approx(float(on_line.diff(s, order).subs(s, 0)), rel=1e-11)
