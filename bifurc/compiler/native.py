@@ -125,8 +125,13 @@ def bulk_kernel(function: Callable[..., Any]) -> Any:
     return _kept(function)
 
 
+def vector_kernel(function: Callable[..., Any]) -> Any:
+    """A small kernel of passes over long vectors. Its sums may be taken in any order, so that they vectorise too."""
+    return _kept(function, fastmath={"contract", "reassoc"})
+
+
 def _kept(function: Callable[..., Any], **options: Any) -> Any:
-    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+    compiled = numba.njit(nogil=True, **(_OPTIONS | options))(function)
     folder = _cache_folder(function.__code__.co_filename)
     config: Any = numba.config
     if folder is None or config.DISABLE_JIT:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from bifurc.arrays import Array
-from bifurc.compiler.native import inner, kernel
+from bifurc.compiler.native import inner, kernel, vector_kernel
 from bifurc.problem.tolerances.step_control import (
     MAX_STEP_GROWTH,
     MAX_TURN_ANGLE,
@@ -46,7 +46,7 @@ def extrapolate(u: Array, t0: Array, t1: Array, h1: float, t2: Array, h2: float,
         guess[j] = u[j] + ((h + a) * t0[j] - (a + b) * t1[j] + b * t2[j])
 
 
-@kernel
+@vector_kernel
 def deviation(weights: Array, u0: Array, t0: Array, h: float, u1: Array, t1: Array) -> tuple[float, float]:
     """How much a step of length h bends, from u0 with the tangent t0 to u1 with the tangent t1.
 

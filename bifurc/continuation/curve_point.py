@@ -88,7 +88,7 @@ class CurvePoint:
         assert isinstance(self.kind, Kind)
         return self.kind
 
-    @property
+    @cached_property
     def inside(self) -> bool:
         """Whether the point is inside the parameter range or on its edge."""
         return self.depth >= -EDGE_TOLERANCE

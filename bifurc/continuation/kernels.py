@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.compiler.native import inner, kernel
+from bifurc.compiler.native import inner, kernel, vector_kernel
 from bifurc.linalg.elimination_kernels import eliminate, padded
 from bifurc.problem.tolerances.newton import ROUNDING_FLOOR, STAGNATION_RATIO
 
 
-@kernel
+@vector_kernel
 def distance(weights: Array, first: Array, second: Array) -> float:
     """|first - second|."""
     square = 0.0
@@ -24,7 +24,7 @@ def distance(weights: Array, first: Array, second: Array) -> float:
     return math.sqrt(square)
 
 
-@kernel
+@vector_kernel
 def normalise(weights: Array, vector: Array, unit: Array) -> bool:
     """unit = vector / |vector|. Return False if that length is zero or not finite."""
     square = 0.0
@@ -36,7 +36,7 @@ def normalise(weights: Array, vector: Array, unit: Array) -> bool:
     return 0 < square < math.inf
 
 
-@kernel
+@vector_kernel
 def apply_update(
     u: Array,
     update: Array,

@@ -250,6 +250,8 @@ class CycleBranch(CycleSystem):
 
         The branch then crosses that of the cycles without it. In logarithms that crossing is infinitely far away.
         """
+        if not self.problem.logarithms:
+            return False
         dying = self.cycle(after.u).dying_populations
         if not dying or abs(after.test_values.values[SINGULARITY_TEST]) > tolerances.MAX_FOLD_OFFSET:
             return False

@@ -56,13 +56,12 @@ def correct_cycle(
         factors: receives the intervals' transfer matrices at the last iterate.
 
     Returns:
-        The number of iterations, which is negative on failure; and the distance of the last iterate from the solution.
+        The number of iterations, which is negative on failure; and the length of the last update.
     """
     size = len(guess)
     count, n, _ = factors.shape
     log_period = size - 2
     z = np.empty(len(blank))
-    iterate = np.empty(size)
     x = np.empty((count * DEGREE + 1, n))
     sizes = np.empty(n)
     weights = np.empty(size)
@@ -83,16 +82,15 @@ def correct_cycle(
 
     for iterations in range(1, MAX_NEWTON_ITERATIONS + 1):
         for j in range(size):
-            iterate[j] = u[j]
             border[PHASE_CONDITION, j] = 0.0
         insert(n, active, u, z)
         period = math.exp(min(u[log_period], MAX_LOG_PERIOD))
         condensed = condense(handle, z, active, x, times, no_moving_points, period, 0.0, sizes, border)
         solve(condensed, border, targets, sizes, weights, solutions, factors)
         update = solutions[UPDATE]
-        update_length = apply_update(iterate, update, first_weights, update_length, tolerance, usual_tolerance, u)
+        update_length = apply_update(u, update, first_weights, update_length, tolerance, usual_tolerance, u)
         if update_length == 0:  # converged
-            return iterations, distance(weights, u, iterate)
+            return iterations, distance(weights, update, np.zeros(size))
         if math.isnan(update_length):  # not contracting
             return -iterations, math.nan
         unpack(u, units, unit_weights, x, sizes, weights)

@@ -12,6 +12,9 @@ from bifurc.linalg.eigenvalue_kernels import stack_eigenvalues
 from bifurc.problem.tolerances.floquet import MAX_SECTION_DISAGREEMENT, MAX_UNCHECKED_EXPOSURE
 from bifurc.problem.tolerances.monodromy import MAX_DAMPED_SHARE
 
+DISTURBANCES = (1.0, 1 / 2, 1 / 3)
+"""These take turns among the states, so that they have no fixed direction, which a decaying mode might have."""
+
 
 @kernel
 def deflated_multipliers(
@@ -160,10 +163,11 @@ def _deflate(flows: Array, factors: Array, deflated: Array) -> tuple[float, floa
         log_trivial += math.log(abs(alpha))
         negative ^= alpha < 0
         for a in range(1, n):
-            misalignment = max(misalignment, abs(matrix[a, 0] / alpha))
-            total_misalignment += abs(matrix[a, 0] / alpha)
+            slant = matrix[a, 0] / alpha
+            misalignment = max(misalignment, abs(slant))
+            total_misalignment += abs(slant)
             for b in range(1, n):
-                deflated[i, a - 1, b - 1] = matrix[a, b] - matrix[a, 0] * matrix[0, b] / alpha
+                deflated[i, a - 1, b - 1] = matrix[a, b] - slant * matrix[0, b]
     if negative:
         return math.inf, math.inf
     return abs(log_trivial) + misalignment**2, total_misalignment
@@ -178,16 +182,18 @@ def _largest_growth(factors: Array) -> float:
     count, n, _ = factors.shape
     largest = 1.0
     work = np.zeros((2, n))
-    for step in range(2 * count):
-        first = step % count * n * n
-        for a in range(n):
-            total = 1.0 / (1 + (a + step) % 3)  # no fixed direction, which a decaying mode might have
-            for b in range(n):
-                total += entry(factors, first + a * n + b) * entry(work, b)
-            work[1, a] = total
-        for a in range(n):
-            work[0, a] = work[1, a]
-            largest = max(largest, abs(work[1, a]))
+    turn = 0
+    for _ in range(2):
+        for i in range(count):
+            for a in range(n):
+                total = DISTURBANCES[(a + turn) % len(DISTURBANCES)]
+                for b in range(n):
+                    total += entry(factors, (i * n + a) * n + b) * entry(work, b)
+                work[1, a] = total
+            for a in range(n):
+                work[0, a] = work[1, a]
+                largest = max(largest, abs(work[1, a]))
+            turn += 1
     return largest
 
 

@@ -99,8 +99,9 @@ def _monodromy_factors(cycle: Cycle, z: Array, known: Array | None) -> Array:
             known is not None,
             factors,
         )
-    for point, saltation in saltations(cycle):
-        factors[point - 1] = saltation @ factors[point - 1]
+    if cycle.mesh.crossings:
+        for point, saltation in saltations(cycle):
+            factors[point - 1] = saltation @ factors[point - 1]
     return factors
 
 

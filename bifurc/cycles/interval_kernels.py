@@ -135,13 +135,15 @@ def linearise(matrix: Array, jets: Array, tables: Array, duration: Lanes, scale:
             factor = duration * (1 / scale[a])
             for b in range(n):
                 jacobian = jet_entry(jets, c, a, 1 + b) * factor * scale[b]
-                identity = 1.0 * (a == b)
-                derivative = load(tables, values) * jacobian - load(tables, slopes) * identity
-                store(matrix, (row + DEGREE * n + b) * LANES, derivative)
-                for node in range(1, DEGREE + 1):
-                    at = node * LANES
-                    derivative = load(tables, slopes + at) * identity - load(tables, values + at) * jacobian
-                    store(matrix, (row + (node - 1) * n + b) * LANES, derivative)
+                store(matrix, (row + DEGREE * n + b) * LANES, load(tables, values) * jacobian)
+                jacobian = jacobian * -1.0
+                for node in range(DEGREE):
+                    store(matrix, (row + node * n + b) * LANES, load(tables, values + (node + 1) * LANES) * jacobian)
+            place = (row + DEGREE * n + a) * LANES
+            store(matrix, place, load(matrix, place) - load(tables, slopes))
+            for node in range(DEGREE):
+                place = (row + node * n + a) * LANES
+                store(matrix, place, load(matrix, place) + load(tables, slopes + (node + 1) * LANES))
 
 
 @inner
@@ -233,8 +235,13 @@ def multiply_batch(left: Array, right: Array, product: Array) -> None:
     depth = left.shape[1]
     width = right.shape[1]
     for row in range(len(product)):
-        for column in range(width):
-            total = broadcast(0.0)
+        for column in range(0, width, 2):  # two sums at once keep the processor busier
+            other = min(column + 1, width - 1)
+            first = broadcast(0.0)
+            second = broadcast(0.0)
             for j in range(depth):
-                total += load(left, (row * depth + j) * LANES) * load(right, (j * width + column) * LANES)
-            store(product, (row * width + column) * LANES, total)
+                factor = load(left, (row * depth + j) * LANES)
+                first += factor * load(right, (j * width + column) * LANES)
+                second += factor * load(right, (j * width + other) * LANES)
+            store(product, (row * width + column) * LANES, first)
+            store(product, (row * width + other) * LANES, second)

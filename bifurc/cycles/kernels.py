@@ -120,25 +120,26 @@ def condense(
                     store(phase_row, at, load(phase_row, at) + term)
         for lane in range(used):
             first = intervals[lane] * size
-            for place in range(size + n):
-                unknown = first + place
-                if unknown >= count * size:  # the last node is the first
-                    unknown = place - size
-                border.flat[unknown] += entry(phase_row, place * LANES + lane)
+            for place in range(size):
+                border.flat[first + place] += entry(phase_row, place * LANES + lane)
+            following = (first + size) % (count * size)  # the last node is the next interval's first
+            for a in range(n):
+                border.flat[following + a] += entry(phase_row, (size + a) * LANES + lane)
             if moving:
                 _shift_columns(
                     matrix, jets, hat_functions, intervals[lane], lane, lengths[lane], period, forcing_periods, scale
                 )
 
         eliminate_batch(matrix, 0)
-        for row in range(size + n):
-            target = (batch * (size + n) + row) * sides
-            source = (row - n) * width + size
+        target = batch * (size + n) * sides
+        for row in range(n):  # δx_0 itself
             for j in range(sides):
-                if row < n:  # δx_0 itself
-                    store(condensed, (target + j) * LANES, broadcast(1.0 * (row == j)))
-                else:
-                    store(condensed, (target + j) * LANES, load(matrix, (source + j) * LANES))
+                store(condensed, (target + row * sides + j) * LANES, broadcast(0.0))
+            store(condensed, (target + row * sides + row) * LANES, broadcast(1.0))
+        for row in range(size):
+            for j in range(sides):
+                value = load(matrix, (row * width + size + j) * LANES)
+                store(condensed, (target + (n + row) * sides + j) * LANES, value)
     return condensed
 
 

@@ -186,15 +186,15 @@ def unpack(u: Array, units: Array, unit_weights: Array, x: Array, sizes: Array, 
     """
     nodes = len(x) - 1
     n = len(sizes)
-    for place in range(nodes * n):
-        x.flat[place] = entry(u, place)
     for place in range(nodes * n, len(u)):
         weights[place] = unit_weights[place]
     for state in range(n):
         origin = units[ORIGIN, state]
         largest = 0.0
         for place in range(state, nodes * n, n):
-            largest = max(largest, abs(entry(u, place) - origin))
+            value = entry(u, place)
+            x.flat[place] = value
+            largest = max(largest, abs(value - origin))
         x[nodes, state] = u[state] + units[ADVANCE, state]
         sizes[state] = units[SCALE, state] + units[RELATIVE, state] * largest
         inverse_size = 1 / sizes[state]
