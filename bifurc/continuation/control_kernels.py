@@ -119,8 +119,9 @@ def spans_to_next_zero(
     """
     nearest = math.inf
     for index in range(min(len(old), len(new))):
-        sign = sign_beyond(new[index], noise[index])
-        fall = old[index] - new[index]
-        if sign * fall > noise[index] and sign * old[index] > old_noise[index]:
-            nearest = min(nearest, (new[index] + sign * noise[index]) / fall)
+        left = abs(new[index])
+        fall = abs(old[index]) - left
+        has_signs = left > noise[index] and left + fall > old_noise[index]
+        if fall > noise[index] and has_signs and (old[index] > 0) == (new[index] > 0):
+            nearest = min(nearest, (left + noise[index]) / fall)
     return nearest

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.cycles.adaptation_kernels import choose_substeps, raise_for_error, raise_for_growth
+from bifurc.cycles.adaptation_kernels import choose_substeps, raise_for_error, raise_for_growth, raise_for_stiffening
 from bifurc.cycles.cycle import Cycle
 from bifurc.cycles.fronts import fronts
 from bifurc.cycles.mesh import Mesh, equidistributed
@@ -54,9 +54,8 @@ def adapted_mesh(cycle: Cycle, intervals: int | None = None) -> Mesh:
     relative = cycle.problem.field.relative.copy()
     for state in cycle.problem.logarithms:
         relative[state] = 0
-    density = np.maximum(mesh_error(cycle).density, MIN_INTERVALS / 2)
-    density = np.maximum(density, _stiffening_density(exponents, cycle.widths))
-    density = np.maximum(density, cycle.equations.least_density(cycle))
+    density = np.maximum(mesh_error(cycle).density, cycle.equations.least_density(cycle))
+    raise_for_stiffening(cycle.times, exponents, MIN_INTERVALS / 2, MAX_LOG_RATE_JUMP, density)
     raise_for_growth(cycle.times, cycle.closed, cycle.sizes, relative, exponents, density)
 
     if not intervals:
@@ -68,16 +67,3 @@ def adapted_mesh(cycle: Cycle, intervals: int | None = None) -> Mesh:
     substeps = np.empty(len(times) - 1, dtype=np.int64)
     choose_substeps(cycle.times, for_substeps, times, substeps)
     return Mesh(times, substeps, moving_points, cycle.mesh.winding)
-
-
-def _stiffening_density(exponents: Array, widths: Array) -> Array:
-    """The density at which log(1 + r h) changes by MAX_LOG_RATE_JUMP per interval, for the fastest rate r.
-
-    Here h is the distance between the middles of two neighbouring intervals. A state that runs into a saturation turns
-    a corner too sharp for the error estimate to see. The fastest rate shows it, by leaping from one to the next.
-    """
-    around = np.arange(-1, len(widths) + 1) % len(widths)  # the intervals, with a neighbour at each end
-    rates = np.abs(exponents).max(axis=1)[around]
-    gaps = (widths[around[1:]] + widths[around[:-1]]) / 2
-    jumps = np.abs(np.log((1 + rates[1:] * gaps) / (1 + rates[:-1] * gaps))) / gaps
-    return np.fmax(np.maximum(jumps[:-1], jumps[1:]), 0) / MAX_LOG_RATE_JUMP  # NaN becomes 0

@@ -101,6 +101,30 @@ def raise_for_error(
 
 
 @kernel
+def raise_for_stiffening(times: Array, exponents: Array, least: float, log_jump: float, density: Array) -> None:
+    """Raise `density` to `least`, and to that at which log(1 + r h) changes by `log_jump` per interval.
+
+    Here r is the fastest rate, and h the distance between the middles of two neighbouring intervals. A state that runs
+    into a saturation turns a corner too sharp for the error estimate to see. The fastest rate shows it, by leaping from
+    one interval to the next.
+    """
+    count = len(density)
+    rates = np.zeros(count)
+    for i in range(count):
+        for k in range(exponents.shape[1]):
+            rates[i] = max(rates[i], abs(exponents[i, k]))
+    before = count - 1
+    for i in range(count):
+        gap = (times[i + 1] - times[i] + times[before + 1] - times[before]) / 2
+        wanted = abs(math.log((1 + rates[i] * gap) / (1 + rates[before] * gap))) / (gap * log_jump)
+        if not wanted > least:
+            wanted = least
+        density[i] = max(density[i], wanted)
+        density[before] = max(density[before], wanted)
+        before = i
+
+
+@kernel
 def raise_for_growth(times: Array, x: Array, sizes: Array, watched: Array, exponents: Array, density: Array) -> None:
     """Raise `density` to what keeps Re λ·h below MAX_LOG_GROWTH_PER_INTERVAL for the fastest growing mode; grade it.
 

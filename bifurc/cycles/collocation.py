@@ -71,6 +71,7 @@ class Collocation:
     Attributes:
         meshed_at: the solution for which the mesh was made; None if it was made for none.
         is_plain: whether they are ordinary, dense and autonomous, with no moving mesh point.
+        cost: the work of one Newton iteration.
     """
 
     def __init__(self, layout: Layout, meshed_at: Array | None = None) -> None:
@@ -83,6 +84,7 @@ class Collocation:
         self.meshed_at = meshed_at
         is_dense = type(self.equations) is OrdinaryEquations
         self.is_plain = is_dense and self.timing.has_free_phase and not self.mesh.moving_points
+        self.cost = self.equations.cost(self.mesh, self.problem.field.n)
         self._recent_cycles: tuple[Cycle, ...] = ()
         self._recent_error: tuple[Array, MeshError] | None = None
 

@@ -70,6 +70,22 @@ class Layout:
         return np.concatenate([nodes, shifts_and_period, 1 / self.problem.box.unit])
 
     @cached_property
+    def most_rounds(self) -> int:
+        """A cycle that is a shorter one run through k times has a k that divides this."""
+        return math.gcd(self.timing.forcing_periods, *self.mesh.winding)
+
+    @cached_property
+    def can_shrink(self) -> bool:
+        """Whether the cycles can shrink to an equilibrium."""
+        return self.timing.has_free_period and not self.mesh.winding
+
+    @cached_property
+    def can_halve(self) -> bool:
+        """Whether they can merge with a cycle of half their period."""
+        has_room = self.problem.field.n >= self.equations.min_states_to_double or not self.timing.has_free_phase
+        return has_room and self.most_rounds % 2 == 0
+
+    @cached_property
     def plain(self) -> "Layout":
         """The layout for the same problem without logarithms."""
         return Layout(self.problem.plain, self.mesh, self.equations, self.timing)
@@ -211,19 +227,15 @@ class Cycle:
         half the period, which is |x(t + T/2) - x(t)|/2.
         """
         found: dict[Kind, float] = {}
-        if self.timing.has_free_period and not self.mesh.winding:
+        if self.layout.can_shrink:
             found[Kind.HB] = self.amplitude
-        can_double = self.x.shape[1] >= self.equations.min_states_to_double or not self.timing.has_free_phase
-        if can_double and self.allows_multiplicity(2):
+        if self.layout.can_halve:
             found[Kind.PD] = self.shift_distance(2) / 2
         return found
 
     def allows_multiplicity(self, multiplicity: int) -> bool:
-        """Whether this could be a shorter cycle run through so many times.
-
-        For that, the multiplicity must divide the number of forcing periods and every winding number.
-        """
-        return math.gcd(self.forcing_periods, *self.mesh.winding) % multiplicity == 0
+        """Whether this could be a shorter cycle run through so many times."""
+        return self.layout.most_rounds % multiplicity == 0
 
     def shift_distance(self, multiplicity: int) -> float:
         """The scaled distance of x(t + T/multiplicity) from x(t). It is 0 for a shorter cycle run so many times."""

@@ -72,7 +72,7 @@ def _parameter_scale(point: CurvePoint) -> float:
 
 def infinite_period_end(before: CurvePoint, after: CurvePoint) -> InfinitePeriodEnd | None:
     """The limit that a branch has come close to in the step from `before` to `after`, if there is one."""
-    if before.tangent[LOG_PERIOD] <= 0 or after.tangent[LOG_PERIOD] <= 0:
+    if before.tangent.item(LOG_PERIOD) <= 0 or after.tangent.item(LOG_PERIOD) <= 0:
         return None
     drift = max(abs(parameter_drift(before)), abs(parameter_drift(after))) / _parameter_scale(after)
     end = None

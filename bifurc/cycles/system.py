@@ -145,7 +145,7 @@ class CycleSystem(ModelSystem):
         return min(margin, self.clearance(u))
 
     def cost(self) -> float:
-        return self.collocation.equations.cost(self.mesh, self.field.n)
+        return self.collocation.cost
 
     def collapses(self, point: CurvePoint, reach: float = tolerances.COLLAPSE_WATCH_DISTANCE) -> list[Collapse]:
         """The collapses within this distance. By default that is the reach of any step."""
