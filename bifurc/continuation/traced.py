@@ -67,7 +67,8 @@ class TracedBranch:
 
     def compare_meshes(self, old: CurvePoint, new: CurvePoint) -> None:
         """Note the `blur` between a solution and its twin on a new mesh. It is normally far below any tolerance."""
-        if old is new or self.kind != Kind.CYCLE or not old.inside or not are_comparable(old, new):
+        is_branch_of_cycles = self.kind.row.of_cycles and not self.kind.row.codimension
+        if old is new or not is_branch_of_cycles or not old.inside or not are_comparable(old, new):
             return
         gap = length(new.fingerprint - old.fingerprint)
         if gap > max(self.blur, MIN_BLUR) and old.test_values.unstable == 0:
