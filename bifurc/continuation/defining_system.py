@@ -76,6 +76,7 @@ class DefiningSystem(ABC):
         resolution: steps do not shrink below this for the sake of the test functions alone, and a
             singular point is approached no nearer.
         identity_tolerance: the fingerprints of one solution on two meshes agree better than this.
+        is_thread_safe: whether two threads may step along it at once, each as if it were alone.
         corrector: a compiled equivalent of the undamped `corrector.correct`, if the system has one.
             It takes the guess, the direction, the tolerance, and the limit on the first update.
     """
@@ -88,6 +89,7 @@ class DefiningSystem(ABC):
     tolerance = EQUILIBRIUM_TOLERANCE
     resolution = EQUILIBRIUM_RESOLUTION
     identity_tolerance = IDENTITY_TOLERANCE
+    is_thread_safe = False
     corrector: Corrector | None = None
 
     # Required

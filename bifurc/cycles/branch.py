@@ -71,6 +71,7 @@ class CycleBranch(CycleSystem):
     """The collocation equations with one free parameter: u = (the cycle on its mesh, log T, p)."""
 
     kind = Kind.CYCLE
+    is_thread_safe = True
 
     def newton(self, u: Array, normal: Array) -> NewtonStep:
         solutions, by_products = self.collocation.solve_bordered(u, [normal])

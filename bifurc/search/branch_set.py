@@ -4,32 +4,22 @@ A branch stops where it closes on itself, reaches the unfinished end of another,
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from bifurc.continuation.arc import Arc
 from bifurc.continuation.corrector import off_event
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.pseudo_arclength import Step, continue_curve
+from bifurc.continuation.pseudo_arclength import Step
 from bifurc.continuation.traced import FIRST, LAST, SIDES, TracedBranch, are_comparable, on_arc
 from bifurc.continuation.unknowns import PARAMETER, length
 from bifurc.faults import contained
 from bifurc.problem.kinds import End, Ending, Kind
-from bifurc.problem.tolerances.search import (
-    MAX_BUDGET_SHARE,
-    MAX_COSTLY_WORK_OUTSIDE,
-    MAX_MINOR_SHARE,
-    MAX_START_DISTANCE,
-    MAX_STEPS,
-    MAX_STEPS_OUTSIDE,
-    MAX_UNSTABLE_SHARE,
-    MAX_WORK_OUTSIDE,
-    MIN_LOOP_SIZE,
-    RETRACE_CHECKS,
-)
-from bifurc.problem.tolerances.step_control import FIRST_STEP
+from bifurc.problem.tolerances.search import LEGS_AHEAD, MAX_START_DISTANCE, MAX_STEPS, MIN_LOOP_SIZE, RETRACE_CHECKS
 from bifurc.problem.work import WorkCounter
+from bifurc.search.legs import Allowance, Leg
+from bifurc.workers.threads import Threads
 
 LOG = logging.getLogger(__name__)
 
@@ -45,6 +35,18 @@ class _OpenEnd:
     def point(self) -> CurvePoint:
         return self.branch.points[self.side]
 
+    @property
+    def key(self) -> tuple[Arc, bool]:
+        """All on which the next leg depends: the last step, and whether the branch is minor."""
+        arc = self.branch.last_arcs[self.side]
+        assert arc is not None
+        return arc, self.branch.is_minor
+
+    def rank(self) -> tuple[bool, float, bool]:
+        """The lowest is resumed first: a stable end, then the branch with the least work, whose sides take turns."""
+        was_last = self.branch.last_arcs[self.side] is self.branch.arcs[-1]
+        return self.point.test_values.unstable != 0, self.branch.work, was_last
+
 
 class BranchSet:
     """The branches of one search, and its budget.
@@ -52,12 +54,15 @@ class BranchSet:
     Attributes:
         branches: in the order in which they were begun.
         budget: the work that was first allowed.
+        threads: those that take the steps which are likely to be wanted next.
     """
 
-    def __init__(self, work_counter: WorkCounter, budget: float, effort: float = 1.0) -> None:
+    def __init__(self, work_counter: WorkCounter, budget: float, effort: float = 1.0, workers: int | None = 1) -> None:
         self.branches: list[TracedBranch] = []
         self.budget = budget
-        self._max_steps = MAX_STEPS * effort
+        self.threads = Threads(workers)
+        self._allowance = Allowance(budget, MAX_STEPS * effort)
+        self._ahead: dict[tuple[Arc, bool], Leg] = {}
         self._work_counter = work_counter
         self._work_limit = work_counter.spent + budget
         self._special_points: list[CurvePoint] = []
@@ -83,12 +88,15 @@ class BranchSet:
     def trace_both_ways(self, start: CurvePoint, is_minor: bool = False) -> TracedBranch:
         """Trace the branch through a point."""
         start = off_event(start)
+        way_back = Leg(start.reversed(), self._allowance, is_minor)
+        way_back.run_ahead(self.threads)
         branch = self.trace_from(start, End.BUDGET, is_minor)
         branch.reverse()
         if branch.ends[FIRST] == End.CLOSED:
             branch.ends[LAST] = End.CLOSED
         elif branch in self.branches:
-            self._extend(branch, start.reversed())
+            self._extend(branch, way_back)
+        way_back.drop()
         branch.reverse()
         self._drop_blurred_repeats()
         return branch
@@ -97,29 +105,28 @@ class BranchSet:
         """Trace the branch that leaves a special point of the kind `origin`, from a first point beside it."""
         branch = TracedBranch([start], [origin, End.BUDGET], is_minor=is_minor)
         self.branches.append(branch)
-        self._extend(branch, start)
+        self._extend(branch, Leg(start, self._allowance, is_minor))
         return branch
 
     def resume(self, only_stable: bool = False) -> TracedBranch | None:
-        """Go on with a branch that the budget cut short. None if there is none, or no work is left.
-
-        One that stopped on a stable stretch goes first, and then the one that has had the least work.
-        """
+        """Go on with a branch that the budget cut short. None if there is none, or no work is left."""
         unfinished = [end for end in self._open_ends() if end.branch.is_unfinished(end.side)]
-        unfinished = [end for end in unfinished if len(end.branch.arcs) < self._max_steps]
+        unfinished = [end for end in unfinished if len(end.branch.arcs) < self._allowance.max_steps]
         unfinished = [
             end for end in unfinished if end.point.test_values.unstable == 0 or not (only_stable or end.branch.is_minor)
         ]
         if not unfinished or self.work_left <= 0:
             return None
-        end = min(unfinished, key=lambda end: (end.point.test_values.unstable != 0, end.branch.work))
-        arc = end.branch.last_arcs[end.side]
-        assert arc is not None
+        end, *later = sorted(unfinished, key=_OpenEnd.rank)
+        leg = self._ahead.pop(end.key, None) or self._leg_from(end)
+        for other in later[:LEGS_AHEAD]:
+            if other.key not in self._ahead and (next_leg := self._leg_from(other)).run_ahead(self.threads):
+                self._ahead[other.key] = next_leg
         # Its images will be made anew. Beyond a pitchfork it may be on one of them already.
         self.branches[:] = [branch for branch in self.branches if branch.original is not end.branch]
         if end.side == FIRST:
             end.branch.reverse()
-        self._extend(end.branch, arc.system.adapt(arc.after), arc.span)
+        self._extend(end.branch, leg)
         if end.side == FIRST:
             end.branch.reverse()
         self._drop_blurred_repeats()
@@ -133,7 +140,16 @@ class BranchSet:
             second.points.insert(0, middle)
             self._append(first, _OpenEnd(second, FIRST))
 
-    def _extend(self, branch: TracedBranch, start: CurvePoint, first_step: float = FIRST_STEP) -> None:
+    def close(self) -> None:
+        """End the threads, and forget the steps that they have taken ahead."""
+        self.threads.close()
+        self._ahead.clear()
+
+    def _leg_from(self, end: _OpenEnd) -> Leg:
+        arc, is_minor = end.key
+        return Leg(arc.after, self._allowance, is_minor, arc.span)
+
+    def _extend(self, branch: TracedBranch, leg: Leg) -> None:
         """Step on from the last side of a branch until it ends. A fault keeps the steps before it."""
 
         def end_at_fault(cause: str) -> None:
@@ -142,11 +158,11 @@ class BranchSet:
 
         spent = self._work_counter.spent
         with contained(end_at_fault):
-            self._add_steps(branch, _limited_steps(start, first_step, self.budget, self._max_steps, branch.is_minor))
+            self._add_steps(branch, leg)
         branch.work += self._work_counter.spent - spent
         LOG.debug("A branch of kind %s ends after %d steps: %s.", branch.kind, len(branch.arcs), branch.ends[LAST])
 
-    def _add_steps(self, branch: TracedBranch, steps: Iterator[Step]) -> None:
+    def _add_steps(self, branch: TracedBranch, steps: Iterable[Step]) -> None:
         others = [end for end in self._open_ends() if end.branch.kind == branch.kind and end.branch is not branch]
         own_start = _OpenEnd(branch, FIRST)
         has_left_start = False
@@ -304,45 +320,6 @@ def same_point(first: CurvePoint, second: CurvePoint) -> bool:
     if first.system.kind != second.system.kind or not are_comparable(first, second):
         return False
     return first.system.same_point(first, second)
-
-
-def _limited_steps(
-    start: CurvePoint, first_step: float, budget: float, max_steps: float, is_minor: bool
-) -> Iterator[Step]:
-    """The steps in one direction of a curve, until it has had its share of the budget or stays outside the range."""
-    counter = start.system.work_counter
-    work = 0.0  # of the steps alone, without what the caller does between them
-    work_inside = 0.0
-    work_when_stable = 0.0
-    unstable_share = MAX_MINOR_SHARE if is_minor else MAX_UNSTABLE_SHARE
-    steps_outside = 0
-    resumed_at = counter.spent
-    for count, step in enumerate(continue_curve(start, first_step)):
-        work += counter.spent - resumed_at
-        arc = step.arc
-        if arc is None:
-            yield step
-            return
-        share = MAX_BUDGET_SHARE
-        if arc.after.inside:
-            steps_outside = 0
-            work_inside = work
-            if arc.system.kind != Kind.CYCLE or arc.after.test_values.unstable == 0:
-                work_when_stable = work
-            is_spent = work - work_when_stable > unstable_share * budget
-        elif is_minor:
-            is_spent = work - work_inside > unstable_share * budget
-        else:  # a branch that stops here is not resumed, so it goes on for as long as it nears the range
-            share *= 2
-            steps_outside += 1
-            is_spent = steps_outside > MAX_STEPS_OUTSIDE and work - work_inside > MAX_WORK_OUTSIDE
-            is_spent |= work - work_inside > MAX_COSTLY_WORK_OUTSIDE
-            is_spent &= arc.after.depth <= arc.before.depth
-        if is_spent or work >= share * budget or count >= max_steps:
-            yield replace(step, end=step.end or End.BUDGET)
-            return
-        yield step
-        resumed_at = counter.spent
 
 
 def _close(branch: TracedBranch) -> None:

@@ -48,7 +48,6 @@ from bifurc.search.branch_starts import collapsed_onto, runs_into, switch_branch
 from bifurc.search.reappearance import reappearing_cycles
 from bifurc.search.settings import SearchSettings
 from bifurc.search.unfolded_doublings import trim_unfolded_doublings
-from bifurc.workers.threads import Threads
 
 LOG = logging.getLogger(__name__)
 
@@ -139,8 +138,7 @@ class BranchSwitching:
         self.problem = problem
         self.diagnostics = diagnostics
         self.progress = progress
-        self.threads = Threads(settings.workers)
-        self.branch_set = BranchSet(problem.work_counter, settings.budget, settings.effort)
+        self.branch_set = BranchSet(problem.work_counter, settings.budget, settings.effort, settings.workers)
         self.equilibria = EquilibriumBranch(problem)
         self.seeds: deque[CurvePoint] = deque()
         self.special_points: list[CurvePoint] = []

@@ -6,7 +6,7 @@ stretches and cascades come last, with what is left of the budget.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import pairwise
 
 import numpy as np
@@ -68,6 +68,10 @@ class OneParameterSearch(BranchSwitching):
     def run(self, values: list[float], seeds: Iterable[CurvePoint] = ()) -> None:
         """Search at these parameter values, from the user's solutions, and across the range."""
         self.seeds += seeds
+        with closing(self.branch_set):
+            self._run_stages(values)
+
+    def _run_stages(self, values: list[float]) -> None:
         for value in values:
             self._seed_equilibria(value)
             self._seed_forced_responses(value)
@@ -102,6 +106,10 @@ class OneParameterSearch(BranchSwitching):
 
     def search_at(self, value: float) -> None:
         """Search at one more parameter value."""
+        with closing(self.branch_set):
+            self._run_stages_at(value)
+
+    def _run_stages_at(self, value: float) -> None:
         self._seed_equilibria(value)
         self._seed_forced_responses(value)
         self.trace_all(Stage.CASCADES)
@@ -143,8 +151,6 @@ class OneParameterSearch(BranchSwitching):
             if scan is not None:
                 self.scanned += findings(scan)
             raise
-        finally:
-            self.threads.close()
         if scan is not None:
             self.scanned += findings(scan)
             report_scan(scan, self.problem, self.diagnostics)

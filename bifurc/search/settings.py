@@ -19,7 +19,7 @@ class SearchSettings:
         scan_budget: the work for the scan's orbits; 0 if there is no scan.
         scan_values: the number of evenly spaced values that are scanned.
         is_thorough: whether the scan also adds values, and checks the stability of cycles.
-        workers: the most threads for the scan; None for one on each core.
+        workers: the most threads; None for one on each core.
     """
 
     effort: float

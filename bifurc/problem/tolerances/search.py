@@ -44,6 +44,12 @@ MIN_CYCLE_SOLVES = 200
 MIN_SHARED_WORK = 300.0
 """Once the first slices have taken this much work, the rest are likely to outlast the start of a worker."""
 
+MIN_THREADED_COST = 1.0
+"""Steps are taken ahead by another thread if a Newton iteration costs more. Cheaper ones spend their time in Python."""
+
+LEGS_AHEAD = 2
+"""From so many of the unfinished ends that are next in turn."""
+
 MAX_STEPS = 3000
 """The steps in one direction of one branch."""
 

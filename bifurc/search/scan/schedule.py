@@ -80,7 +80,7 @@ class Scan:
         self._search = search
         self._problem = search.problem
         self._budget = budget
-        self._turns = Turns(search.threads)
+        self._turns = Turns(search.branch_set.threads)
         self._simulator = Simulator(search.problem, effort)
         self._stable = StableSolutions(search.problem, search.branch_set)
         self._followed: set[tuple[Outcome, float]] = set()
