@@ -163,8 +163,9 @@ class OneParameterSearch(BranchSwitching):
         # The given values take the place of those that they are very near.
         grid = grid[np.abs(grid[:, None] - values).min(axis=1) > box.width[0] / count / 4]
         with self.diagnostics.guard("The scan failed, so attractors may be missing."):
+            scan.expect_seeded_states(SEEDED_STARTS)
             scan.from_initial_state([*grid.tolist(), *values])
-            scan.from_states([(value, hint) for value in values for hint in self._hints], essential=True)
+            scan.from_hints([(value, hint) for value in values for hint in self._hints])
             gaps = self._gaps(list(scan.sites))
             scan.from_initial_state(gaps)
             scan.from_states(self._departures(values + gaps))

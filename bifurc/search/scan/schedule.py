@@ -24,12 +24,12 @@ from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycle_attractors import attracts, solved_loop
-from bifurc.search.equilibria import scattered
 from bifurc.search.scan.loose_ends import ends_of_rests, loose_ends
 from bifurc.search.scan.outcome import Fate, Launch, Outcome
 from bifurc.search.scan.probe import Probe
 from bifurc.search.scan.simulator import Simulator
 from bifurc.search.scan.traced import StableSolutions, outcome_of
+from bifurc.search.scan.trials import seeded_trials, trial
 from bifurc.search.scan.turns import Turns
 
 LOG = logging.getLogger(__name__)
@@ -84,6 +84,8 @@ class Scan:
         self._simulator = Simulator(search.problem, effort)
         self._stable = StableSolutions(search.problem, search.branch_set)
         self._followed: set[tuple[Outcome, float]] = set()
+        self._coming_rounds = 0
+        self._early_trials: dict[float, list[Probe | None]] = {}
         self._unsolved: set[Probe] = set()
         self._minor_seeds: list[tuple[int, CurvePoint]] = []
 
@@ -130,41 +132,62 @@ class Scan:
         x = self._problem.field.guess_at(self._problem.parameters(np.array([value])))
         return self._simulator.disturbed(Launch(x), tolerances.START_NOISE)
 
-    def from_states(self, starts: Sequence[tuple[float, Array]], *, essential: bool = False) -> None:
-        """Follow the orbits from these states, each at its value. Unless they are `essential`, they are trials."""
-        launches = []
-        for value, x in starts:
-            if not essential and not self._problem.is_physical(self._problem.lift(x, np.array([value]))):
-                continue  # no orbit of the model gets there, and poles often lie in wait
+    def from_hints(self, starts: Sequence[tuple[float, Array]]) -> None:
+        """Follow the orbits from these states, each at its value."""
+        launches = [(value, self._simulator.disturbed(Launch(x), tolerances.START_NOISE)) for value, x in starts]
+        for value, _ in starts:
             self.sites.setdefault(value, Site(value))
-            launches.append((value, self._simulator.disturbed(Launch(x), tolerances.START_NOISE)))
-        self._follow(launches, tolerances.ORBIT_SHARE if essential else tolerances.TRIAL_SHARE, essential=essential)
+        self._follow(launches, tolerances.ORBIT_SHARE)
         self._from_neighbours()
 
+    def from_states(self, starts: Sequence[tuple[float, Array]]) -> None:
+        """The same for trials: short orbits, which count only if they settle."""
+        self._try(trial(self._simulator, value, x) for value, x in starts)
+
     def from_seeded_states(self, rounds: int) -> None:
-        """Follow so many orbits at each value, from states that are spread over the state space."""
-        self._from_seeded_states(sorted(self.sites), rounds, self._budget)
+        """Follow so many trials at each value, from states that are spread over the state space."""
+        trials = [
+            self._early_trials.pop(value, None) or seeded_trials(self._simulator, value, rounds, seed)
+            for seed, value in enumerate(self.sites)
+        ]
+        self._coming_rounds = 0
+        self._try_in_rounds(trials, self._budget)
 
     def beside_irregular_attractors(self) -> None:
         """Follow more such orbits where there is a torus or chaos."""
         values = [site.value for site in self.ordered_sites() if any(each.is_irregular for each in site.reached)]
-        limit = self.spent + tolerances.IRREGULAR_SHARE * self._budget
-        self._from_seeded_states(values, tolerances.IRREGULAR_STARTS, limit, first_seed=len(self.sites))
+        trials = [
+            seeded_trials(self._simulator, value, tolerances.IRREGULAR_STARTS, seed)
+            for seed, value in enumerate(values, len(self.sites))
+        ]
+        self._try_in_rounds(trials, self.spent + tolerances.IRREGULAR_SHARE * self._budget)
 
-    def _from_seeded_states(self, values: list[float], rounds: int, limit: float, first_seed: int = 0) -> None:
-        problem = self._problem
-        states = []
-        for seed, value in enumerate(values, first_seed):
-            parameters = problem.parameters(np.array([value]))
-            rows = scattered(problem.field, parameters, problem.scale, 3 * rounds, seed, problem.origin)
-            # The rows are of three sorts in turn, and neighbouring values begin with different ones.
-            states.append(np.roll(np.where(self._simulator.nonnegative, np.abs(rows), rows), -seed, axis=0))
-        for turn in range(rounds):
+    def expect_seeded_states(self, rounds: int) -> None:
+        """Say that `from_seeded_states` is to come. Where orbits are slow, free cores may then begin its trials."""
+        self._coming_rounds = rounds
+
+    def _offer_trials(self) -> None:
+        """Offer the coming trials wherever there is an attractor to compare them with, and budget to spare."""
+        if not self._coming_rounds or not self._turns.are_slow or self.spent > self._budget / 2:
+            return
+        for seed, value in enumerate(self.sites):
+            if value not in self._early_trials and (known := self.known(value)):
+                self._early_trials[value] = seeded_trials(self._simulator, value, self._coming_rounds, seed)
+                for probe in filter(None, self._early_trials[value]):
+                    self._turns.offer_trial(probe, known, tolerances.TRIAL_SHARE * self._budget)
+
+    def _try_in_rounds(self, trials: list[list[Probe | None]], limit: float) -> None:
+        for probes in zip(*trials, strict=True):
             if self.spent > limit:
                 return
-            self.from_states(
-                [(value, rows[turn]) for value, rows in zip(values, states, strict=True) if turn < len(rows)]
-            )
+            self._try(probes)
+
+    def _try(self, trials: Iterable[Probe | None]) -> None:
+        probes = list(filter(None, trials))
+        for probe in probes:
+            self.sites.setdefault(probe.value, Site(probe.value))
+        self._run(probes, tolerances.TRIAL_SHARE, essential=False)
+        self._from_neighbours()
 
     def bisect(self) -> None:
         """Add values wherever neighbours differ in an attractor that no branch shows."""
@@ -489,6 +512,7 @@ class Scan:
                 self.sites[probe.value].has_wrong_stability |= bool(gaps.max() < tolerances.NOISE_FLOOR)
 
     def _trace(self, seed: CurvePoint) -> None:
+        self._offer_trials()
         self._search.seeds.append(seed)
         self._search.trace_all(Stage.STABLE_SOLUTIONS)
         self._stable.update()
