@@ -9,6 +9,7 @@ from bifurc.continuation.defining_system import PastStep, PlainStep
 from bifurc.continuation.one_parameter import as_test_values
 from bifurc.continuation.pseudo_arclength import largest_parameter_step
 from bifurc.continuation.unknowns import PARAMETER
+from bifurc.equilibria.spectrum_kernels import rounding
 from bifurc.equilibria.step_kernels import NEXT_LENGTH, RECORD_WIDTH, START, TRAVELLED, take_plain_steps
 from bifurc.equilibria.system import EquilibriumSystem
 from bifurc.equilibria.system_kernels import SOLUTION, TANGENT, WEIGHTS
@@ -21,9 +22,12 @@ RUN_LENGTH = 40
 
 def plain_steps(system: EquilibriumSystem, start: CurvePoint, past: list[PastStep], h: float) -> Iterator[PlainStep]:
     """`DefiningSystem.plain_steps`, for a branch of a small, smooth model without delays."""
+    known = start.test_values
+    _, too_slow = rounding(known.spectrum)
+    if too_slow:  # the next spectrum will hardly be plain either
+        return
     field = system.field
     size = START + 1 + RUN_LENGTH
-    known = start.test_values
     points = np.zeros((size, 3, field.n + 1))
     spectra = np.empty((size, field.n), dtype=complex)
     tests = np.empty((size, 2, len(known.values)))

@@ -157,7 +157,7 @@ class ContinuationProblem:
         slack = NEGATIVE_STATE_RTOL * self._model_scale
         if high is not None:
             slack = slack + NEGATIVE_CYCLE_RTOL * (high - low)
-        return not np.any(self.nonnegative & (low < -slack))
+        return not (self.nonnegative & (low < -slack)).any()
 
     @cached_property
     def _model_scale(self) -> Array:

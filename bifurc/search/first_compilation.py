@@ -14,8 +14,10 @@ from typing import Any
 import numba
 from numba.core import event, types
 
+from bifurc.cycles.adaptation_kernels import raise_for_error
 from bifurc.cycles.deflation_kernels import deflated_multipliers
 from bifurc.cycles.floquet_kernels import transfer_matrices
+from bifurc.cycles.front_kernels import fast_stretches
 from bifurc.cycles.kernels import condense, solve
 from bifurc.cycles.product_kernels import product_blocks
 from bifurc.errors import InputError
@@ -44,12 +46,14 @@ _VECTOR, _MATRIX, _STACK, _STACKS = (types.Array(_NUMBER, dimensions, "C") for d
 SIGNATURES: dict[Any, tuple[Any, ...]] = {
     solve: (_STACKS, _MATRIX, _MATRIX, _VECTOR, _VECTOR, _MATRIX, _STACK),
     product_blocks: (_STACK,),
-    advance: (types.int64,),
+    raise_for_error: (_VECTOR, _MATRIX, _VECTOR, _VECTOR, types.Array(types.boolean, 1, "C"), _NUMBER, _VECTOR),
+    fast_stretches: (_VECTOR, _VECTOR, _MATRIX, _VECTOR, _VECTOR, types.Array(types.int64, 2, "C")),
     deflated_multipliers: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _STACK, _VECTOR, types.boolean, _SPECTRUM),
+    advance: (types.int64,),
     transfer_matrices: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _NUMBER, _NUMBER, _VECTOR, types.boolean, _STACK),
     condense: (_HANDLE, _VECTOR, _INDICES, _MATRIX, _VECTOR, _MATRIX, _NUMBER, _NUMBER, _VECTOR, _MATRIX),
 }
-"""The kernels that the child compiles, in this order. Each of the first three is ready by the time that a diagram needs
+"""The kernels that the child compiles, in this order. Up to the stepper, each is ready by the time that a diagram needs
 it, and together they are half of the work. The parent comes to the others first, unless it begins with the stepper."""
 
 
