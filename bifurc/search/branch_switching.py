@@ -35,6 +35,7 @@ from bifurc.problem.tolerances.search import (
     MAX_EQUILIBRIUM_SWITCHES,
     MIN_CYCLE_SOLVES,
     MIN_UNSTABLE_MULTIPLIER,
+    RESUMING_RESERVES,
     STAGE_RESERVES,
     VERTICAL_BRANCH_ERRORS,
     VERTICAL_BRANCH_TOLERANCE,
@@ -177,7 +178,7 @@ class BranchSwitching:
 
     def resume_stable(self) -> None:
         """Go on with the branches that stopped on a stable stretch, and leave a reserve for the later stages."""
-        reserve = STAGE_RESERVES[Stage.FIRST_SWITCHES] * self.branch_set.budget
+        reserve = min(RESUMING_RESERVES) * self.branch_set.budget
         while self.branch_set.work_left > reserve and self.resume(only_stable=True):
             self.trace_all(Stage.STABLE_SOLUTIONS)
 
