@@ -49,6 +49,21 @@ def report_at(
         diagnostics.warn(code, opening, problem, point.u, kind)
 
 
+def report_on_branch(
+    diagnostics: Diagnostics,
+    code: WarningCode,
+    opening: str,
+    point: CurvePoint,
+    branch: TracedBranch,
+    kind: Kind | None = None,
+) -> None:
+    """The same for trouble that concerns only the point's own surroundings, which is a note within an explosion too."""
+    if is_within_explosion(point, branch):
+        diagnostics.note(as_note(IN_EXPLOSION, opening), system_of(point).problem, point.u, kind)
+    else:
+        report_at(diagnostics, code, opening, point, branch, kind)
+
+
 def as_note(setting: str, opening: str) -> str:
     """The opening of a warning, after the words that say why it is only a note."""
     return f"{setting} {opening[0].lower()}{opening[1:]}"
@@ -110,7 +125,7 @@ def _report_blur(diagnostics: Diagnostics, branch: TracedBranch) -> None:
             "Part of a cycle magnifies errors so much that its shape depends on the mesh, as in a slow passage through"
             " a Hopf point. Noise would decide what is observed, at"
         )
-        report_at(diagnostics, WarningCode.INCONSISTENT, opening, branch.most_blurred)
+        report_on_branch(diagnostics, WarningCode.INCONSISTENT, opening, branch.most_blurred, branch)
 
 
 def _report_unknown_stability(diagnostics: Diagnostics, branch: TracedBranch) -> None:
@@ -159,20 +174,13 @@ def _report_missed_points(diagnostics: Diagnostics, branch: TracedBranch) -> Non
     if has_count(branch):
         for stretch in unexplained_stretches(branch.points):
             opening = f"The special points on a {name} do not explain its stability, so one may be missing, near"
-            _report_missed_point(diagnostics, opening, stretch.middle, branch)
+            report_on_branch(diagnostics, WarningCode.MISSED_POINT, opening, stretch.middle, branch)
         if not branch.kind.row.codimension:
             unjudged = _uncounted_tails(branch.points)
     for point in unjudged:
         if point.kind == Unresolved.ZERO and point.inside:
             opening = f"A {name} may have a special point that could not be located, near"
-            _report_missed_point(diagnostics, opening, point, branch)
-
-
-def _report_missed_point(diagnostics: Diagnostics, opening: str, point: CurvePoint, branch: TracedBranch) -> None:
-    if is_within_explosion(point, branch):
-        diagnostics.note(as_note(IN_EXPLOSION, opening), system_of(point).problem, point.u)
-    else:
-        report_at(diagnostics, WarningCode.MISSED_POINT, opening, point, branch)
+            report_on_branch(diagnostics, WarningCode.MISSED_POINT, opening, point, branch)
 
 
 def has_count(branch: TracedBranch) -> bool:

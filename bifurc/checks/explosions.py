@@ -20,9 +20,9 @@ def is_within_explosion(point: CurvePoint, branch: TracedBranch) -> bool:
     """Whether the point is on such a stretch, and a point that is missing there would not be missed.
 
     It would be if the cycles are stable on just one side of the stretch, and no special point on it says so. A branch
-    that stands still throughout is a family of neutral cycles, and no explosion.
+    that stands still throughout is a family of neutral cycles, unless it leaves a doubling on an explosion.
     """
-    if branch.kind != Kind.CYCLE:
+    if branch.kind != Kind.CYCLE or point not in branch.points:
         return False
     points = branch.points
     index = points.index(point)
@@ -30,7 +30,9 @@ def is_within_explosion(point: CurvePoint, branch: TracedBranch) -> bool:
     last = index + _count_beside(point, points[index + 1 :])
     stretch = points[first : last + 1]
     periods = [period_of(each) for each in stretch]
-    if len(stretch) == len(points) or math.log(max(periods) / min(periods)) < MIN_EXPLOSION_GROWTH:
+    if len(stretch) == len(points):
+        return Kind.PD in branch.ends
+    if math.log(max(periods) / min(periods)) < MIN_EXPLOSION_GROWTH:
         return False
     if first == 0 or last == len(points) - 1 or any(isinstance(each.kind, Kind) for each in stretch):
         return True

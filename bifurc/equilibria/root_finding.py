@@ -124,9 +124,16 @@ def lies_at_infinity(field: VectorField, z: Array, scale: Array) -> bool:
 
 
 def is_singular_by_rounding(field: VectorField, z: Array, scale: Array) -> bool:
-    """Whether the rows of J that are not zero differ so much in size that its rank means nothing."""
+    """Whether the rank of J means nothing.
+
+    That is so if its rows that are not zero differ too much in size. It is also so if one is that much larger
+    than at the initial state, as where an Arrhenius rate has a negative temperature and drowns every other term.
+    """
     jacobian, _ = _jacobian_and_rates(field, z)
     rows = np.abs(jacobian * scale).max(axis=1)
+    usual = np.abs(_jacobian_and_rates(field, np.r_[field.guess, z[field.n :]])[0] * scale).max(axis=1)
+    if np.any((usual > 0) & (rows > LARGEST_ROW_RATIO * usual)):
+        return True
     least = rows[rows > 10 * TINY].min(initial=np.inf)
     return bool(np.isfinite(rows).all() and rows.max() >= LARGEST_ROW_RATIO * least)
 

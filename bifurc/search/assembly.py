@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from bifurc.arrays import Array
-from bifurc.checks.branch_report import report_at
+from bifurc.checks.branch_report import report_on_branch
 from bifurc.checks.diagnostics import Diagnostics, curve_name
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import Solution, system_of
@@ -63,7 +63,7 @@ def _parts(
                 steps.insert(0 if side == FIRST else len(steps), link)
             elif last.depth > RANGE_OVERSHOOT:
                 opening = "A branch ends at a point that is not listed, near"
-                report_at(diagnostics, WarningCode.MISSED_POINT, opening, last, curve, end)
+                report_on_branch(diagnostics, WarningCode.MISSED_POINT, opening, last, curve, end)
         yield _branch(problem, curve.kind, steps, (ends[FIRST], ends[LAST]))
 
 

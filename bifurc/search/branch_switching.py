@@ -13,8 +13,9 @@ import numpy as np
 
 from bifurc.arguments import Progress
 from bifurc.arrays import Array
-from bifurc.checks.branch_report import IN_CASCADE, as_note, report_at
+from bifurc.checks.branch_report import IN_CASCADE, IN_EXPLOSION, as_note, report_at
 from bifurc.checks.diagnostics import Diagnostics, describe_place
+from bifurc.checks.explosions import is_within_explosion
 from bifurc.checks.invariants.unstable_count import critical_modes
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import period_of, system_of
@@ -294,9 +295,13 @@ class BranchSwitching:
         return any(collapsed_onto(end, point) for end in self._collapsed_ends)
 
     def _warn_of_missed_branch(self, opening: str, switch: PendingSwitch) -> None:
-        """Warn that a branch may be missing; or only note it, if it would be an unstable part of a cascade."""
+        """Warn that a branch may be missing; or only note it, if it would be unstable in a cascade, or in a canard."""
         if switch.kind == Kind.PD and unstable_on_both_sides(switch.point):
             self.diagnostics.note(as_note(IN_CASCADE, opening), self.problem, switch.point.u, switch.kind)
+        elif switch.kind == Kind.PD and any(
+            is_within_explosion(switch.point, each) for each in self.branch_set.branches
+        ):
+            self.diagnostics.note(as_note(IN_EXPLOSION, opening), self.problem, switch.point.u, switch.kind)
         else:
             report_at(self.diagnostics, WarningCode.MISSED_BRANCH, opening, switch.point, kind=switch.kind)
 

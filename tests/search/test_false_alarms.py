@@ -76,7 +76,7 @@ def test_an_explosion_excuses_nothing_that_could_be_observed(values, counts, fol
     ]
     if fold:
         points[3].kind = Kind.LPC
-    assert is_within_explosion(points[2], SimpleNamespace(kind=Kind.CYCLE, points=points)) == expected
+    assert is_within_explosion(points[2], SimpleNamespace(kind=Kind.CYCLE, points=points, ends=[Kind.HB])) == expected
 
 
 def test_a_torus_that_lies_between_two_scanned_values_is_found_beside_another_attractor():
@@ -178,3 +178,26 @@ def test_an_outbreak_is_solved_for_although_the_infection_all_but_dies_out_befor
     point = solved_loop(problem, 0.135, Loop(t, np.column_stack([susceptible, np.exp(logs)]), 3), insist=False)
     assert logs.min() < np.log(1e-12)
     assert np.log(cycle_of(point).extremes()[0][1]) == approx(logs.min(), abs=0.05)
+
+
+def test_a_stirred_tank_has_no_degenerate_equilibria_at_negative_temperatures():
+    """There the Arrhenius rate is 1e30, and Newton's method stops on rounding errors."""
+    rate = "7.2e10*exp(-8750/T)*c"
+    model = model_of(f"c' = 1 - c - {rate}; T' = 350 - T + 209.2*{rate} + 2.092*(a - T)", {"c": 0.5, "T": 350}, a=300)
+    diagram = bifurc.diagram(model, {"a": (280, 320)})
+    assert (kinds(diagram), diagram.incomplete) == (["HB", "HOM", "LP", "LP"], ())
+
+
+@pytest.mark.slow
+def test_orbits_beyond_the_poles_of_a_kinase_cascade_raise_no_alarm():
+    """Kholodenko's cascade also has stable solutions at negative concentrations, from which orbits run into poles."""
+    text = (
+        "a' = 2.5*v*(100 - a)/((1 + f/9)*(110 - a)) - 0.25*a/(8 + a);"
+        "b' = 0.025*a*(300 - b - c)/(315 - b - c) - 0.025*a*b/(15 + b) + 0.75*c/(15 + c) - 0.75*b/(15 + b);"
+        "c' = 0.025*a*b/(15 + b) - 0.75*c/(15 + c);"
+        "g' = 0.025*c*(300 - g - f)/(315 - g - f) - 0.025*c*g/(15 + g) + 0.5*f/(15 + f) - 0.5*g/(15 + g);"
+        "f' = 0.025*c*g/(15 + g) - 0.5*f/(15 + f)"
+    )
+    diagram = bifurc.diagram(model_of(text, dict.fromkeys("abcgf", 10), v=1), {"v": (0.02, 3)})
+    assert [regime.label for regime in diagram.regimes] == ["rest", "cycle", "rest"]
+    assert diagram.incomplete == ()

@@ -80,8 +80,13 @@ def test_a_rest_that_newtons_method_misses_is_seeded(monkeypatch):
 @pytest.mark.parametrize("sign", [1, -1], ids=["marked unstable", "marked stable"])
 def test_simulation_contradicts_a_wrong_stability(monkeypatch, sign):
     """The cycles of r' = ±r (a − r²) are given the reciprocals of their multipliers."""
-    log_moduli = floquet.log_moduli
-    monkeypatch.setattr(floquet, "log_moduli", lambda multipliers: [-rate for rate in log_moduli(multipliers)])
+    true_multiplier = floquet._planar_multiplier
+
+    def reciprocal(*arguments):
+        (multiplier,), error_bound = true_multiplier(*arguments)
+        return [1 / multiplier], error_bound
+
+    monkeypatch.setattr(floquet, "_planar_multiplier", reciprocal)
     monkeypatch.setattr("bifurc.problem.tolerances.scan.CLEARLY_UNSTABLE", 0.0)
     model = bifurc.Model(rotor(x, y, sign * (a - x**2 - y**2)), {a: 1}, initial={x: 0.5})
     result = bifurc.diagram(model, {a: (-0.1, 0.3)}, effort=0.2)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bifurc.checks.branch_report import unobservable_setting
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import period_of
 from bifurc.continuation.traced import SIDES, TracedBranch
@@ -46,6 +47,7 @@ def _losses_of_stability(branch: TracedBranch, kinds: tuple[Kind, ...]) -> Itera
         return
     for pair in pairwise(branch.points):
         for step, point in (pair, pair[::-1]):
-            is_plain = step.inside and not step.kind
-            if point.kind in kinds and point.inside and is_plain and step.test_values.unstable == 0:
+            if point.kind not in kinds or step.kind or not (point.inside and step.inside):
+                continue
+            if step.test_values.unstable == 0 and not unobservable_setting(point, None):
                 yield LooseEnd(point, float(np.sign(point.u[PARAMETER] - step.u[PARAMETER])))

@@ -403,11 +403,15 @@ class Scan:
                 for outcome in self.known(site.value)[: tolerances.MAX_OUTCOMES]:
                     if (outcome, neighbour.value) not in self._followed:
                         self._followed.add((outcome, neighbour.value))
-                        if not self._goes_on(outcome, site, neighbour):
+                        if not self._goes_on(outcome, site, neighbour) and self._is_physical(outcome, site):
                             probes.append(Probe.from_neighbour(self._simulator, neighbour.value, outcome))
             if not probes:
                 return
             self._run(probes, tolerances.ORBIT_SHARE, essential=True)
+
+    def _is_physical(self, outcome: Outcome, site: Site) -> bool:
+        """No orbit of the model reaches an unphysical attractor, and poles often lie in wait beside one."""
+        return self._problem.is_physical(self._problem.lift(outcome.launch.x, np.array([site.value])))
 
     def _goes_on(self, outcome: Outcome, site: Site, neighbour: Site) -> bool:
         """Whether an attractor is known at the neighbouring value too."""
