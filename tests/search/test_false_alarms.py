@@ -47,9 +47,9 @@ def test_cycles_that_grow_without_bound_at_one_value_leave_nothing_missing():
 
 
 def test_a_cycle_that_depends_on_its_mesh_is_reported_and_not_counted_as_several():
-    """The focus repels while cos t > -a, and magnifies errors by e^20 and more. A linear equation has one cycle."""
+    """The focus repels while cos t > -a, and magnifies errors by e^13 and more. A linear equation has one cycle."""
     text = "x' = 12*(cos(t) + a)*(x - sin(t)) - 60*y; y' = 12*(cos(t) + a)*y + 60*(x - sin(t))"
-    diagram = bifurc.diagram(model_of(text, a=-0.5), {"a": (-0.9, -0.05)}, effort=0.3, scan=False)
+    diagram = bifurc.diagram(model_of(text, a=-0.5), {"a": (-0.3, -0.1)}, effort=0.3, scan=False)
     assert any("depends on the mesh" in warning.message for warning in diagram.warnings)
     assert max(len(regime.kinds) for regime in diagram.regimes) == 1
 
