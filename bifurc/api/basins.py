@@ -16,7 +16,6 @@ from bifurc.attractors.entries import described
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.maps.basin_search import MapBasinSearch
 from bifurc.attractors.maps.iterated import IteratedMap
-from bifurc.attractors.threads import team_of
 from bifurc.errors import InputError, Interrupted, suggest
 from bifurc.integrate.maps.entries import described_limit
 from bifurc.integrate.stepper.trap_kernels import ESCAPE, UNDECIDED
@@ -32,6 +31,7 @@ from bifurc.results.portrait import Equilibrium, Manifold
 from bifurc.results.values import Orbit
 from bifurc.search.scan.outcome import Fate
 from bifurc.workers.processes import worker_count
+from bifurc.workers.threads import team_of
 
 Search = BasinSearch | MapBasinSearch
 

@@ -15,7 +15,6 @@ from bifurc.attractors.maps.spectrum import first_limit, map_blocks_on
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import UNSETTLED, Limit, Settler
 from bifurc.attractors.spectrum import Blocks, blocks_on
-from bifurc.attractors.threads import Team, team_of
 from bifurc.errors import ComputationError, InputError, Interrupted
 from bifurc.interrupts import careful
 from bifurc.model.model import Model, require_model
@@ -23,6 +22,7 @@ from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.results.lyapunov import LyapunovSpectrum
 from bifurc.search.scan.outcome import Fate
 from bifurc.workers.processes import worker_count
+from bifurc.workers.threads import Team, team_of
 
 
 @careful()

@@ -17,7 +17,6 @@ from bifurc.attractors.maps.following import Selection, map_limits_along
 from bifurc.attractors.maps.iterated import IteratedMap
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import UNSETTLED, Limit
-from bifurc.attractors.threads import team_of
 from bifurc.errors import InputError, Interrupted, suggest
 from bifurc.interrupts import careful
 from bifurc.model.model import Model, require_model
@@ -25,6 +24,7 @@ from bifurc.problem.tolerances.attractors import DEFAULT_VALUES, MAX_VALUES
 from bifurc.results.orbit_diagram import DIRECTIONS, OrbitDiagram
 from bifurc.search.scan.outcome import Fate, Launch
 from bifurc.workers.processes import worker_count
+from bifurc.workers.threads import team_of
 
 LISTED_STRETCHES = 4
 INTERRUPTED = "Ctrl-C came first"

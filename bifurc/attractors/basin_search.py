@@ -16,13 +16,13 @@ from bifurc.arrays import Array
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import Limit, Settler
-from bifurc.attractors.threads import Team
 from bifurc.attractors.traps import Traps
 from bifurc.integrate.batch import BatchDriver
 from bifurc.integrate.stepper.trap_kernels import UNDECIDED
 from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.problem.tolerances.scan import START_NOISE
 from bifurc.search.scan.outcome import Fate, Launch
+from bifurc.workers.threads import Team
 
 
 class BasinSearch:

@@ -14,10 +14,10 @@ from bifurc.arrays import Array
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import Limit, Settler, failure
-from bifurc.attractors.threads import Cancellation, Team
 from bifurc.integrate.driver import Status
 from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.search.scan.outcome import Fate, Launch
+from bifurc.workers.threads import Cancellation, Team
 
 VALUES_PER_TASK = 8
 

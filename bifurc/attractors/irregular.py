@@ -9,13 +9,13 @@ from bifurc.attractors.entries import described
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import Limit, Settler
-from bifurc.attractors.threads import Cancellation
 from bifurc.model.model import Model
 from bifurc.problem.tolerances.attractors import MAX_CLOUD_POINTS
 from bifurc.problem.tolerances.scan import START_NOISE
 from bifurc.results.attractors import Attractor
 from bifurc.results.values import Orbit
 from bifurc.search.scan.outcome import Fate, Launch
+from bifurc.workers.threads import Cancellation
 
 
 def irregular_attractors(model: Model, starts: Sequence[Array]) -> list[tuple[Attractor, Orbit]]:

@@ -15,11 +15,11 @@ from bifurc.attractors.flow import Flow
 from bifurc.attractors.multipliers import floquet_exponent
 from bifurc.attractors.rest import equilibrium_near, is_repelling
 from bifurc.attractors.returns import Recorder, Stretch
-from bifurc.attractors.threads import Cancellation
 from bifurc.integrate.driver import Rows, Status
 from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.problem.tolerances.scan import AT_REST, CLOSING_IN, KICK, MAX_KICKS, NEAR_REST
 from bifurc.search.scan.outcome import Fate, Launch
+from bifurc.workers.threads import Cancellation
 
 _CAUSES = {
     Status.UNDEFINED: "the equations became undefined (NaN)",

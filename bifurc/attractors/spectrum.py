@@ -8,12 +8,12 @@ from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.settling import Limit, failure
-from bifurc.attractors.threads import Team
 from bifurc.errors import ComputationError
 from bifurc.integrate.driver import Driver, Status
 from bifurc.problem.tolerances import attractors as tolerances
 from bifurc.problem.tolerances.scan import START_NOISE
 from bifurc.search.scan.outcome import Launch
+from bifurc.workers.threads import Team
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from bifurc.arrays import Array
 from bifurc.attractors.flow import Flow
 from bifurc.attractors.returns import Recorder
 from bifurc.attractors.settling import UNSETTLED, Limit, Settler, failure
-from bifurc.attractors.threads import Cancellation
 from bifurc.integrate.driver import Driver, Rows, Status
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances import resets as tolerances
@@ -20,6 +19,7 @@ from bifurc.resets.legs import LegIntegrator
 from bifurc.resets.system import HybridSystem
 from bifurc.search.scan.outcome import Description, Fate, Launch, Outcome
 from bifurc.search.scan.stretch import Extent
+from bifurc.workers.threads import Cancellation
 
 WORK_PER_STRETCH = 0.5
 WORK_PER_FIRING = 0.03

@@ -1,15 +1,54 @@
-"""Do jobs ahead of time in threads, so that the result is the same as if each were done when it is needed."""
+"""Share work among threads, so that results do not depend on their number and Ctrl-C keeps what is finished.
 
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+A `Team` does a list of tasks. `Threads` do the jobs of a search ahead of time, before it asks for their results.
+"""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from bifurc.workers.processes import cores, one_blas_thread
 
+Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+
+class Cancellation(threading.Event):
+    """Is set when the calling thread gives up. A long task calls `check` now and then."""
+
+    def check(self) -> None:
+        if self.is_set():
+            raise CancelledError
+
+
+class Team:
+    """The threads of one analysis. Tasks touch nothing that another writes."""
+
+    def __init__(self, pool: ThreadPoolExecutor) -> None:
+        self.cancellation = Cancellation()
+        self._pool = pool
+
+    def map(self, work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """The results in the order of the tasks, each as soon as it is there."""
+        return self._pool.map(lambda task: _without_warnings(partial(work, task)), tasks)
+
+
+@contextmanager
+def team_of(workers: int | None) -> Iterator[Team]:
+    """So many threads, or one for each core. None is left running afterwards."""
+    pool = ThreadPoolExecutor(workers or cores())
+    team = Team(pool)
+    with one_blas_thread(), np.errstate(all="ignore"):
+        try:
+            yield team
+        finally:
+            team.cancellation.set()
+            pool.shutdown(cancel_futures=True)
 
 
 class Threads:
@@ -65,5 +104,5 @@ class Threads:
 
 
 def _without_warnings(job: Callable[[], Result]) -> Result:
-    with np.errstate(all="ignore"):  # each thread has its own setting
+    with np.errstate(all="ignore"):  # each thread has its own setting; overflow and NaN are reported in words
         return job()

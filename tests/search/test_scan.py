@@ -184,6 +184,24 @@ def test_the_period_of_a_sampled_signal_is_that_of_its_lowest_harmonic(period, h
     assert Stretch(problem, times, rows, 0.0).period() == pytest.approx(period, rel=1e-4)
 
 
+def test_two_rounds_that_meet_only_where_the_orbit_is_fastest_are_one_period():
+    times = np.linspace(0, 13.1, 4000)
+    angle = 2 * np.pi * times + 0.8 * np.sin(2 * np.pi * times)
+    radius = 1 + 0.04 * np.sin(np.pi * times) ** 9
+    rows = radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+    assert Stretch(continuation_problem(ISOLA, {"a": (0, 1)}), times, rows, 0.0).period() == pytest.approx(2, rel=1e-4)
+
+
+def test_where_orbits_are_costly_one_is_settled_and_its_branch_does_the_rest(monkeypatch):
+    monkeypatch.setattr(Simulator, "cost", staticmethod(lambda multiplications, values: 1500.0))
+    result = bifurc.diagram(bifurc.Model(rotor(x, y, a - x**2 - y**2), {a: 3}, initial={x: 0.5}), {a: (3, 4)})
+    (cycles,) = result.branches_of("cycle")
+    assert cycles.parameters["a"].min() <= 3 and cycles.parameters["a"].max() >= 4
+    assert cycles.max["x"] ** 2 == pytest.approx(cycles.parameters["a"], abs=1e-5)
+    assert {entry.kind for entry in result.attractors} == {"cycle"}
+    assert any("Orbits of this model are costly" in note for note in result.notes)
+
+
 def test_threads_give_the_result_of_one_core():
     model = bifurc.Model(BURSTER, {a: 2.5}, initial={u: -1.5, w: -10, s: 2})
     alone, shared = (bifurc.diagram(model, {a: (2, 3)}, effort=0.2, workers=count) for count in (1, 2))

@@ -8,11 +8,11 @@ from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.attractors.maps.iterated import IteratedMap
 from bifurc.attractors.maps.traps import Trap, caught, trap_of
-from bifurc.attractors.threads import Team
 from bifurc.integrate.maps.limits import MapLimit, limit_of
 from bifurc.integrate.stepper.trap_kernels import UNDECIDED
 from bifurc.problem.tolerances import iteration as tolerances
 from bifurc.problem.tolerances.attractors import CELLS_PER_TASK, MAX_ATTRACTORS, MAX_ROUNDS, SEED_CELLS, STEP_ALLOWANCE
+from bifurc.workers.threads import Team
 
 
 class MapBasinSearch:

@@ -10,10 +10,10 @@ from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.attractors.maps.iterated import IteratedMap, as_limit, iterations_in
 from bifurc.attractors.settling import Limit
-from bifurc.attractors.threads import Cancellation, Team
 from bifurc.integrate.maps.iteration import Ending, Iteration, MapOrbit
 from bifurc.integrate.maps.limits import MapLimit, limit_of
 from bifurc.problem.tolerances import iteration as tolerances
+from bifurc.workers.threads import Cancellation, Team
 
 VALUES_PER_TASK = 8
 

@@ -8,12 +8,12 @@ from bifurc.arguments import Progress
 from bifurc.arrays import Array
 from bifurc.attractors.maps.following import arrival
 from bifurc.attractors.maps.iterated import IteratedMap, iterations_in
-from bifurc.attractors.threads import Team
 from bifurc.errors import ComputationError
 from bifurc.integrate.maps.iteration import MapOrbit
 from bifurc.integrate.maps.limits import MapLimit, limit_of
 from bifurc.problem.tolerances import iteration as tolerances
 from bifurc.problem.tolerances.attractors import SPECTRUM_BLOCKS, SPECTRUM_ORBITS
+from bifurc.workers.threads import Team
 
 
 def first_limit(iterated: IteratedMap, transient: float | None, team: Team) -> MapLimit:
