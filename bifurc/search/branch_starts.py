@@ -29,7 +29,7 @@ from bifurc.problem.tolerances.search import (
     MULTIPLE_SWITCH_DISTANCES,
     SWITCH_DISTANCES,
 )
-from bifurc.search.symmetric_modes import hopf_cycles
+from bifurc.search.symmetric_modes import MirroredBranch, hopf_cycles
 
 
 def switch_branch(point: CurvePoint) -> list[CurvePoint | None]:
@@ -70,8 +70,11 @@ def _crossing_cycles(
     point: CurvePoint, sides: tuple[int, ...], distances: tuple[float, ...]
 ) -> list[CurvePoint | None]:
     assert isinstance(point.system, CycleBranch)
+    system = point.system
+    if isinstance(system, MirroredBranch):  # the crossing branch may break the symmetry
+        system = system.unconstrained()
     direction = point.system.null_vector(point)
-    return [starts.beside(point.system, point.u, side * direction, distances) for side in sides]
+    return [starts.beside(system, point.u, side * direction, distances) for side in sides]
 
 
 def _heading_away(start: CurvePoint) -> CurvePoint:

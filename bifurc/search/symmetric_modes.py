@@ -39,6 +39,12 @@ class MirroredBranch(CycleBranch):
         super().__init__(problem, mesh, 0, first_period)
         self.mirror = mirror
 
+    def unconstrained(self) -> CycleBranch:
+        """The same equations on the same mesh, for cycles that need not have the symmetry."""
+        system = CycleBranch(self.problem, self.mesh, 0, self.first_period)
+        system.first_sizes = self.first_sizes
+        return system
+
     def newton(self, u: Array, normal: Array) -> NewtonStep:
         step = super().newton(u, normal)
         if not self.problem.logarithms:

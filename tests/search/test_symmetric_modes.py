@@ -9,8 +9,9 @@ from independent import model_of
 import bifurc
 from bifurc.continuation.pseudo_arclength import continue_curve
 from bifurc.cycles.system import cycle_of
+from bifurc.search.branch_starts import switch_branch
 from bifurc.search.preparation import continuation_problem
-from bifurc.search.symmetric_modes import hopf_cycles
+from bifurc.search.symmetric_modes import MirroredBranch, hopf_cycles
 
 
 def ring(cells, coupling):
@@ -51,3 +52,15 @@ def test_a_large_ring_has_one_travelling_and_two_standing_waves_that_can_be_foll
     steps = list(islice(continue_curve(cycles[int(np.argmin(shares))]), 18))
     assert steps[-1].end is None
     assert steps[-1].arc.after.u[-1] > onset + 0.05
+
+
+def test_a_branch_that_leaves_a_standing_wave_may_break_its_symmetry():
+    problem = continuation_problem(ring(6, 0.1), {"a": (0, 0.5)})
+    cycles = hopf_cycles(problem, np.append(np.zeros(12), 0.1), 2.0)
+    steps = [step for cycle in cycles if isinstance(cycle.system, MirroredBranch) for step in continue_curve(cycle)]
+    crossing = next(event for step in steps for event in step.events if event.kind == "BPC")
+    starts = list(filter(None, switch_branch(crossing)))
+    assert starts
+    for start in starts:
+        [update, _], _ = start.system.collocation.solve_bordered(start.u, [start.weights**2 * start.tangent])
+        assert np.abs(update).max() < 1e-6
