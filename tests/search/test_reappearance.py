@@ -111,8 +111,8 @@ def test_a_wave_of_an_oscillator_with_shear_leads_to_the_faster_ones(tmp_path, l
 
 
 def test_a_branch_that_was_stopped_outside_the_range_is_joined_and_not_traced_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("bifurc.search.branch_set.MAX_STEPS_OUTSIDE", 3)
-    monkeypatch.setattr("bifurc.search.branch_set.MAX_WORK_OUTSIDE", 0)
+    monkeypatch.setattr("bifurc.search.legs.MAX_STEPS_OUTSIDE", 3)
+    monkeypatch.setattr("bifurc.search.legs.MAX_WORK_OUTSIDE", 0)
     problem, seed = wave(model_from(tmp_path, oscillator(0, 3, 0), a=0, w=1, k=0.25, tau=12), (0.1, 0.45), -0.55)
     traced = BranchSet(problem.work_counter, 1e5)
     first = traced.trace_from(seed if seed.tangent[-1] > 0 else seed.reversed(), End.BUDGET)
@@ -133,3 +133,12 @@ def test_a_loop_of_cycles_through_two_pitchforks_is_listed_as_two_halves(tmp_pat
     result = diagram(model, {"tau": (0, 5)}, scan=False)
     halves = [branch for branch in result.branches if "BPC" in branch.ends]
     assert [branch.ends for branch in halves] == [("BPC", "BPC")] * 4
+
+
+@pytest.mark.slow
+def test_stable_waves_are_found_where_every_orbit_ends_on_a_torus(tmp_path):
+    model = model_from(tmp_path, oscillator(0, 3, 0), a=0, w=1, k=0.25, tau=12)
+    result = diagram(model, {"a": (0.35, 0.45)}, workers=1)
+    assert [point.parameters["a"] for point in result.points if point.kind == "LPC"] == pytest.approx(
+        [fold_near(-1.01)]
+    )

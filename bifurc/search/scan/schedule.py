@@ -142,7 +142,7 @@ class Scan:
 
     def from_states(self, starts: Sequence[tuple[float, Array]]) -> None:
         """The same for trials: short orbits, which count only if they settle."""
-        self._try(trial(self._simulator, value, x) for value, x in starts)
+        self._try(trial(self._simulator, value, Launch(x)) for value, x in starts)
 
     def from_seeded_states(self, rounds: int) -> None:
         """Follow so many trials at each value, from states that are spread over the state space."""
