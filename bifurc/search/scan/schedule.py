@@ -147,7 +147,7 @@ class Scan:
     def from_seeded_states(self, rounds: int) -> None:
         """Follow so many trials at each value, from states that are spread over the state space."""
         trials = [
-            self._early_trials.pop(value, None) or seeded_trials(self._simulator, value, rounds, seed)
+            self._early_trials.get(value) or seeded_trials(self._simulator, value, rounds, seed)
             for seed, value in enumerate(self.sites)
         ]
         self._coming_rounds = 0
