@@ -13,9 +13,17 @@ from bifurc.arrays import Array
 from bifurc.compiler.compiled import Compiled
 from bifurc.compiler.conservation import Law
 from bifurc.compiler.derivatives import jets, private
-from bifurc.compiler.field import PERIODIC_FUNCTIONS, VectorField
+from bifurc.compiler.field import VectorField
 from bifurc.compiler.joint_phases import Winding
-from bifurc.maps.angles import RADIANS, USUAL_TURNS, Circle, is_lift, remainders, repeats, short_way
+from bifurc.integrate.maps.circles import (
+    RADIANS,
+    Circle,
+    names_in_sines,
+    remainders,
+    repeats,
+    short_way,
+    unnamed_circle,
+)
 from bifurc.model.model import Model
 from bifurc.model.symbols import symbol
 from bifurc.model.tables import smoothed
@@ -136,16 +144,14 @@ class MapField(VectorField):
 
     def _unnamed_circles(self) -> dict[str, Circle]:
         """The states in sines in which the map is the lift of one on a circle. A note names each."""
-        sines = set().union(*(formula.atoms(*PERIODIC_FUNCTIONS) for formula in self.lifted.values()))
-        in_sines = set().union(*(term.free_symbols for term in sines))
+        in_sines = names_in_sines(self.lifted.values())
         found = {}
         for place, name in enumerate(self._names):
-            if place in self.circles or symbol(name) not in in_sines:
+            if place in self.circles or name not in in_sines:
                 continue
-            z = self._samples(ANGLE_SAMPLES)[::2]
-            turn = next((turn for turn in USUAL_TURNS if is_lift(self._next_values, z, place, turn)), None)
-            if turn is not None:
-                found[name] = RADIANS if turn == RADIANS.turn else Circle(0.0, turn)
+            if circle := unnamed_circle(self._next_values, self._samples(ANGLE_SAMPLES)[::2], place):
+                found[name] = circle
+                turn = circle.turn
                 self.notes.append(f"The map repeats when {name} grows by {turn:.6g}, so {name} is taken as an angle.")
         return found
 

@@ -15,7 +15,7 @@ from bifurc.results.stretches import Stretch, stretches
 from bifurc.results.values import Branch, Diagram
 
 if TYPE_CHECKING:
-    from bifurc.maps.angles import Circle
+    from bifurc.integrate.maps.circles import Circle
 
 MAX_UNSTABLE_PERIOD = 3  # the unstable stretches of longer cycles would cover the orbit diagram
 THINNING = 0.4  # the width of a cycle's lines falls as its period to this power

@@ -16,7 +16,7 @@ from bifurc.compiler.derivatives import compile_table, directional, private
 from bifurc.compiler.guarded import GuardedTranslation
 from bifurc.errors import InputError
 from bifurc.integrate.maps import kernels
-from bifurc.integrate.maps.circles import remainder_circle, unnamed_circle
+from bifurc.integrate.maps.circles import names_in_sines, remainders, unnamed_circle
 from bifurc.model.initial import value_at
 from bifurc.model.model import Model
 from bifurc.model.symbols import TIME, symbol, terms_of
@@ -98,12 +98,16 @@ class Iteration:
         self.angles: Mask = np.isin(model.states, model.angles)
         self.periods = np.where(self.angles, math.tau, 0.0)
         self.middles = np.zeros(self.n)
+        circles = {state: circle for state, (_, circle) in remainders(model, self.free).items()}
+        in_sines = names_in_sines(model.equations.values())
         for place in np.flatnonzero(~self.angles).tolist():
-            circle = remainder_circle(model, self.states[place], self.free)
-            if unnamed and not circle[0]:
-                circle = unnamed_circle(model, self.states[place], self.next_state, z)
-                self.angles[place] = circle[0] > 0
-            self.periods[place], self.middles[place] = circle
+            circle = circles.get(self.states[place])
+            if unnamed and circle is None and self.states[place] in in_sines:
+                circle = unnamed_circle(self.next_state, z, place)
+                self.angles[place] = circle is not None
+            if circle is not None:
+                self.periods[place] = circle.turn
+                self.middles[place] = circle.start + circle.turn / 2
         self.circles = np.array([self.periods * self.angles, self.middles])
         self.scale = np.where(self.periods > 0, self.periods / math.tau, self.scale)
 
