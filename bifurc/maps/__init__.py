@@ -1,6 +1,6 @@
 """The mathematics of maps x → F(x, p): their fixed points and cycles, and the bifurcations of these.
 
-    field, angles        the compiled map with its derivatives, and the states that lie on circles
+    field                the compiled map with its derivatives
     shooting             what all curves of cycles share: multiple shooting, the metric, and the ends
     multipliers          the eigenvalues of the monodromy matrix, and test functions of them
     branch               fixed points and cycles in one parameter

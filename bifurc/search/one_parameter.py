@@ -34,9 +34,12 @@ from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycles import departures, find_cycles, search_starts
 from bifurc.search.equilibria import find_equilibria
 from bifurc.search.scan.entries import attractor_entry
+from bifurc.search.scan.last_checks import check_stable_cycles, fill_gaps
+from bifurc.search.scan.loose_ends import beyond_loose_ends, into_hysteresis
 from bifurc.search.scan.outcome import Outcome
 from bifurc.search.scan.report import DEGENERATE_EQUILIBRIA, UNSOLVED_CYCLE, findings, report_scan
 from bifurc.search.scan.schedule import Scan
+from bifurc.search.scan.within_chaos import drop_transient_chaos, seek_windows
 from bifurc.search.second_look import SecondLook
 from bifurc.search.settings import SearchSettings
 from bifurc.search.user_starts import Start, seed_from
@@ -92,11 +95,11 @@ class OneParameterSearch(BranchSwitching):
             second_look.run()
             if scan is not None and self.settings.is_thorough:
                 with self.diagnostics.guard("The scan failed, so attractors may be missing."):
-                    scan.fill_gaps()
-                    scan.beyond_loose_ends()
-                    scan.into_hysteresis()
+                    fill_gaps(scan)
+                    beyond_loose_ends(scan)
+                    into_hysteresis(scan)
                 with self.diagnostics.guard("The stability of cycles was not checked by simulation."):
-                    scan.check_stable_cycles()
+                    check_stable_cycles(scan)
         second_look.report()
         self.report_unstarted_branches()
 
@@ -173,10 +176,10 @@ class OneParameterSearch(BranchSwitching):
             if self.settings.is_thorough:
                 scan.beside_irregular_attractors()
                 scan.bisect()
-                scan.seek_windows()
+                seek_windows(scan)
             scan.finish_orbits()
             if self.settings.is_thorough:
-                scan.drop_transient_chaos()
+                drop_transient_chaos(scan)
         scan.trace_minor_cycles()
 
     def _departures(self, values: list[float]) -> list[tuple[float, Array]]:

@@ -2,12 +2,12 @@
 
 Orbits start from the model's initial state, from the attractors at the neighbouring values, from beside unstable
 equilibria and from seeded states. A rest or a cycle on no traced branch becomes a seed at once, so that later orbits
-end as soon as they near its branch. Values are added where the outcome changes, and within chaos to find its windows.
+end as soon as they near its branch. Values are added where the outcome changes.
 """
 
 import logging
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -16,15 +16,12 @@ import numpy as np
 from bifurc.arrays import Array
 from bifurc.checks.diagnostics import describe_place
 from bifurc.continuation.curve_point import CurvePoint
-from bifurc.continuation.model_system import stability
-from bifurc.continuation.traced import TracedBranch
 from bifurc.continuation.unknowns import PARAMETER
 from bifurc.equilibria.root_finding import has_regular_jacobian
 from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycle_attractors import attracts, solved_loop
-from bifurc.search.scan.loose_ends import ends_of_rests, loose_ends
 from bifurc.search.scan.outcome import Fate, Launch, Outcome
 from bifurc.search.scan.probe import Probe
 from bifurc.search.scan.simulator import Simulator
@@ -67,6 +64,7 @@ class Scan:
 
     Attributes:
         sites: by their values.
+        stable: the stable solutions of the traced branches.
         spent: the work so far.
         was_cut_short: whether the budget left an orbit from the initial state or a neighbour unstarted.
         has_few_orbits: whether orbits were so costly that most values on a stable branch got none.
@@ -77,12 +75,12 @@ class Scan:
         self.spent = 0.0
         self.was_cut_short = False
         self.has_few_orbits = False
-        self._search = search
-        self._problem = search.problem
-        self._budget = budget
+        self.search = search
+        self.problem = search.problem
+        self.budget = budget
         self._turns = Turns(search.branch_set.threads)
-        self._simulator = Simulator(search.problem, effort)
-        self._stable = StableSolutions(search.problem, search.branch_set)
+        self.simulator = Simulator(search.problem, effort)
+        self.stable = StableSolutions(search.problem, search.branch_set)
         self._followed: set[tuple[Outcome, float]] = set()
         self._coming_rounds = 0
         self._early_trials: dict[float, list[Probe | None]] = {}
@@ -94,7 +92,7 @@ class Scan:
 
     def known(self, value: float) -> list[Outcome]:
         """The attractors at a value: the traced ones first."""
-        traced = self._stable.at(value)
+        traced = self.stable.at(value)
         site = self.sites.get(value)
         if site is None:
             return traced
@@ -104,11 +102,11 @@ class Scan:
         """Whether a Hopf point lies between a scanned value and one of its neighbours."""
         low = max((other for other in self.sites if other < value), default=-np.inf)
         high = min((other for other in self.sites if other > value), default=np.inf)
-        return any(point.kind == Kind.HB and low < point.u[PARAMETER] < high for point in self._search.special_points)
+        return any(point.kind == Kind.HB and low < point.u[PARAMETER] < high for point in self.search.special_points)
 
     def is_far_out(self, outcome: Outcome) -> bool:
         """Whether an orbit has ended far beyond all the scales of the model."""
-        problem = self._problem
+        problem = self.problem
         distances = np.abs(outcome.launch.x - problem.origin) * problem.field.relative
         return bool((distances > tolerances.FAR_OUT * problem.scale).any())
 
@@ -117,50 +115,53 @@ class Scan:
         values = sorted(set(values) - self.sites.keys())
         self.sites |= {value: Site(value) for value in values}
         pioneers = values[tolerances.PIONEER_STRIDE // 2 :: tolerances.PIONEER_STRIDE]
-        self._follow([(value, self._initial_launch(value)) for value in pioneers], tolerances.PIONEER_SHARE)
+        self.follow([(value, self._initial_launch(value)) for value in pioneers], tolerances.PIONEER_SHARE)
         others = [value for value in values if value not in pioneers]
         if len(pioneers) > 1 and all(self._is_waiting(self.sites[value]) for value in pioneers):
             self._follow_costly_orbits([self.sites[value] for value in pioneers], values)
-            # Where a branch is known, an orbit with the usual share would be too short to show even that.
-            others = [value for value in others if not self._stable.at(value)]
+            # Where a cycle is known, an orbit with the usual share would be too short to show even that.
+            others = [value for value in others if not self._has_traced_cycle(value)]
             self.has_few_orbits |= len(others) + len(pioneers) < len(values)
         self._from_neighbours()
-        self._follow([(value, self._initial_launch(value)) for value in others], tolerances.ORBIT_SHARE)
+        self.follow([(value, self._initial_launch(value)) for value in others], tolerances.ORBIT_SHARE)
         self._from_neighbours()
 
+    def _has_traced_cycle(self, value: float) -> bool:
+        return any(each.fate == Fate.CYCLE for each in self.stable.at(value))
+
     def _initial_launch(self, value: float) -> Launch:
-        x = self._problem.field.guess_at(self._problem.parameters(np.array([value])))
-        return self._simulator.disturbed(Launch(x), tolerances.START_NOISE)
+        x = self.problem.field.guess_at(self.problem.parameters(np.array([value])))
+        return self.simulator.disturbed(Launch(x), tolerances.START_NOISE)
 
     def from_hints(self, starts: Sequence[tuple[float, Array]]) -> None:
         """Follow the orbits from these states, each at its value."""
-        launches = [(value, self._simulator.disturbed(Launch(x), tolerances.START_NOISE)) for value, x in starts]
+        launches = [(value, self.simulator.disturbed(Launch(x), tolerances.START_NOISE)) for value, x in starts]
         for value, _ in starts:
             self.sites.setdefault(value, Site(value))
-        self._follow(launches, tolerances.ORBIT_SHARE)
+        self.follow(launches, tolerances.ORBIT_SHARE)
         self._from_neighbours()
 
     def from_states(self, starts: Sequence[tuple[float, Array]]) -> None:
         """The same for trials: short orbits, which count only if they settle."""
-        self._try(trial(self._simulator, value, Launch(x)) for value, x in starts)
+        self._try(trial(self.simulator, value, Launch(x)) for value, x in starts)
 
     def from_seeded_states(self, rounds: int) -> None:
         """Follow so many trials at each value, from states that are spread over the state space."""
         trials = [
-            self._early_trials.get(value) or seeded_trials(self._simulator, value, rounds, seed)
+            self._early_trials.get(value) or seeded_trials(self.simulator, value, rounds, seed)
             for seed, value in enumerate(self.sites)
         ]
         self._coming_rounds = 0
-        self._try_in_rounds(trials, self._budget)
+        self._try_in_rounds(trials, self.budget)
 
     def beside_irregular_attractors(self) -> None:
         """Follow more such orbits where there is a torus or chaos."""
         values = [site.value for site in self.ordered_sites() if any(each.is_irregular for each in site.reached)]
         trials = [
-            seeded_trials(self._simulator, value, tolerances.IRREGULAR_STARTS, seed)
+            seeded_trials(self.simulator, value, tolerances.IRREGULAR_STARTS, seed)
             for seed, value in enumerate(values, len(self.sites))
         ]
-        self._try_in_rounds(trials, self.spent + tolerances.IRREGULAR_SHARE * self._budget)
+        self._try_in_rounds(trials, self.spent + tolerances.IRREGULAR_SHARE * self.budget)
 
     def expect_seeded_states(self, rounds: int) -> None:
         """Say that `from_seeded_states` is to come. Where orbits are slow, free cores may then begin its trials."""
@@ -168,13 +169,13 @@ class Scan:
 
     def _offer_trials(self) -> None:
         """Offer the coming trials wherever there is an attractor to compare them with, and budget to spare."""
-        if not self._coming_rounds or not self._turns.are_slow or self.spent > self._budget / 2:
+        if not self._coming_rounds or not self._turns.are_slow or self.spent > self.budget / 2:
             return
         for seed, value in enumerate(self.sites):
             if value not in self._early_trials and (known := self.known(value)):
-                self._early_trials[value] = seeded_trials(self._simulator, value, self._coming_rounds, seed)
+                self._early_trials[value] = seeded_trials(self.simulator, value, self._coming_rounds, seed)
                 for probe in filter(None, self._early_trials[value]):
-                    self._turns.offer_trial(probe, known, tolerances.TRIAL_SHARE * self._budget)
+                    self._turns.offer_trial(probe, known, tolerances.TRIAL_SHARE * self.budget)
 
     def _try_in_rounds(self, trials: list[list[Probe | None]], limit: float) -> None:
         for probes in zip(*trials, strict=True):
@@ -186,22 +187,22 @@ class Scan:
         probes = list(filter(None, trials))
         for probe in probes:
             self.sites.setdefault(probe.value, Site(probe.value))
-        self._run(probes, tolerances.TRIAL_SHARE, essential=False)
+        self.run(probes, tolerances.TRIAL_SHARE, essential=False)
         self._from_neighbours()
 
     def bisect(self) -> None:
         """Add values wherever neighbours differ in an attractor that no branch shows."""
         for _ in range(tolerances.BISECTIONS):
             sites = pairwise(self.ordered_sites())
-            middles = [(a.value + b.value) / 2 for a, b in sites if self._signature(a) != self._signature(b)]
-            if not middles or self.spent > self._budget / 2:
+            middles = [(a.value + b.value) / 2 for a, b in sites if self.signature(a) != self.signature(b)]
+            if not middles or self.spent > self.budget / 2:
                 return
             self.from_initial_state(middles)
 
     def finish_orbits(self) -> None:
         """Share what is left of the budget among the orbits that have not settled."""
         share = 2 * tolerances.ORBIT_SHARE
-        while self.spent < self._budget:
+        while self.spent < self.budget:
             probes = []
             for site in self.ordered_sites():
                 waiting = [probe for probe in site.failures if probe.outcome is None]
@@ -212,140 +213,16 @@ class Scan:
                     probes += waiting[:1]
             if not probes or share > 4 * tolerances.PIONEER_SHARE:
                 return
-            self._run(probes, share, essential=True)
+            self.run(probes, share, essential=True)
             self._from_neighbours()
             share *= 2
-
-    def seek_windows(self) -> None:
-        """Look briefly for cycles between the values at which there is chaos, at ever finer spacing."""
-        sources = {
-            site.value: each for site in self.ordered_sites() for each in site.reached if each.fate == Fate.CHAOS
-        }
-        intervals = [(a, b) for a, b in pairwise(sorted(self.sites)) if a in sources or b in sources]
-        spacing = max((high - low for low, high in intervals), default=0.0)
-        limit = min(self._budget, self.spent + tolerances.WINDOW_SHARE * self._budget)
-        for _ in range(tolerances.MAX_WINDOW_HALVINGS):
-            spacing /= 2
-            middles = [(low + high) / 2 for low, high in intervals if high - low > 1.5 * spacing]
-            intervals = [
-                part
-                for low, high in intervals
-                for part in (pairwise((low, (low + high) / 2, high)) if high - low > 1.5 * spacing else [(low, high)])
-            ]
-            for first in range(0, len(middles), tolerances.ORBITS_AT_ONCE):
-                if self.spent > limit:
-                    return
-                probes = []
-                for value in middles[first : first + tolerances.ORBITS_AT_ONCE]:
-                    chaos = sources[min(sources, key=lambda other: abs(other - value))]
-                    probes.append(Probe.for_window(self._simulator, value, chaos))
-                self._run(probes, tolerances.TRIAL_SHARE, essential=False)
-
-    def fill_gaps(self) -> None:
-        """Add a value in each stretch of the range that has neither a stable solution nor a scanned value."""
-        box = self._problem.box
-        covered = [(value, value) for value in (box.low[0], box.high[0])]
-        for branch in self._search.branch_set.branches:
-            covered += _not_repelling(branch, self._search.special_points)
-        gaps = []
-        reached = box.low[0]
-        for low, high in sorted(covered):
-            is_wide = min(low, box.high[0]) - reached > tolerances.MIN_GAP * box.width[0]
-            if is_wide and not any(reached < value < low for value in self.sites):
-                gaps.append((reached, min(low, box.high[0])))
-            reached = max(reached, high)
-        self.from_initial_state(low + tolerances.GRID_OFFSET * (high - low) for low, high in gaps)
-
-    def beyond_loose_ends(self) -> None:
-        """Start on each cycle whose successor was not traced, a little beyond its loss of stability."""
-        limit = self.spent + tolerances.IRREGULAR_SHARE * self._budget
-        for end in loose_ends(self._search.branch_set.branches):
-            start = float(end.point.u[PARAMETER])
-            nearest = self._next_site(start, end.direction)
-            if self.spent > limit:
-                return
-            if nearest is not None and self._signature(nearest):
-                continue  # what was found there is taken to reach this far
-            launch = self._simulator.disturbed(outcome_of(self._problem, end.point).launch, tolerances.KICK / 10)
-            for share in tolerances.LOOSE_END_DISTANCES:
-                value = start + end.direction * share * float(self._problem.box.width[0])
-                is_scanned = nearest is not None and abs(nearest.value - start) < 1.5 * abs(value - start)
-                if is_scanned or not self._problem.box.holds(np.array([value])):
-                    break
-                site = self.sites.setdefault(value, Site(value))
-                self._follow([(value, launch)], tolerances.ORBIT_SHARE, essential=False)
-                if not site.reached or not self._signature(site):
-                    break
-                launch = site.reached[-1].launch
-
-    def into_hysteresis(self) -> None:
-        """Where a rest gives way to chaos or a torus, follow that back to where the rest is still stable."""
-        for end in ends_of_rests(self._search.branch_set.branches):
-            start = float(end.point.u[PARAMETER])
-            source = self._next_site(start, end.direction)
-            behind = self._next_site(start, -end.direction)
-            if source is None or behind is None or any(each.is_irregular for each in behind.reached):
-                continue
-            value = start - end.direction * tolerances.MIN_GAP * float(self._problem.box.width[0])
-            irregular = [each for each in source.reached if each.is_irregular]
-            if irregular and abs(behind.value - start) > 2 * abs(value - start):
-                self.sites.setdefault(value, Site(value))
-                probe = Probe.from_neighbour(self._simulator, value, irregular[0])
-                self._run([probe], tolerances.ORBIT_SHARE, essential=False)
-
-    def _next_site(self, value: float, direction: float) -> Site | None:
-        beyond = [site for site in self.sites.values() if (site.value - value) * direction > 0]
-        return min(beyond, key=lambda site: abs(site.value - value), default=None)
-
-    def drop_transient_chaos(self) -> None:
-        """Where chaos ends beside another attractor, follow it for far longer. It is no attractor if it ends on that.
-
-        Beyond a boundary crisis, orbits stay chaotic for a time that is the longer the nearer the crisis is. So the
-        values are tried from each end of a chaotic stretch inwards, until one lasts.
-        """
-        sites = self.ordered_sites()
-        limit = min(self._budget, self.spent + tolerances.IRREGULAR_SHARE * self._budget)
-        for direction in (sites, sites[::-1]):
-            for outer, site in pairwise(direction):
-                if any(each.fate == Fate.CHAOS for each in outer.reached):
-                    continue
-                others = [each for each in self.known(site.value) if not each.is_irregular]
-                for chaos in [each for each in site.reached if each.fate == Fate.CHAOS and others]:
-                    probe = Probe(self._simulator, site.value, chaos.launch, int(chaos.pace * chaos.span))
-                    if self.spent < limit and probe.ends_on(others, tolerances.ORBIT_SHARE * self._budget):
-                        site.reached.remove(chaos)
-                        assert probe.outcome is not None
-                        self._record(site, probe.outcome)
-                    self.spent += probe.work
 
     def trace_minor_cycles(self) -> None:
         """Trace the stable stretches of the bursts, windows and locked tori that were found, fewest peaks first."""
         for _, seed in sorted(self._minor_seeds, key=lambda entry: entry[0]):
-            self._search.trace_minor(seed)
+            self.search.trace_minor(seed)
         self._minor_seeds.clear()
-        self._stable.update()
-
-    def check_stable_cycles(self) -> None:
-        """Start beside a cycle in the middle of each stable stretch. The orbit must stay there."""
-        stretches: dict[tuple[object, int], list[tuple[Site, Outcome]]] = {}
-        special = np.sort([point.u[PARAMETER] for point in self._search.special_points])
-        for site in self.ordered_sites():
-            for outcome in self._stable.at(site.value):
-                least = outcome.extent.low[: self._problem.field.n]
-                if outcome.fate == Fate.CYCLE and not self._simulator.nears_extinction(least):
-                    between = int(np.searchsorted(special, site.value))
-                    stretches.setdefault((outcome.branch, between), []).append((site, outcome))
-        for site, outcome in (each[len(each) // 2] for each in stretches.values() if len(each) > 2):
-            # A basin can be narrower than the first disturbance.
-            if all(self._leaves(site, outcome, distance) for distance in (tolerances.START_NOISE, 0.0)):
-                site.has_wrong_stability = True
-
-    def _leaves(self, site: Site, cycle: Outcome, distance: float) -> bool:
-        launch = self._simulator.disturbed(cycle.launch, distance)
-        probe = Probe(self._simulator, site.value, launch, tolerances.STABILITY_STEPS)
-        has_left = probe.leaves(cycle)
-        self.spent += probe.work
-        return has_left
+        self.stable.update()
 
     def _is_waiting(self, site: Site) -> bool:
         """Whether no attractor is known at a value, and an orbit there has yet to settle."""
@@ -358,16 +235,16 @@ class Scan:
         attractor go first, so that the range is covered evenly.
         """
         first = pioneers[len(pioneers) // 2]
-        self._run(list(first.failures), tolerances.COSTLY_ORBIT_SHARE, essential=True)
+        self.run(list(first.failures), tolerances.COSTLY_ORBIT_SHARE, essential=True)
         self.trace_minor_cycles()
-        self._search.resume_stable()
-        self._stable.update()
-        waiting = [probe for site in pioneers if self._stable.at(site.value) for probe in site.failures]
-        self._run(
+        self.search.resume_stable()
+        self.stable.update()
+        waiting = [probe for site in pioneers if self.stable.at(site.value) for probe in site.failures]
+        self.run(
             [probe for probe in waiting if probe.outcome is None], tolerances.COSTLY_ORBIT_SHARE / 2, essential=True
         )
-        untried = {value for value in values if value != first.value and not self._stable.at(value)}
-        while untried and self.spent < self._budget:
+        untried = {value for value in values if value != first.value and not self.stable.at(value)}
+        while untried and self.spent < self.budget:
             sources = [value for value in values if self.known(value)]
             if not sources:
                 return
@@ -378,12 +255,12 @@ class Scan:
                 untried.remove(value)
                 taken.append(value)
                 nearest = sources[int(np.argmin(np.abs(np.array(sources) - value)))]
-                probes.append(Probe.from_neighbour(self._simulator, value, self.known(nearest)[0]))
-            self._run(probes, tolerances.COSTLY_ORBIT_SHARE / 2, essential=True)
+                probes.append(Probe.from_neighbour(self.simulator, value, self.known(nearest)[0]))
+            self.run(probes, tolerances.COSTLY_ORBIT_SHARE / 2, essential=True)
 
-    def _signature(self, site: Site) -> set[tuple[Fate, bool]]:
+    def signature(self, site: Site) -> set[tuple[Fate, bool]]:
         """The sorts of outcome at a value that no traced branch shows."""
-        traced = self._stable.at(site.value)
+        traced = self.stable.at(site.value)
         sorts = {
             (each.fate, each.description.bursting)
             for each in site.reached
@@ -397,27 +274,27 @@ class Scan:
     def _from_neighbours(self) -> None:
         """Follow each attractor to the values beside it at which it is not known to go on, until nothing new comes."""
         while True:
-            self._stable.update()
+            self.stable.update()
             probes = []
             for site, neighbour in (pair for a, b in pairwise(self.ordered_sites()) for pair in ((a, b), (b, a))):
                 for outcome in self.known(site.value)[: tolerances.MAX_OUTCOMES]:
                     if (outcome, neighbour.value) not in self._followed:
                         self._followed.add((outcome, neighbour.value))
                         if not self._goes_on(outcome, site, neighbour) and self._is_physical(outcome, site):
-                            probes.append(Probe.from_neighbour(self._simulator, neighbour.value, outcome))
+                            probes.append(Probe.from_neighbour(self.simulator, neighbour.value, outcome))
             if not probes:
                 return
-            self._run(probes, tolerances.ORBIT_SHARE, essential=True)
+            self.run(probes, tolerances.ORBIT_SHARE, essential=True)
 
     def _is_physical(self, outcome: Outcome, site: Site) -> bool:
         """No orbit of the model reaches an unphysical attractor, and poles often lie in wait beside one."""
-        return self._problem.is_physical(self._problem.lift(outcome.launch.x, np.array([site.value])))
+        return self.problem.is_physical(self.problem.lift(outcome.launch.x, np.array([site.value])))
 
     def _goes_on(self, outcome: Outcome, site: Site, neighbour: Site) -> bool:
         """Whether an attractor is known at the neighbouring value too."""
         others = self.known(neighbour.value)
         if outcome.branch is None:
-            is_traced = any(outcome.is_like(each, tolerances.NEAR_OUTLINE) for each in self._stable.at(site.value))
+            is_traced = any(outcome.is_like(each, tolerances.NEAR_OUTLINE) for each in self.stable.at(site.value))
             is_crowded = len(others) >= tolerances.MAX_OUTCOMES
             return (
                 is_traced or is_crowded or any(outcome.is_like(each, tolerances.NEIGHBOUR_OUTLINE) for each in others)
@@ -427,22 +304,21 @@ class Scan:
             return False
         return any(each.branch is outcome.branch for each in others)
 
-    def _follow(self, starts: list[tuple[float, Launch]], share: float, *, essential: bool = True) -> None:
-        self._run([Probe(self._simulator, value, launch) for value, launch in starts], share, essential=essential)
+    def follow(self, starts: list[tuple[float, Launch]], share: float, *, essential: bool = True) -> None:
+        """`run` the orbits from these starts, each at its value."""
+        self.run([Probe(self.simulator, value, launch) for value, launch in starts], share, essential=essential)
 
-    def _run(self, probes: list[Probe], share: float, *, essential: bool) -> None:
-        """Run each orbit until it settles, or has used this share of the budget."""
-        limit = share * self._budget
-        self._stable.update()
+    def run(self, probes: list[Probe], share: float, *, essential: bool) -> None:
+        """Run each orbit until it settles, or has used this share of the budget. If not `essential`, it is a trial."""
+        limit = share * self.budget
+        self.stable.update()
         waiting = deque(probes)
         turns = self._turns
         turns.clear()  # of what a fault has left
         while True:
-            while waiting and len(turns) < tolerances.ORBITS_AT_ONCE and self.spent < self._budget:
+            while waiting and len(turns) < tolerances.ORBITS_AT_ONCE and self.spent < self.budget:
                 if (len(probes) - len(waiting)) % tolerances.ORBITS_AT_ONCE == 0:
-                    self._search.announce(
-                        f"Simulating at {describe_place(self._problem, np.array([waiting[0].value]))}"
-                    )
+                    self.search.announce(f"Simulating at {describe_place(self.problem, np.array([waiting[0].value]))}")
                 probe = waiting.popleft()
                 turns.add(probe, self.known(probe.value), limit)
             if not turns:
@@ -471,18 +347,19 @@ class Scan:
         site.has_wrong_stability |= probe.unstable_rest is not None
         if outcome.is_attractor:
             site.has_unsolved_cycle |= probe in self._unsolved and outcome.fate == Fate.CYCLE and outcome.point is None
-            self._record(site, outcome)
+            self.record(site, outcome)
         elif essential or (outcome.fate == Fate.ESCAPE and not site.failures and not self.known(site.value)):
             site.failures[probe] = outcome
         return False
 
-    def _record(self, site: Site, outcome: Outcome) -> None:
+    def record(self, site: Site, outcome: Outcome) -> None:
+        """Note that an orbit has reached an attractor, and trace the branch of a new rest."""
         if any(outcome is each or outcome.is_like(each, 2 * tolerances.NEAR_OUTLINE) for each in site.reached):
             return
         site.reached.append(outcome)
         is_new_rest = outcome.fate == Fate.REST and outcome.point is None and outcome.description is None
-        if is_new_rest and (seed := self._search.equilibria.start(outcome.launch.x, site.value)):
-            problem = self._problem
+        if is_new_rest and (seed := self.search.equilibria.start(outcome.launch.x, site.value)):
+            problem = self.problem
             if has_regular_jacobian(problem.field, problem.z(seed.u[:PARAMETER], seed.u), problem.scale):
                 self._trace(seed)
             else:
@@ -491,14 +368,14 @@ class Scan:
     def _solve(self, probe: Probe) -> None:
         """Solve for the cycle near an orbit's loop, and trace its branch if it is stable."""
         assert probe.guess is not None
-        counter = self._problem.work_counter
+        counter = self.problem.work_counter
         spent = counter.spent
-        point = solved_loop(self._problem, probe.value, probe.guess.loop, insist=probe.guess.settled)
+        point = solved_loop(self.problem, probe.value, probe.guess.loop, insist=probe.guess.settled)
         is_stable = point is not None and attracts(point)
         self.spent += counter.spent - spent
         counter.spent = spent
         if point is not None and is_stable:
-            probe.heading_for = outcome_of(self._problem, point)
+            probe.heading_for = outcome_of(self.problem, point)
             self.sites.setdefault(probe.value, Site(probe.value)).solved.append(probe.heading_for)
             if probe.guess.spikes > tolerances.MAX_SIMPLE_SPIKES:
                 self._minor_seeds.append((probe.guess.spikes, point))
@@ -512,27 +389,11 @@ class Scan:
             elif abs(point.test_values.spectrum[0]) > tolerances.CLEARLY_UNSTABLE and probe.value in self.sites:
                 # A narrow chaotic band around an unstable cycle nearly closes too, but not to the steps' error.
                 x = probe.guess.loop.x
-                gaps = np.abs(self._problem.field.difference(x[-1], x[0])) / (self._problem.scale + np.abs(x[0]))
+                gaps = np.abs(self.problem.field.difference(x[-1], x[0])) / (self.problem.scale + np.abs(x[0]))
                 self.sites[probe.value].has_wrong_stability |= bool(gaps.max() < tolerances.NOISE_FLOOR)
 
     def _trace(self, seed: CurvePoint) -> None:
         self._offer_trials()
-        self._search.seeds.append(seed)
-        self._search.trace_all(Stage.STABLE_SOLUTIONS)
-        self._stable.update()
-
-
-def _not_repelling(branch: TracedBranch, special: Sequence[CurvePoint]) -> Iterator[tuple[float, float]]:
-    """The parameter's intervals over the steps of a branch that may attract, and from those to the points at its ends.
-
-    Orbits settle far too slowly beside such a point to tell anything.
-    """
-    steps = [step for step in pairwise(branch.points) if step[0].inside or step[1].inside]
-    steps = [step for step in steps if any(map(stability, step)) or False not in map(stability, step)]
-    for end, last in zip(branch.ends, (branch.points[0], branch.points[-1]), strict=True):
-        points = [point for point in special if point.kind == end]
-        if points and stability(last) is not False:
-            steps.append((last, min(points, key=lambda point: abs(point.u[PARAMETER] - last.u[PARAMETER]))))
-    for step in steps:
-        values = [float(point.u[PARAMETER]) for point in step]
-        yield min(values), max(values)
+        self.search.seeds.append(seed)
+        self.search.trace_all(Stage.STABLE_SOLUTIONS)
+        self.stable.update()
