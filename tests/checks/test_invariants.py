@@ -194,6 +194,7 @@ def test_a_generalised_hopf_point_without_its_fold_curve_is_reported(no_switch_t
 def test_a_hopf_curve_across_which_the_stable_equilibria_do_not_change_is_reported(monkeypatch):
     """Each slice's equilibria are made stable throughout, so the counts agree within each region."""
     evaluate = EquilibriumBranch.evaluate_tests
+    monkeypatch.setattr(EquilibriumBranch, "plain_steps", lambda *_: ())  # the kernel would count rightly
     monkeypatch.setattr(EquilibriumBranch, "evaluate_tests", lambda *given: replace(evaluate(*given), unstable=0))
     result = bifurc.plane(model_of(FOCUS.replace("mu", "a - b"), a=0, b=0), {"a": (-1, 1), "b": (-1, 0.5)}, workers=1)
     assert codes(result) == ["missed_border"]
@@ -210,6 +211,7 @@ def test_a_branch_that_stalls_beside_a_branch_point_of_another_is_not_said_to_en
             return End.STALLED
         return None
 
+    monkeypatch.setattr(EquilibriumBranch, "plain_steps", lambda *_: ())  # the kernel knows neither change
     monkeypatch.setattr(EquilibriumBranch, "ending", ending)
     monkeypatch.setattr(EquilibriumBranch, "longest_step", lambda self, point: 0.004 + abs(point.u[-1]) / 8)
     model = model_of("x' = (x - 1)*(1.003 - x); y' = (y - 1)*(1 + mu + 300*(x - 1) - y)", {"x": 1, "y": 1}, mu=0)
