@@ -73,12 +73,17 @@ def _apply_link(links: Array, i: int, matrix: Array, product: Array) -> None:
     _, height, width, _ = links.shape
     first = i // LANES * height * width * LANES + i % LANES
     length = matrix.shape[1]
-    for row in range(len(product)):
+    for row in range(0, len(product), 2):  # two sums at once keep the processor busier
+        other = min(row + 1, len(product) - 1)
         for column in range(0, length, LANES):
-            total = broadcast(0.0)
+            upper = broadcast(0.0)
+            lower = broadcast(0.0)
             for j in range(width):
-                total += load(matrix, j * length + column) * entry(links, first + (row * width + j) * LANES)
-            store(product, row * length + column, total)
+                factor = load(matrix, j * length + column)
+                upper += factor * entry(links, first + (row * width + j) * LANES)
+                lower += factor * entry(links, first + (other * width + j) * LANES)
+            store(product, row * length + column, upper)
+            store(product, other * length + column, lower)
 
 
 @inner

@@ -8,6 +8,7 @@ from bifurc.continuation.corrector import correct
 from bifurc.continuation.one_parameter_kernels import BRANCHING_TEST, SINGULARITY_TEST, TURNING_TEST
 from bifurc.continuation.unknowns import PARAMETER, PARAMETERS
 from bifurc.cycles import starts
+from bifurc.cycles.branch import CycleBranch
 from bifurc.cycles.fold_curve import CycleFoldCurve
 from bifurc.cycles.system import cycle_of
 from bifurc.cycles.unknowns import LOG_PERIOD, Unknowns
@@ -87,3 +88,32 @@ def test_a_new_mesh_keeps_what_a_curve_renews_at_each_step(monkeypatch):
     a, _ = ahead.u[PARAMETERS]
     heading = adapted.system.heading
     assert heading[1] / heading[0] == pytest.approx(-a / 2, rel=1e-4)
+
+
+class Uncompiled(CycleBranch):
+    def newton(self, u, normal):
+        return super().newton(u, normal)
+
+
+def test_the_compiled_corrector_finds_the_cycle_that_the_general_one_does():
+    """A third state feels the circle and acts back on it only off it, so the radius is still that of FOLDED."""
+    rates = f"x' = x*{GROWTH} - y + z; y' = y*{GROWTH} + x; z' = {GROWTH} - 3*z"
+    problem = continuation_problem(model_of(rates, {"x": 1, "y": 1, "z": 0}, mu=-0.5), {"mu": (-2, 1)})
+    point = starts.from_samples(problem, TURN, np.column_stack([1.2 * CIRCLE, 0 * TURN]), 1.2**4 - 2 * 1.2**2, 0)
+    general = Uncompiled(problem, point.system.mesh, 0, 2 * np.pi)
+    assert point.system.corrector is not None
+    assert general.corrector is None
+
+    found = []
+    work = []
+    for system in (point.system, general):
+        problem.work_counter.spent = 0.0
+        found.append(correct(system, point.u + 0.03 * point.tangent, point.tangent))
+        work.append(problem.work_counter.spent)
+    compiled, expected = found
+    radius = np.hypot(*cycle_of(compiled).x[0, :2])
+    assert compiled.u[PARAMETER] == pytest.approx(radius**4 - 2 * radius**2, abs=1e-7)
+    np.testing.assert_allclose([compiled.u, compiled.tangent], [expected.u, expected.tangent], atol=1e-11)
+    np.testing.assert_allclose(compiled.test_values.spectrum, expected.test_values.spectrum, rtol=1e-7)
+    assert work[0] == pytest.approx(work[1])
+    assert correct(point.system, point.u + 30 * point.tangent, point.tangent) is None
