@@ -10,7 +10,7 @@ from bifurc.arrays import Array
 from bifurc.compiler.conservation import is_regular
 from bifurc.compiler.field import VectorField
 from bifurc.equilibria.deflation_kernels import deflated_newton
-from bifurc.problem.tolerances.distant_roots import DISTANT_ROOT, IDLE_COLUMN
+from bifurc.problem.tolerances.distant_roots import CLOSED_GATE, DISTANT_ROOT, IDLE_COLUMN, POLE_PROBE, POLE_RATIO
 from bifurc.problem.tolerances.equilibrium_search import (
     CURVE_PROBE,
     CURVE_PROBE_ITERATIONS,
@@ -118,9 +118,22 @@ def lies_at_infinity(field: VectorField, z: Array, scale: Array) -> bool:
     is_far = np.abs(x - field.guess) * field.relative > DISTANT_ROOT * scale
     if not is_far.any() or field.sparse:
         return False
-    entries = np.abs(_jacobian_and_rates(field, z)[0]) * (scale + np.abs(x))
+    closed = np.where(np.abs(x) < CLOSED_GATE * scale, 0.0, x)
+    entries = np.abs(_jacobian_and_rates(field, np.r_[closed, z[field.n :]])[0]) * (scale + np.abs(x))
     is_idle = (entries <= IDLE_COLUMN * entries.max(axis=1, keepdims=True)).all(axis=0)
     return bool((is_far & is_idle).any())
+
+
+def lies_on_pole(field: VectorField, z: Array, scale: Array) -> bool:
+    """Whether a rate and its slope are both far larger here than close by. Newton's steps are tiny at a pole too."""
+    if field.sparse:
+        return False
+    probes = np.tile(z, (2, 1))
+    probes[1, : field.n] += POLE_PROBE * scale
+    jets = np.abs(field.jet(probes))
+    rates = jets[..., 0]
+    slopes = (jets[..., 1 : 1 + field.n] * scale).max(axis=-1)
+    return bool(np.any((rates[0] > POLE_RATIO * rates[1]) & (slopes[0] > POLE_RATIO**2 * slopes[1]) & (rates[1] > 0)))
 
 
 def is_singular_by_rounding(field: VectorField, z: Array, scale: Array) -> bool:

@@ -14,6 +14,7 @@ from bifurc.equilibria.root_finding import (
     is_singular_by_rounding,
     lies_at_infinity,
     lies_on_curve,
+    lies_on_pole,
     newton,
     polished,
 )
@@ -154,8 +155,8 @@ class _Search:
     def _record(self, x: Array) -> bool:
         """Note a new root, and return whether the search may deflate it and go on."""
         z = self.z(x)
-        if lies_at_infinity(self.field, z, self.scale):
-            logger.debug("The root %s is left out: the rates only tend to 0 there.", x)
+        if lies_at_infinity(self.field, z, self.scale) or lies_on_pole(self.field, z, self.scale):
+            logger.debug("The root %s is left out: it is at infinity, or a pole.", x)
             return False
         inside = self.field.margin(z, self.scale) >= 0
         if self.field.roughness(z, self.scale) == ON_JUMP:

@@ -19,6 +19,7 @@ from bifurc.checks.invariants.index_sum import Census
 from bifurc.checks.invariants.unstable_count import unexplained_stretches
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.traced import SIDES, TracedBranch
+from bifurc.equilibria.root_finding import lies_at_infinity
 from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances.invariants import (
     MAX_SECOND_LOOKS,
@@ -144,6 +145,8 @@ class SecondLook:
             scale = problem.scale * factor**problem.field.relative
             found = find_equilibria(problem.field, parameters, scale, hints, WIDER_SEARCH_SEED, problem.origin)
             for state in found.states:
+                if lies_at_infinity(problem.field, problem.field.arguments(state, parameters), problem.scale):
+                    continue  # in the wider scales it did not seem far
                 seed = search.equilibria.start(state, census.value)
                 if seed is not None and not search.branch_set.contains(seed):
                     search.seeds.append(seed)

@@ -14,6 +14,7 @@ from bifurc.checks.explosions import is_within_explosion
 from bifurc.cycles.system import cycle_of
 from bifurc.problem.kinds import Kind
 from bifurc.search.cycle_attractors import solved_loop
+from bifurc.search.equilibria import find_equilibria
 from bifurc.search.loops import Loop
 from bifurc.search.preparation import continuation_problem
 
@@ -201,3 +202,10 @@ def test_orbits_beyond_the_poles_of_a_kinase_cascade_raise_no_alarm():
     diagram = bifurc.diagram(model_of(text, dict.fromkeys("abcgf", 10), v=1), {"v": (0.02, 3)})
     assert [regime.label for regime in diagram.regimes] == ["rest", "cycle", "rest"]
     assert diagram.incomplete == ()
+
+
+def test_a_pole_is_no_equilibrium():
+    """Newton's step from 1e-13 beside the pole at -0.2 is 1e-13 long. The only equilibrium is x = 0.2 a/(1 - a)."""
+    problem = continuation_problem(model_of("x' = a - x/(0.2 + x)", a=0.5), {"a": (0.1, 0.9)}, 1.0)
+    found = find_equilibria(problem.field, np.array([0.5]), problem.scale, [np.array([-0.2 + 1e-13])])
+    assert np.ravel(found.states) == approx([0.2])
