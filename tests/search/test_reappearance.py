@@ -111,8 +111,8 @@ def test_a_wave_of_an_oscillator_with_shear_leads_to_the_faster_ones(tmp_path, l
 
 
 def test_a_branch_that_was_stopped_outside_the_range_is_joined_and_not_traced_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("bifurc.search.legs.MAX_STEPS_OUTSIDE", 3)
-    monkeypatch.setattr("bifurc.search.legs.MAX_WORK_OUTSIDE", 0)
+    monkeypatch.setattr("bifurc.problem.tolerances.search.MAX_STEPS_OUTSIDE", 3)
+    monkeypatch.setattr("bifurc.problem.tolerances.search.MAX_WORK_OUTSIDE", 0)
     problem, seed = wave(model_from(tmp_path, oscillator(0, 3, 0), a=0, w=1, k=0.25, tau=12), (0.1, 0.45), -0.55)
     traced = BranchSet(problem.work_counter, 1e5)
     first = traced.trace_from(seed if seed.tangent[-1] > 0 else seed.reversed(), End.BUDGET)

@@ -258,12 +258,12 @@ def march_fields(method: Method, times: Array, lags: Array, couplings: Array, pe
                 if source == i:
                     source = OWN_INTERVAL
                     for a in range(n):
-                        row = np.uint64(c * n + a)
+                        equation = np.uint64(c * n + a)
                         for b in range(n):
                             gain = h * entry(couplings, ((point * len(lags) + j) * n + a) * n + b)
-                            matrix[row, np.uint64(size + b)] += gain * basis[0]
+                            matrix[equation, np.uint64(size + b)] += gain * basis[0]
                             for node in range(degree):
-                                matrix[row, np.uint64(node * n + b)] -= gain * entry(basis, node + 1)
+                                matrix[equation, np.uint64(node * n + b)] -= gain * entry(basis, node + 1)
                 if j > 0:
                     depth = max(depth, -source)
                     sources[point, j - 1] = source
