@@ -19,7 +19,6 @@ from bifurc.cycles.deflation_kernels import deflated_multipliers
 from bifurc.cycles.floquet_kernels import transfer_matrices
 from bifurc.cycles.front_kernels import fast_stretches
 from bifurc.cycles.kernels import condense, solve
-from bifurc.cycles.product_kernels import product_blocks
 from bifurc.errors import InputError
 from bifurc.integrate.stepper import compilation
 from bifurc.integrate.stepper.loop_kernels import advance
@@ -45,7 +44,6 @@ _VECTOR, _MATRIX, _STACK, _STACKS = (types.Array(_NUMBER, dimensions, "C") for d
 
 SIGNATURES: dict[Any, tuple[Any, ...]] = {
     solve: (_STACKS, _MATRIX, _MATRIX, _VECTOR, _VECTOR, _MATRIX, _STACK),
-    product_blocks: (_STACK,),
     raise_for_error: (_VECTOR, _MATRIX, _VECTOR, _VECTOR, types.Array(types.boolean, 1, "C"), _NUMBER, _VECTOR),
     fast_stretches: (_VECTOR, _VECTOR, _MATRIX, _VECTOR, _VECTOR, types.Array(types.int64, 2, "C")),
     deflated_multipliers: (_HANDLE, _VECTOR, _MATRIX, _VECTOR, _INDICES, _STACK, _VECTOR, types.boolean, _SPECTRUM),

@@ -66,8 +66,8 @@ def compile_in_parent(*kernels):
 
 
 def test_the_child_compiles_the_signatures_that_a_diagram_uses():
-    model = bifurc.load("rossler")
-    bifurc.diagram(model, {"c": (2, 2.2)})
+    """At a fold of cycles Python calls the kernels that otherwise run only within the corrector's."""
+    bifurc.diagram(bifurc.load("hodgkin_huxley"), {"I": (0, 12)})
     for kernel, signature in first_compilation.SIGNATURES.items():
         assert signature in kernel.signatures, kernel
 
