@@ -77,8 +77,8 @@ MIN_THREADED_WORK = 4.0
 SCAN_RTOL = 1e-6
 """The relative error of a step. Returns to a section are then a hundred times more exact than they need to be."""
 
-TANGENT_RTOL = 1e-4
-"""That of the tangent vectors. They are rougher than the orbit, and would otherwise set the steps."""
+DELAYED_TANGENT_RTOL = 1e-4
+"""That of the tangent vectors of a delay equation. They are rougher than the orbit, and would set the steps."""
 
 APPROACH_RTOL = 2e-4
 FIRST_APPROACH_STEPS = 112

@@ -10,7 +10,7 @@ import numpy as np
 from bifurc.arrays import Array, Mask
 from bifurc.compiler.kernels import bounds_of
 from bifurc.equilibria.root_finding import has_regular_jacobian
-from bifurc.integrate.driver import SMALL, Driver
+from bifurc.integrate.driver import MIN_TANGENT_TOLERANCE, SMALL, Driver
 from bifurc.integrate.past import Past
 from bifurc.integrate.rough_orbits import shared_dynamics
 from bifurc.problem.problem import ContinuationProblem
@@ -88,7 +88,7 @@ class Simulator:
             atol=atol,
             angles=list(problem.field.angles.values()),
             tangents=self.tangents if accuracy.has_tangents else 0,
-            tangent_rtol=tolerances.TANGENT_RTOL,
+            tangent_rtol=tolerances.DELAYED_TANGENT_RTOL if problem.field.delayed else MIN_TANGENT_TOLERANCE,
         )
         self._settings[driver] = accuracy
         return driver
