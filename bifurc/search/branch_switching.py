@@ -80,8 +80,8 @@ class PendingSwitch:
     @property
     def stage(self) -> Stage:
         """The first stage in which it is due."""
-        if self.kind == Kind.HB and _is_later_mode(self.point):
-            return Stage.CASCADES
+        if self.kind == Kind.HB:
+            return _stage_of_hopf_point(self.point)
         if not self.kind.row.of_cycles:
             return Stage.STABLE_SOLUTIONS
         if self.depth <= 1 and not unstable_on_both_sides(self.point):
@@ -100,15 +100,18 @@ class PendingSwitch:
         return 2, self.depth, period_of(self.point)
 
 
-def _is_later_mode(hopf: CurvePoint) -> bool:
-    """Whether a model with many states is unstable in another mode at this Hopf point, so that the cycle is too.
-
-    A chain of cells has such a point for each of its modes, and their cycles would use up any budget.
+def _stage_of_hopf_point(hopf: CurvePoint) -> Stage:
+    """A chain of cells has a Hopf point for each of its modes, and so has a long delay. Their cycles would use up any
+    budget, so those wait that nobody will observe: they are unstable in another mode, or unphysical.
     """
-    if system_of(hopf).problem.field.n < MIN_KRYLOV_STATES:
-        return False
+    problem = system_of(hopf).problem
     leading = hopf.test_values.spectrum.item(0)
-    return bool(hopf.test_values.unstable) and not on_axis(leading)
+    is_later_mode = bool(hopf.test_values.unstable) and not on_axis(leading)
+    if is_later_mode and problem.field.n >= MIN_KRYLOV_STATES:
+        return Stage.CASCADES
+    if problem.field.delayed and (is_later_mode or not problem.is_physical(problem.lift(hopf.u[:PARAMETER], hopf.u))):
+        return Stage.FIRST_SWITCHES
+    return Stage.STABLE_SOLUTIONS
 
 
 def _has_several_modes(point: CurvePoint) -> bool:
