@@ -81,9 +81,15 @@ def floquet_multipliers(cycle: Cycle, *, checked: bool = True) -> tuple[Array, f
 
 
 def _first_estimate(cycle: Cycle, lags: Array, times: Array, degree: int) -> _Estimate:
-    """That of Arnoldi's method; or that of orthogonal iteration, if the other is too inexact and this is better."""
+    """That of Arnoldi's method; or that of orthogonal iteration, if the other is too inexact and this is better.
+
+    The iteration is no choice if a delay is longer than the period. Its first histories would outlast its few sweeps,
+    and give small multipliers with a small error, whatever the true ones are.
+    """
     estimate = _estimate(cycle, lags, times, degree, first_space(cycle.problem.field.n, lags.max()))
     if estimate.error < max(tolerances.FIRST_DEGREE_ERROR, tolerances.SETTLED_MARGIN_SHARE * estimate.margin):
+        return estimate
+    if lags.max() > 1:
         return estimate
     return min(estimate, _estimate(cycle, lags, times, degree, None), key=attrgetter("error"))
 

@@ -26,6 +26,8 @@ def without_trivial(values: Array, march: March, found: Coefficients) -> tuple[A
     trivial, second = np.argsort(gaps)[:2]
     error = float(gaps[trivial])
     if not error < radius:
+        if np.abs(values[: tolerances.MULTIPLIER_COUNT + 1]).min() > 1:  # so many are larger that it is not among them
+            return values, math.inf
         error = math.inf
     elif gaps[second] < radius:
         product = values[trivial] * values[second]
