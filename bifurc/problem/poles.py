@@ -39,9 +39,13 @@ def pole_planes(model: Model, free: Collection[str]) -> Array:
 
 
 def lies_beyond(planes: Array, low: Array, high: Array) -> bool:
-    """Whether all states between these bounds are beyond one of the planes."""
-    weights = planes[:, 1:]
-    return bool((planes[:, 0] + np.maximum(weights * low, weights * high).sum(axis=1) < 0).any())
+    """Whether a solution with these extremes is certain to be beyond one of the planes, at some time.
+
+    Each state takes its extremes, though not all at once. So one counts at its worst, and the others at their best.
+    """
+    terms = planes[:, 1:] * np.array([low, high])[:, None]
+    nearest = terms.max(axis=0).sum(axis=1) - np.ptp(terms, axis=0).max(axis=1)
+    return bool((planes[:, 0] + nearest < 0).any())
 
 
 def _affine_row(denominator: sp.Expr, states: list[sp.Symbol]) -> Array | None:

@@ -34,7 +34,7 @@ from bifurc.search.branch_switching import BranchSwitching, Stage
 from bifurc.search.cycles import departures, find_cycles, search_starts
 from bifurc.search.equilibria import find_equilibria
 from bifurc.search.scan.entries import attractor_entry
-from bifurc.search.scan.last_checks import check_stable_cycles, fill_gaps
+from bifurc.search.scan.last_checks import check_stable_cycles, confirm_periods, fill_gaps
 from bifurc.search.scan.loose_ends import beyond_loose_ends, into_hysteresis
 from bifurc.search.scan.outcome import Outcome
 from bifurc.search.scan.report import DEGENERATE_EQUILIBRIA, UNSOLVED_CYCLE, findings, report_scan
@@ -100,6 +100,7 @@ class OneParameterSearch(BranchSwitching):
                     into_hysteresis(scan)
                 with self.diagnostics.guard("The stability of cycles was not checked by simulation."):
                     check_stable_cycles(scan)
+                    confirm_periods(scan)
         second_look.report()
         self.report_unstarted_branches()
 
@@ -171,10 +172,11 @@ class OneParameterSearch(BranchSwitching):
             scan.from_hints([(value, hint) for value in values for hint in self._hints])
             gaps = self._gaps(list(scan.sites))
             scan.from_initial_state(gaps)
+            scan.settle_first_orbits()
             scan.from_states(self._departures(values + gaps))
             scan.from_seeded_states(SEEDED_STARTS)
             if self.settings.is_thorough:
-                scan.beside_irregular_attractors()
+                scan.where_attractors_abound()
                 scan.bisect()
                 seek_windows(scan)
             scan.finish_orbits()

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import bifurc
-from bifurc.problem.poles import pole_planes
+from bifurc.problem.poles import lies_beyond, pole_planes
 
 a, k, x, y = sp.symbols("a k x y")
 
@@ -34,3 +34,16 @@ def test_more_than_the_total_of_an_enzyme_is_unphysical():
     assert len(result.branches) == 2
     for branch in result.branches:
         assert (branch.physical == (np.abs(branch.states["x"] - 0.5) < 0.5)).all()
+
+
+@pytest.mark.parametrize(
+    ("plane", "low", "high", "expected"),
+    [
+        ([1, -1, 0], [0.9, 0], [1.7, 1], True),  # x passes 1
+        ([1, -1, 0], [0.2, 0], [0.9, 5], False),
+        ([1, -1, -1], [0.1, 0.1], [0.8, 0.8], False),  # x + y may stay at 0.9
+        ([1, -1, -1], [0.3, 0.3], [0.8, 0.8], True),  # where x is 0.8, x + y is at least 1.1
+    ],
+)
+def test_a_cycle_that_straddles_a_pole_lies_beyond_it(plane, low, high, expected):
+    assert lies_beyond(np.array([plane], dtype=float), np.array(low), np.array(high)) == expected

@@ -303,3 +303,54 @@ def test_a_narrow_stretch_without_a_stable_solution_gets_a_value_of_its_own():
     """x' = a² − ε² − x² has no equilibrium for |a| < ε, which is a tenth of the scan's spacing."""
     result = bifurc.diagram(bifurc.Model({x: a**2 - 0.002**2 - x**2}, {a: 1}), {a: (-0.7, 1)})
     assert [regime.label for regime in result.regimes] == ["rest", "orbits escape", "rest"]
+
+
+@pytest.mark.slow
+def test_where_several_cycles_attract_a_subharmonic_with_a_smaller_basin_is_found():
+    """SciPy shows that the state below returns after six periods of the forcing."""
+    model = bifurc.Model(
+        {x: v, v: -0.1 * v - (1 + a * sp.cos(2 * t)) * sp.sin(x)}, {a: 0.1}, initial={x: 0.1}, angles=[x]
+    )
+    start = [2.0626944, -0.151616]
+    rates = lambda time, z: [z[1], -0.1 * z[1] - (1 + 1.1 * np.cos(2 * time)) * np.sin(z[0])]  # noqa: E731
+    orbit = solve_ivp(rates, (0, 60 * np.pi), start, t_eval=np.pi * np.array([57, 58, 60]), rtol=1e-10, atol=1e-10)
+    assert list(np.abs(orbit.y[1] - start[1]) < 1e-4) == [False, False, True]
+    cycles = [
+        branch for branch in bifurc.diagram(model, {a: (0, 2)}).branches if branch.period[0] == pytest.approx(6 * np.pi)
+    ]
+    stable = [branch.parameters["a"][branch.stable] for branch in cycles if branch.stable.any()]
+    assert any(values.min() < 1.1 < values.max() for values in stable)
+
+
+def test_the_stretch_between_two_stable_cycles_is_scanned_although_a_rest_attracts_there(monkeypatch):
+    """r' = r (g − (r² − 1)²) has a stable cycle where g > 0, which is everywhere but from a = 0.003 to 0.023."""
+    monkeypatch.setattr(one_parameter.OneParameterSearch, "_gaps", lambda self, searched: [])
+    growth = (a - 0.003) * (a - 0.023) / 2 - (x**2 + y**2 - 1) ** 2
+    result = bifurc.diagram(bifurc.Model(rotor(x, y, growth), {a: 0}, initial={x: 1.2}), {a: (-1, 1)})
+    assert any(0.003 < entry.parameters["a"] < 0.023 for entry in result.attractors)
+
+
+def test_small_oscillations_between_groups_of_tall_spikes_are_a_pause():
+    problem = continuation_problem(bifurc.Model(BURSTER, {a: 2.5}), {"a": (2, 3)})
+    times = np.linspace(0, 60.4, 6000)
+    heights = np.where(times % 20 < 4, 1.0, 0.15)
+    rows = np.column_stack([heights * np.sin(2 * np.pi * times), 0 * times, 0 * times])
+    assert Stretch(problem, times, rows, 0.0).spiking_pattern(20) == (4, True)
+    planar = continuation_problem(ISOLA, {"a": (0, 1)})
+    assert Stretch(planar, times, rows[:, :2], 0.0).spiking_pattern(20) == (20, False)
+
+
+def test_a_simulated_burst_is_confirmed_with_finer_steps_and_a_wrong_period_is_not():
+    model = bifurc.Model(BURSTER, {a: 2.5}, initial={u: -1.5, w: -10, s: 2})
+    cycle = outcome_at(model, 2.5)
+    simulator = Simulator(continuation_problem(model, {"a": (2.4, 2.6)}), effort=0)
+    verdicts = [Probe(simulator, 2.5, cycle.launch).keeps_period(factor * cycle.period) for factor in (1, 2)]
+    assert verdicts == [True, False]
+
+
+def test_a_period_that_changes_with_the_accuracy_is_a_warning(monkeypatch):
+    monkeypatch.setattr(Probe, "keeps_period", lambda self, period: False)
+    result = bifurc.diagram(
+        bifurc.Model(BURSTER, {a: 2.5}, initial={u: -1.5, w: -10, s: 2}), {a: (2.4, 2.6)}, effort=0.1
+    )
+    assert any(each.code == "unsettled" and "changes with the accuracy" in each.message for each in result.warnings)

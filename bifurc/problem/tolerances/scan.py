@@ -33,7 +33,8 @@ SEEDED_STARTS = 2
 """The starts at each value that are spread over the state space."""
 
 IRREGULAR_STARTS = 8
-"""The further such starts where a torus or chaos attracts. No branch leads to the cycles that coexist with those."""
+"""The further such starts where a torus, chaos or several cycles attract. Further cycles often coexist with those, and
+no branch leads to them."""
 
 IRREGULAR_SHARE = 1 / 16
 """The share of the budget for these starts, that for telling chaotic transients from attractors, and that for the
@@ -79,6 +80,13 @@ SCAN_RTOL = 1e-6
 
 DELAYED_TANGENT_RTOL = 1e-4
 """That of the tangent vectors of a delay equation. They are rougher than the orbit, and would set the steps."""
+
+FINE_RTOL = 1e-9
+"""The same for an orbit that the usual error may steer, as in a slow passage through a Hopf point."""
+
+CONFIRMED_CYCLES = 4
+CONFIRMED_PERIOD_RTOL = 0.1
+"""So many of the cycles that only simulation knows are followed again at that error, and must keep their period."""
 
 APPROACH_RTOL = 2e-4
 FIRST_APPROACH_STEPS = 112
@@ -224,6 +232,10 @@ TORUS_CHANGE = 0.02
 
 PEAK_PROMINENCE = 0.05
 """A peak rises by this share of the swing."""
+
+TALL_PEAK = 0.7
+MIN_TALL_SPIKES = 3
+"""A cycle also bursts if its peaks above this share of the swing do, and are so many. The others are subthreshold."""
 
 QUIET_PHASE = 3.0
 """An orbit bursts if the longest time between its peaks is so many times the lower quartile of those times."""

@@ -45,8 +45,9 @@ def describe(stretch: Stretch, value: float, fate: Fate, period: float | None) -
     low[winds], high[winds] = -math.pi, math.pi
     for index in winds:
         peaks[index] = np.angle(np.exp(1j * peaks[index]))
-    spikes = None if period is None else stretch.spikes_in(period)
-    return Description(low, high, spikes, stretch.is_bursting, peaks)
+    if period is None:
+        return Description(low, high, None, stretch.is_bursting, peaks)
+    return Description(low, high, *stretch.spiking_pattern(period), peaks)
 
 
 def attractor_entry(
@@ -102,8 +103,7 @@ def _describe_cycle(problem: ContinuationProblem, outcome: Outcome) -> Descripti
     rounds = np.arange(3)
     t = outcome.period * (rounds[:, None] + shares).ravel()
     stretch = Stretch(problem, t, np.vstack([x + count * cycle.advance for count in rounds]), 0.0)
-    spikes = stretch.spikes_in(outcome.period)
-    return Description(low, high, spikes, spikes > 1 and stretch.is_bursting)
+    return Description(low, high, *stretch.spiking_pattern(outcome.period))
 
 
 def _branch_index(

@@ -1,7 +1,9 @@
 """The stages of the scan that check the branches once all are traced: for gaps between them, and for stability."""
 
+import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import stability
 from bifurc.continuation.traced import TracedBranch
 from bifurc.continuation.unknowns import PARAMETER
+from bifurc.problem.kinds import Kind
 from bifurc.problem.tolerances import scan as tolerances
 from bifurc.search.scan.outcome import Fate, Outcome
 from bifurc.search.scan.probe import Probe
@@ -16,19 +19,28 @@ from bifurc.search.scan.schedule import Scan, Site
 
 
 def fill_gaps(scan: Scan) -> None:
-    """Add a value in each stretch of the range that has neither a stable solution nor a scanned value."""
+    """Add a value in each stretch of the range that has neither a stable solution nor a scanned value.
+
+    Then do the same for stable cycles alone, since a rest that attracts throughout says nothing of a gap in them.
+    """
     box = scan.problem.box
-    covered = [(value, value) for value in (box.low[0], box.high[0])]
-    for branch in scan.search.branch_set.branches:
-        covered += _not_repelling(branch, scan.search.special_points)
-    gaps = []
-    reached = box.low[0]
-    for low, high in sorted(covered):
-        is_wide = min(low, box.high[0]) - reached > tolerances.MIN_GAP * box.width[0]
-        if is_wide and not any(reached < value < low for value in scan.sites):
-            gaps.append((reached, min(low, box.high[0])))
-        reached = max(reached, high)
-    scan.from_initial_state(low + tolerances.GRID_OFFSET * (high - low) for low, high in gaps)
+    for kinds, edges in (((Kind.EQUILIBRIUM, Kind.CYCLE), [box.low[0], box.high[0]]), ((Kind.CYCLE,), [])):
+        covered = [(value, value) for value in edges]
+        for branch in scan.search.branch_set.branches:
+            if branch.kind in kinds:
+                covered += _not_repelling(branch, scan.search.special_points)
+        gaps = _unscanned_gaps(scan, sorted(covered))
+        scan.from_initial_state(low + tolerances.GRID_OFFSET * (high - low) for low, high in gaps)
+
+
+def _unscanned_gaps(scan: Scan, covered: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+    """The stretches of the range between these sorted intervals that are wide enough, and hold no scanned value."""
+    box = scan.problem.box
+    for reached, (low, _) in zip(accumulate((high for _, high in covered), max), covered[1:], strict=False):
+        gap = max(reached, box.low[0]), min(low, box.high[0])
+        is_wide = gap[1] - gap[0] > tolerances.MIN_GAP * box.width[0]
+        if is_wide and not any(gap[0] < value < gap[1] for value in scan.sites):
+            yield gap
 
 
 def check_stable_cycles(scan: Scan) -> None:
@@ -45,6 +57,26 @@ def check_stable_cycles(scan: Scan) -> None:
         # A basin can be narrower than the first disturbance.
         if all(_leaves(scan, site, outcome, distance) for distance in (tolerances.START_NOISE, 0.0)):
             site.has_wrong_stability = True
+
+
+def confirm_periods(scan: Scan) -> None:
+    """Follow some of the cycles that were not solved for again, with far more exact steps. Their periods must stay.
+
+    They are spread over the order of the periods, and the longest is among them.
+    """
+    cycles = [
+        (site, each)
+        for site in scan.ordered_sites()
+        for each in site.reached
+        if each.fate == Fate.CYCLE and each.point is None
+    ]
+    cycles.sort(key=lambda entry: -entry[1].span)
+    checks = []
+    for site, cycle in cycles[:: math.ceil(len(cycles) / tolerances.CONFIRMED_CYCLES) or 1]:
+        probe = Probe(scan.simulator, site.value, cycle.launch, int(cycle.pace * cycle.span))
+        checks.append((site, scan.search.branch_set.threads.begin(partial(probe.keeps_period, cycle.span))))
+    for site, keeps_period in checks:
+        site.has_inexact_period |= not keeps_period()
 
 
 def _leaves(scan: Scan, site: Site, cycle: Outcome, distance: float) -> bool:

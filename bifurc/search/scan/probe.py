@@ -85,6 +85,7 @@ class Probe:
         self._has_tried_settled_loop = False
         self._tracks_populations = False
         self._is_rough = False
+        self._is_fine = False
         self._growth: list[Array] | None = None  # rows of (time, the logs of the tangent vectors' growth)
         self._peaks_measured = 0
         self._stretches_left = math.inf
@@ -122,6 +123,21 @@ class Probe:
         has_left = self.outcome is not None or not self.has_reached([cycle])
         self.close()
         return has_left
+
+    def keeps_period(self, period: float) -> bool:
+        """Whether the orbit has this period if its steps are far more exact. It gets two stretches to show that."""
+        self._is_fine = True
+        tries = 2
+        found = None
+        while self.outcome is None and tries and found is None:
+            self._advance()
+            if self._stretch is not None and self._stretch.duration > 2.5 * period:
+                tries -= 1
+                found = self._stretch.period()
+            elif self._stretch is not None and 2 * self._stretch.x.size > tolerances.MAX_STRETCH_VALUES:
+                found = period  # no stretch is long enough to tell
+        self.close()
+        return found is not None and math.isclose(found, period, rel_tol=tolerances.CONFIRMED_PERIOD_RTOL)
 
     def ends_on(self, known: Sequence[Outcome], work_limit: float) -> bool:
         """Whether the orbit reaches one of these attractors within this work. It is not classified meanwhile."""
@@ -216,7 +232,7 @@ class Probe:
         self._is_paused = False
         if self._driver is None:
             self._driver = simulator.driver(
-                Accuracy(self._is_rough, self._growth is not None, self._tracks_populations)
+                Accuracy(self._is_rough, self._growth is not None, self._tracks_populations, self._is_fine)
             )
             simulator.start(self._driver, self._launch, self._parameters, self._forcing_period, self._longest_step)
         driver = self._driver
@@ -473,6 +489,8 @@ class Probe:
             # A flow has an exponent 0, so in chaos the area between the two vectors grows as the first does.
             is_doubtful = growth.sum() < tolerances.DECIDED_GROWTH
             self.outcome = replace(self._outcome(Fate.CHAOS, stretch), lyapunov=exponent, is_doubtful=is_doubtful)
+        elif growth[0] < -tolerances.CHAOTIC_GROWTH and self._lacks_zero_exponent(stretch):
+            self._refine(stretch)
         elif self._peaks_measured >= tolerances.MIN_TORUS_RETURNS and self._simulator.has_transverse_exponent:
             # Shear stretches a vector in proportion to the time, which is by a factor 2 in the later half.
             is_neutral = len(late) and (np.abs(late) < tolerances.NEUTRAL_GROWTH).all()
@@ -483,6 +501,21 @@ class Probe:
             peaks = max(1.1 * (tolerances.MIN_TORUS_RETURNS - self._peaks_measured), tolerances.MIN_TORUS_RETURNS / 2)
             steps = len(stretch.t) / tolerances.SAMPLES_PER_STEP * peaks / len(stretch.spike_times)
             self._steps = min(self._steps, max(int(steps), tolerances.FIRST_STRETCH_STEPS))
+
+    def _lacks_zero_exponent(self, stretch: Stretch) -> bool:
+        """Whether negative exponents are impossible: an autonomous orbit that oscillates on has a 0 along the flow."""
+        return not self._forcing_period and self._is_irregular(stretch, tolerances.STATIONARY_CHANGE)
+
+    def _refine(self, stretch: Stretch) -> None:
+        """Go on with more exact steps, since their errors steer the orbit. Give it up if they still do."""
+        if self._is_fine:
+            LOG.debug("At %.7g an orbit is steered by the errors of its steps.", self.value)
+            self.outcome = self._outcome(Fate.UNDECIDED, stretch)
+            return
+        self._is_fine = True
+        self._growth = None
+        self._steps //= 2
+        self._restart(self._launch_at_end(stretch))
 
     def _launch_at_end(self, stretch: Stretch) -> Launch:
         phase = 0.0

@@ -42,6 +42,11 @@ def report_scan(scan: Scan, problem: ContinuationProblem, diagnostics: Diagnosti
         if any(outcome.is_doubtful for outcome in site.reached):
             opening = "What is listed as chaos may be a long cycle that magnifies the errors of the simulation, at"
             diagnostics.warn(WarningCode.UNSETTLED, opening, problem, place)
+        if site.has_inexact_period:
+            opening = (
+                "The periods of simulated cycles may be wrong. One changes with the accuracy of the simulation, at"
+            )
+            diagnostics.warn(WarningCode.UNSETTLED, opening, problem, place)
         if _is_unexplained(scan, site):
             opening = (
                 "Simulated orbits did not settle, so an attractor may be missing. More effort (--effort) may help at"

@@ -43,6 +43,7 @@ class Site:
         has_unsolved_cycle: whether an orbit settled on a cycle that Newton's method should have found, and did not.
         has_wrong_stability: whether an orbit settled on an unstable solution, or left a stable one.
         has_degenerate_rest: whether an orbit came to rest where no branch can start, as on a line of equilibria.
+        has_inexact_period: whether a cycle that only simulation knows has another period with more exact steps.
     """
 
     value: float
@@ -52,6 +53,7 @@ class Site:
     has_unsolved_cycle: bool = False
     has_wrong_stability: bool = False
     has_degenerate_rest: bool = False
+    has_inexact_period: bool = False
 
 
 class Scan:
@@ -154,9 +156,20 @@ class Scan:
         self._coming_rounds = 0
         self._try_in_rounds(trials, self.budget)
 
-    def beside_irregular_attractors(self) -> None:
-        """Follow more such orbits where there is a torus or chaos."""
-        values = [site.value for site in self.ordered_sites() if any(each.is_irregular for each in site.reached)]
+    def where_attractors_abound(self) -> None:
+        """Follow more such orbits where there is a torus or chaos, and then where several cycles attract."""
+        sites = self.ordered_sites()
+        irregular = [site.value for site in sites if any(each.is_irregular for each in site.reached)]
+        self._from_more_seeded_states(irregular)
+        self._from_more_seeded_states(
+            [site.value for site in sites if site.value not in irregular and self._has_several_cycles(site)]
+        )
+
+    def _has_several_cycles(self, site: Site) -> bool:
+        cycles = [each for each in self.known(site.value) if each.fate == Fate.CYCLE]
+        return any(not each.is_like(cycles[0], tolerances.NEIGHBOUR_OUTLINE) for each in cycles[1:])
+
+    def _from_more_seeded_states(self, values: list[float]) -> None:
         trials = [
             seeded_trials(self.simulator, value, tolerances.IRREGULAR_STARTS, seed)
             for seed, value in enumerate(values, len(self.sites))
@@ -198,6 +211,16 @@ class Scan:
             if not middles or self.spent > self.budget / 2:
                 return
             self.from_initial_state(middles)
+
+    def settle_first_orbits(self) -> None:
+        """Where nothing is known to attract, let an orbit go on for as long as a pioneer may, before any trial."""
+        share = 2 * tolerances.ORBIT_SHARE
+        while share <= tolerances.PIONEER_SHARE:
+            sites = [site for site in self.ordered_sites() if self._is_waiting(site)]
+            probes = [[probe for probe in site.failures if probe.outcome is None][-1] for site in sites]
+            self.run(probes, share, essential=True)
+            self._from_neighbours()
+            share *= 2
 
     def finish_orbits(self) -> None:
         """Share what is left of the budget among the orbits that have not settled."""
@@ -325,6 +348,8 @@ class Scan:
                 break
             probe, work = turns.take()
             self.spent += work
+            if self.spent >= self.budget:  # the orbits that are under way get the usual share and no more
+                limit = min(limit, tolerances.ORBIT_SHARE * self.budget)
             if probe.can_go_on(limit) or self._goes_further(probe, essential):
                 turns.add(probe, self.known(probe.value), limit)
         self.was_cut_short |= essential and any(not self.known(probe.value) for probe in waiting)

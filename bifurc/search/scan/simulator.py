@@ -28,11 +28,13 @@ class Accuracy(NamedTuple):
         is_rough: whether it only has to come near an attractor that is known.
         has_tangents: whether it carries tangent vectors.
         tracks_populations: whether a state keeps its relative accuracy as it falls towards 0.
+        is_fine: whether the usual error of a step is suspected of steering it.
     """
 
     is_rough: bool = False
     has_tangents: bool = False
     tracks_populations: bool = False
+    is_fine: bool = False
 
 
 class Simulator:
@@ -74,6 +76,8 @@ class Simulator:
             pass
         problem = self.problem
         rtol = tolerances.APPROACH_RTOL if accuracy.is_rough else tolerances.SCAN_RTOL
+        if accuracy.is_fine:
+            rtol = tolerances.FINE_RTOL
         atol = rtol * SMALL * problem.scale
         if accuracy.tracks_populations:
             atol = np.where(

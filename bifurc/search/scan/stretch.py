@@ -82,6 +82,7 @@ class Stretch:
         self.x = x
         self.forcing_period = forcing_period
         self.delayed = delayed
+        self._least_peak = -np.inf
         self.angles: Mask = problem.field.relative == 0
 
     @property
@@ -135,7 +136,8 @@ class Stretch:
     @cached_property
     def spike_times(self) -> Array:
         """The times of its prominent peaks."""
-        return self.t[peak_rows(self.spiking_coordinate, tolerances.PEAK_PROMINENCE)]
+        rows = peak_rows(self.spiking_coordinate, tolerances.PEAK_PROMINENCE)
+        return self.t[rows[self.spiking_coordinate[rows] > self._least_peak]]
 
     @property
     def filling_time(self) -> float:
@@ -155,11 +157,24 @@ class Stretch:
         spacing = np.diff(times[times > start - period / 2]).min(initial=period)
         return int(np.count_nonzero(times > start + spacing / 2))
 
+    def spiking_pattern(self, period: float) -> tuple[int, bool]:
+        """A cycle's spikes in a period, and whether it bursts. Small oscillations in its pauses do not count."""
+        spikes = self.spikes_in(period)
+        if spikes > tolerances.MIN_TALL_SPIKES and not self.is_bursting:
+            tall = Stretch(self.problem, self.t, self.x, self.forcing_period)
+            values = self.spiking_coordinate
+            tall._least_peak = values.min() + tolerances.TALL_PEAK * np.ptp(values)
+            if tall.is_bursting and tall.spikes_in(period) >= tolerances.MIN_TALL_SPIKES:
+                return tall.spikes_in(period), True
+        return spikes, spikes > 1 and self.is_bursting
+
     @cached_property
     def is_bursting(self) -> bool:
-        """Whether groups of spikes alternate with quiet phases."""
+        """Whether groups of spikes alternate with quiet phases. An autonomous orbit in a plane has no room for that."""
+        field = self.problem.field
+        is_planar = field.n <= 2 and not (field.forced or field.delayed or field.angles)
         intervals = np.diff(self.spike_times)
-        if len(intervals) < 3:
+        if is_planar or len(intervals) < 3:
             return False
         pauses = intervals > tolerances.QUIET_PHASE * np.quantile(intervals, 0.25)
         if not intervals[pauses].sum() > tolerances.PEAK_PROMINENCE * intervals.sum():
