@@ -6,12 +6,21 @@ from itertools import compress
 import numpy as np
 
 from bifurc.arrays import Array, Mask
+from bifurc.checks.branch_report import report_at
 from bifurc.checks.diagnostics import Diagnostics, describe_place
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import system_of
+from bifurc.problem.kinds import Kind
 from bifurc.problem.problem import ContinuationProblem
-from bifurc.problem.tolerances.search import MIN_VALUE_SHARE, SAME_PERIOD_RTOL, SAME_STATE_RTOL, SAME_VALUE_RTOL
+from bifurc.problem.tolerances.search import (
+    MAX_BRANCH_POINT_ERROR,
+    MIN_VALUE_SHARE,
+    SAME_PERIOD_RTOL,
+    SAME_STATE_RTOL,
+    SAME_VALUE_RTOL,
+)
 from bifurc.results.values import Point
+from bifurc.results.warnings import WarningCode
 from bifurc.search.solution_distance import parameter_values
 
 
@@ -30,6 +39,7 @@ def listed_points(
             with diagnostics.guard(f"The {special.kind} point at {describe_place(problem, special.u)} is not listed."):
                 best = special.best or special
                 points.append(replace(system_of(best).point(best), error=float(special.error)))
+                _warn_if_imperfect(problem, special, diagnostics)
     points = _without_accumulation(problem, points, diagnostics)
     for limit in limits:
         at_same_place = compress(points, _same_place(problem, [limit], points)[0])
@@ -38,6 +48,14 @@ def listed_points(
             points.append(limit)
     points = [replace(point, physical=_is_physical(problem, point)) for point in points]
     return tuple(sorted(points, key=lambda point: [float(f"{value:.9g}") for value in parameter_values(point)]))
+
+
+def _warn_if_imperfect(problem: ContinuationProblem, point: CurvePoint, diagnostics: Diagnostics) -> None:
+    """A branch point is located by interpolation across it, which errs if the branch has jumped a narrow gap."""
+    is_rough = point.error > MAX_BRANCH_POINT_ERROR * problem.box.width.min()
+    if is_rough and point.kind in (Kind.BP, Kind.BPC) and len(problem.active) == 1:
+        opening = "Two branches may only just miss each other, and a narrower range would tell, at"
+        report_at(diagnostics, WarningCode.MISSED_POINT, opening, point, kind=point.special_kind)
 
 
 def _is_physical(problem: ContinuationProblem, point: Point) -> bool:

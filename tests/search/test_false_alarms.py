@@ -209,3 +209,16 @@ def test_a_pole_is_no_equilibrium():
     problem = continuation_problem(model_of("x' = a - x/(0.2 + x)", a=0.5), {"a": (0.1, 0.9)}, 1.0)
     found = find_equilibria(problem.field, np.array([0.5]), problem.scale, [np.array([-0.2 + 1e-13])])
     assert np.ravel(found.states) == approx([0.2])
+
+
+@pytest.mark.parametrize("gap", [0, 0.003])
+def test_cycles_that_just_miss_each_other_are_not_taken_quietly_for_a_crossing(gap):
+    """r' = r (p (p − gap)/2 − (r² − 1)²) has folds at p = 0 and p = gap, or a crossing if those are one."""
+    p, x, y = sp.symbols("p x y")
+    growth = p * (p - gap) / 2 - (x**2 + y**2 - 1) ** 2
+    model = bifurc.Model({x: growth * x - y, y: x + growth * y}, {p: 0}, initial={x: 1.2})
+    wide = bifurc.diagram(model, {p: (-1, 1)})
+    assert any("just miss each other" in sentence for sentence in wide.incomplete) == bool(gap)
+    if gap:
+        folds = bifurc.diagram(model, {p: (-0.05, 0.05)}).points_of("LPC")
+        assert [point.parameters["p"] for point in folds] == pytest.approx([0, gap], abs=1e-7)

@@ -210,3 +210,6 @@ COUNTING_SHARES = (0.503, 0.21, 0.79)
 
 MIN_STRIP_WIDTH = 1e-7
 """Special points that are nearer than this are not told apart, so no strip lies between them."""
+
+MAX_BRANCH_POINT_ERROR = 5e-6
+"""In widths. A true branch point is located far better, so a larger error shows an imperfect one."""
