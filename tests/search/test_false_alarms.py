@@ -220,5 +220,5 @@ def test_cycles_that_just_miss_each_other_are_not_taken_quietly_for_a_crossing(g
     wide = bifurc.diagram(model, {p: (-1, 1)})
     assert any("just miss each other" in sentence for sentence in wide.incomplete) == bool(gap)
     if gap:
-        folds = bifurc.diagram(model, {p: (-0.05, 0.05)}).points_of("LPC")
+        folds = bifurc.diagram(model, {p: (-0.2, 0.2)}).points_of("LPC")
         assert [point.parameters["p"] for point in folds] == pytest.approx([0, gap], abs=1e-7)
