@@ -10,6 +10,7 @@ from bifurc.checks.branch_report import report_at
 from bifurc.checks.diagnostics import Diagnostics, describe_place
 from bifurc.continuation.curve_point import CurvePoint
 from bifurc.continuation.model_system import system_of
+from bifurc.continuation.unknowns import PARAMETER
 from bifurc.problem.kinds import Kind
 from bifurc.problem.problem import ContinuationProblem
 from bifurc.problem.tolerances.search import (
@@ -52,7 +53,8 @@ def listed_points(
 
 def _warn_if_imperfect(problem: ContinuationProblem, point: CurvePoint, diagnostics: Diagnostics) -> None:
     """A branch point is located by interpolation across it, which errs if the branch has jumped a narrow gap."""
-    is_rough = point.error > MAX_BRANCH_POINT_ERROR * problem.box.width.min()
+    mesh_error = abs((point.best or point).u[PARAMETER] - point.u[PARAMETER])
+    is_rough = point.error - 2 * mesh_error > MAX_BRANCH_POINT_ERROR * problem.box.width.min()
     if is_rough and point.kind in (Kind.BP, Kind.BPC) and len(problem.active) == 1:
         opening = "Two branches may only just miss each other, and a narrower range would tell, at"
         report_at(diagnostics, WarningCode.MISSED_POINT, opening, point, kind=point.special_kind)

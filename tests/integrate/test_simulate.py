@@ -85,9 +85,9 @@ def test_a_return_from_below_the_rounding_of_the_equations_is_noted(deviation, s
 @pytest.mark.parametrize(("ramp", "noted"), [(4000, True), (400, False)])
 def test_a_ramp_through_a_hopf_point_is_noted_if_it_is_so_slow_that_the_tolerance_decides_the_onset(ramp, noted):
     model = bifurc.Model({x: x - x**3 / 3 - y + t / ramp, y: 0.08 * (x + 0.7 - 0.8 * y)}, initial={x: -1.2, y: -0.62})
-    runs = [bifurc.simulate(model, 0.7 * ramp, rtol=rtol, step=ramp / 4000) for rtol in (1e-10, 1e-12)]
+    runs = [bifurc.simulate(model, 0.7 * ramp, rtol=rtol, step=ramp / 4000) for rtol in (1e-10, 1e-11, 1e-12, 1e-13)]
     onsets = [run.t[np.argmax(run.states["x"] > 1)] for run in runs]
-    assert (abs(onsets[0] - onsets[1]) > 1, bool(runs[0].notes)) == (noted, noted)
+    assert (np.ptp(onsets) > 1, bool(runs[0].notes)) == (noted, noted)
 
 
 @pytest.mark.parametrize(
