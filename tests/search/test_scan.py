@@ -147,13 +147,13 @@ def test_several_rounds_of_a_drifting_orbit_are_not_its_period():
 
 
 def test_a_doublet_is_a_burst_and_a_wave_with_a_notch_is_not():
-    problem = continuation_problem(ISOLA, {"a": (0, 1)})
+    problem = continuation_problem(bifurc.Model(BURSTER, {a: 2.5}), {"a": (2, 3)})
     times = np.linspace(0, 10.3, 8000)
     phase = times % 1
     doublets = np.exp(-(((phase - 0.4) / 0.02) ** 2)) + np.exp(-(((phase - 0.5) / 0.02) ** 2))
     notched = np.cos(2 * np.pi * (phase - 0.5)) - 0.4 * np.exp(-(((phase - 0.5) / 0.05) ** 2))
     for signal, is_burst in ((doublets, True), (notched, False)):
-        stretch = Stretch(problem, times, np.column_stack([signal, 0 * times]), 0.0)
+        stretch = Stretch(problem, times, np.column_stack([signal, 0 * times, 0 * times]), 0.0)
         assert (stretch.spikes_in(1.0), stretch.is_bursting) == (2, is_burst)
 
 
