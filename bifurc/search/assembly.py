@@ -61,6 +61,9 @@ def _parts(
                 continue
             if link := _step_at_end(problem, steps[side], end, special):
                 steps.insert(0 if side == FIRST else len(steps), link)
+            elif curve.kind == end == Kind.PD:
+                opening = "Within a cascade, a curve of doublings ends where it all but meets the one before, near"
+                diagnostics.note(opening, problem, last.u)
             elif last.depth > RANGE_OVERSHOOT:
                 opening = "A branch ends at a point that is not listed, near"
                 report_on_branch(diagnostics, WarningCode.MISSED_POINT, opening, last, curve, end)

@@ -130,6 +130,10 @@ class _Windows:
         """Whether a cell is a sliver between the curves of windows."""
         return cell.polygon.area < WINDOW_REACH**2 and self._is_near(cell.centre)
 
+    def may_hold(self, cell: _Cell) -> bool:
+        """Whether a cell is so near that it may be chaotic, although its slices have met only windows."""
+        return self._is_near(cell.centre)
+
     def explain(self, count: _Count, other: _Count) -> bool:
         """Whether the first count is taken here, and differs from the other in its cycles alone."""
         return count.equilibria == other.equilibria and self._is_near(self._shares(count.place))
@@ -328,7 +332,7 @@ def _surveyed(plane: TwoParameterSearch, cells: list[_Cell], windows: _Windows) 
     for cell in (cell for cell in cells if cell.counts or windows.hold(cell)):
         inside = [each for each in sightings if shapely.contains_xy(cell.polygon, *each.shares)]
         has_gap = any(not count.equilibria and not count.cycles for count in cell.counts)
-        if has_gap or cell.is_blank or any(each.others for each in inside):
+        if has_gap or cell.is_blank or windows.may_hold(cell) or any(each.others for each in inside):
             least = (
                 min((count.equilibria for count in cell.counts), default=0),
                 min((count.cycles for count in cell.counts), default=0),
@@ -336,11 +340,12 @@ def _surveyed(plane: TwoParameterSearch, cells: list[_Cell], windows: _Windows) 
             follow = follow or plane.orbit_follower()
             surveys[cell] = Survey(plane.problem, follow, cell.polygon, inside, least, effort)
     area = sum(cell.polygon.area for cell in surveys)
-    for cell, survey in surveys.items():
+    left = 0.0
+    for cell, survey in sorted(surveys.items(), key=lambda entry: -entry[0].polygon.area):
         plane.announce(
             f"Simulating in the region round {describe_place(plane.problem, _parameters(plane, cell.centre))}"
         )
-        survey.run(effort * SURVEY_BUDGET * cell.polygon.area / area)
+        left = survey.run(left + effort * SURVEY_BUDGET * cell.polygon.area / area)
     return {cell: survey.patches(grown(cell.polygon), cell.is_blank) for cell, survey in surveys.items()}
 
 

@@ -102,8 +102,8 @@ class Survey:
         self._tried = set(self._sightings)
         self._spent = 0.0
 
-    def run(self, budget: float) -> None:
-        """Follow orbits until the borders are resolved, or this much work is done."""
+    def run(self, budget: float) -> float:
+        """Follow orbits until the borders are resolved, or this much work is done. Return what is left of it."""
         for shares in self._grid():
             if self._spent < budget:
                 self._visit(shares)
@@ -111,6 +111,7 @@ class Survey:
             for shares, source in middles:
                 if self._spent < budget:
                     self._visit(shares, source)
+        return max(budget - self._spent, 0.0)
 
     def patches(self, polygon: shapely.Polygon, is_blank: bool = False) -> list[Patch]:
         """Divide a polygon, which is the surveyed one or slightly larger.
@@ -124,11 +125,19 @@ class Survey:
         return [Patch(part, _typical(part, inside)) for part, inside in labelled_parts(polygon, sightings, labels)]
 
     def _grid(self) -> list[Array]:
-        """The polygon's centre and the grid's places in it, shuffled so that a budget does not favour one end."""
-        levels = np.linspace(*tolerances.GRID_ENDS, tolerances.SURVEY_VALUES)
+        """The polygon's centre and the grid's places in it, shuffled so that a budget does not favour one end.
+
+        A long strip may lie between the rows of the grid, and then gets a few places of a finer one.
+        """
+        places = self._grid_places(tolerances.SURVEY_VALUES)
+        if len(places) < tolerances.MIN_SURVEY_PLACES:
+            places += self._grid_places(tolerances.FINE_SURVEY_VALUES)[: tolerances.MIN_SURVEY_PLACES - len(places)]
+        return [np.array(shapely.maximum_inscribed_circle(self._polygon).coords[0]), *places]
+
+    def _grid_places(self, count: int) -> list[Array]:
+        levels = np.linspace(*tolerances.GRID_ENDS, count)
         grid = np.random.default_rng(0).permutation(np.array(list(product(levels, levels))))
-        centre = np.array(shapely.maximum_inscribed_circle(self._polygon).coords[0])
-        return [centre, *grid[shapely.contains_xy(self._polygon, *grid.T)]]
+        return list(grid[shapely.contains_xy(self._polygon, *grid.T)])
 
     def _visit(self, shares: Array, source: Outcome | None = None) -> None:
         """Follow the orbit from a nearby attractor, and that from the initial state if the first finds none."""

@@ -259,7 +259,7 @@ def test_an_orbit_that_rounding_errors_hold_up_is_given_up(start):
 def test_a_short_chaotic_transient_is_no_attractor_and_a_slow_spiral_no_alarm():
     """Lorenz's attractor is born at rho = 24.06. At 22.4 an orbit stays chaotic for about a thousand rounds."""
     result = bifurc.diagram(bifurc.load("lorenz"), {"rho": (20, 26)})
-    assert min(entry.parameters["rho"] for entry in result.attractors if entry.kind == "chaos") > 22.5
+    assert min(entry.parameters["rho"] for entry in result.attractors if entry.kind == "chaos") > 23.2
     assert result.incomplete == ()
 
 
@@ -334,7 +334,7 @@ def test_small_oscillations_between_groups_of_tall_spikes_are_a_pause():
     problem = continuation_problem(bifurc.Model(BURSTER, {a: 2.5}), {"a": (2, 3)})
     times = np.linspace(0, 60.4, 6000)
     heights = np.where(times % 20 < 4, 1.0, 0.15)
-    rows = np.column_stack([heights * np.sin(2 * np.pi * times), 0 * times, 0 * times])
+    rows = np.column_stack([heights * (1 - np.cos(2 * np.pi * times)), 0 * times, 0 * times])
     assert Stretch(problem, times, rows, 0.0).spiking_pattern(20) == (4, True)
     planar = continuation_problem(ISOLA, {"a": (0, 1)})
     assert Stretch(planar, times, rows[:, :2], 0.0).spiking_pattern(20) == (20, False)

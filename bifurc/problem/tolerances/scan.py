@@ -121,6 +121,9 @@ KICK = 1e-2
 
 A symmetric start would otherwise never leave its subspace."""
 
+MAX_DISTURBED_SWINGS = 20.0
+"""For a start on an attractor, a state's size counts as at most so many of its swings there."""
+
 MAX_KICKS = 2
 """An orbit that comes back more often does settle there."""
 
@@ -233,9 +236,10 @@ TORUS_CHANGE = 0.02
 PEAK_PROMINENCE = 0.05
 """A peak rises by this share of the swing."""
 
+SMALL_PEAK = 0.5
 TALL_PEAK = 0.7
 MIN_TALL_SPIKES = 3
-"""A cycle also bursts if its peaks above this share of the swing do, and are so many. The others are subthreshold."""
+"""A cycle also bursts if each peak is below the first share of the swing or above the second, and so many tall ones do."""
 
 QUIET_PHASE = 3.0
 """An orbit bursts if the longest time between its peaks is so many times the lower quartile of those times."""

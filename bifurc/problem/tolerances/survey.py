@@ -9,8 +9,12 @@ ORBIT_WORK = 150.0
 SURVEY_VALUES = 11
 """The values of each parameter in the first grid."""
 
+MIN_SURVEY_PLACES = 5
+FINE_SURVEY_VALUES = 31
+"""A part that holds fewer places of that grid is made up to so many from a grid with so many values."""
+
 GRID_ENDS = (0.0043, 0.9931)
-"""Its first and last: near the edges, since borders are refined only between places, and no round numbers."""
+"""A grid's first and last values: near the edges, since borders are refined only between places, and no round numbers."""
 
 BORDER_RESOLUTION = 0.015
 """Neighbouring places that differ get a further one between them until they are so near."""

@@ -104,7 +104,7 @@ class Probe:
     @classmethod
     def from_neighbour(cls, simulator: Simulator, value: float, attractor: Outcome) -> "Probe":
         """An orbit from the attractor at a nearby value. Its stretches are long enough for that from the start."""
-        launch = simulator.disturbed(attractor.launch, tolerances.START_NOISE)
+        launch = simulator.disturbed(attractor.launch, tolerances.START_NOISE, within=attractor.extent)
         probe = cls(simulator, value, launch, int(attractor.pace * attractor.span))
         if attractor.fate == Fate.CHAOS:
             probe._growth = []
@@ -140,11 +140,11 @@ class Probe:
         return found is not None and math.isclose(found, period, rel_tol=tolerances.CONFIRMED_PERIOD_RTOL)
 
     def ends_on(self, known: Sequence[Outcome], work_limit: float) -> bool:
-        """Whether the orbit reaches one of these attractors within this work. It is not classified meanwhile."""
+        """Whether the orbit reaches one of these attractors, or comes to a dead stop, within this work."""
         while self.outcome is None and self.work < work_limit and not self.has_reached(known):
             self._advance()
         self.close()
-        return self.outcome in known
+        return self.outcome is not None and self.outcome.is_attractor
 
     def run(self, known: Sequence[Outcome], work_limit: float) -> None:
         """Go on until there is an outcome or a guess, or the work has reached the limit."""

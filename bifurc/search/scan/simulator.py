@@ -18,7 +18,7 @@ from bifurc.problem.tolerances import scan as tolerances
 from bifurc.problem.tolerances.sparse_cycles import MIN_KRYLOV_STATES
 from bifurc.search.loops import Loop
 from bifurc.search.scan.outcome import Launch
-from bifurc.search.scan.stretch import Stretch
+from bifurc.search.scan.stretch import Extent, Stretch
 
 
 class Accuracy(NamedTuple):
@@ -121,11 +121,20 @@ class Simulator:
             divides_longest=True,
         )
 
-    def disturbed(self, launch: Launch, distance: float, seed: int = 0) -> Launch:
-        """The start moved at random by this share of each state's size. A population stays positive."""
+    def disturbed(self, launch: Launch, distance: float, seed: int = 0, within: Extent | None = None) -> Launch:
+        """The start moved at random by this share of each state's size. A population stays positive.
+
+        Args:
+            within: the extent of an attractor through the start. It overrules a size that is far beyond its swing.
+        """
         problem = self.problem
         shares = distance * _uniform(problem.field.n, seed)
-        shift = shares * (problem.scale + problem.field.relative * np.abs(launch.x - problem.origin))
+        sizes = problem.scale + problem.field.relative * np.abs(launch.x - problem.origin)
+        if within is not None:
+            swing = within.swing[: len(sizes)]
+            swings = swing > tolerances.NOISE_FLOOR * sizes
+            sizes = np.where(swings, np.minimum(sizes, tolerances.MAX_DISTURBED_SWINGS * swing), sizes)
+        shift = shares * sizes
         # A population that is present keeps its order of magnitude. No state turns negative, which may be undefined.
         shift = np.where(self.nonnegative & (launch.x > 0), shares * launch.x, shift)
         shift = np.where((launch.x >= 0) & (launch.x + shift < 0), -shift, shift)

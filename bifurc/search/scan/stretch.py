@@ -164,7 +164,9 @@ class Stretch:
             tall = Stretch(self.problem, self.t, self.x, self.forcing_period)
             values = self.spiking_coordinate
             tall._least_peak = values.min() + tolerances.TALL_PEAK * np.ptp(values)
-            if tall.is_bursting and tall.spikes_in(period) >= tolerances.MIN_TALL_SPIKES:
+            small = np.interp(self.spike_times, self.t, values) < values.min() + tolerances.SMALL_PEAK * np.ptp(values)
+            has_two_sorts = small.sum() + len(tall.spike_times) == len(small)
+            if has_two_sorts and tall.is_bursting and tall.spikes_in(period) >= tolerances.MIN_TALL_SPIKES:
                 return tall.spikes_in(period), True
         return spikes, spikes > 1 and self.is_bursting
 
