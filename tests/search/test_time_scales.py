@@ -55,6 +55,7 @@ def test_a_stiff_state_does_not_blur_the_multipliers(rate):
     diagram = bifurc.diagram(model_of(text, {"x": 3, "w": 9}, c=2), {"c": (2, 3)})
     assert (kinds(diagram), diagram.incomplete) == (["PD"], ())
     assert places(diagram, "PD") == approx([ROSSLER_DOUBLING], abs=1e-7)
+    assert [regime.label for regime in diagram.regimes] == ["cycle"]
 
 
 @pytest.mark.parametrize("mu", [5, 20])

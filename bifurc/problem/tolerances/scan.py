@@ -158,6 +158,9 @@ DRIFTING_SHARE = 0.5
 """A state is very slow if its swing, in sizes, is below the first share of the liveliest state's, and its mean rate
 accounts for the second share of that swing."""
 
+MIN_AVERAGED_PEAKS = 6
+"""Over fewer peaks, a mean rate may be only a part of an oscillation."""
+
 MAX_JUMPS = 12
 MAX_JUMP = 0.04
 MAX_JUMP_STRETCHES = 30.0
@@ -239,7 +242,7 @@ PEAK_PROMINENCE = 0.05
 SMALL_PEAK = 0.5
 TALL_PEAK = 0.7
 MIN_TALL_SPIKES = 3
-"""A cycle also bursts if each peak is below the first share of the swing or above the second, and so many tall ones do."""
+"""A cycle also bursts if each peak is below or above these shares of the swing, and so many tall ones do."""
 
 QUIET_PHASE = 3.0
 """An orbit bursts if the longest time between its peaks is so many times the lower quartile of those times."""

@@ -14,7 +14,7 @@ FINE_SURVEY_VALUES = 31
 """A part that holds fewer places of that grid is made up to so many from a grid with so many values."""
 
 GRID_ENDS = (0.0043, 0.9931)
-"""A grid's first and last values: near the edges, since borders are refined only between places, and no round numbers."""
+"""A grid's ends: near the edges, since borders are refined only between places, and no round numbers."""
 
 BORDER_RESOLUTION = 0.015
 """Neighbouring places that differ get a further one between them until they are so near."""

@@ -35,7 +35,7 @@ class Drift:
         swing, sizes = stretch.extent.swing[:n], stretch.extent.sizes[:n]
         is_quiet = (swing < tolerances.SLOW_SWING * stretch.extent.liveliness * sizes) | self._read_outs
         is_quiet &= ~stretch.angles
-        if not is_quiet.any():
+        if not is_quiet.any() or len(stretch.spike_times) < tolerances.MIN_AVERAGED_PEAKS:
             return None
         places, rates = _weighted_means(stretch)
         travel = np.abs(rates) * stretch.duration

@@ -1,5 +1,6 @@
 """What an orbit settles on, and how another orbit starts from there."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -129,6 +130,16 @@ class Outcome:
         if self.advance is not None and other.advance is not None and (self.advance * other.advance < 0).any():
             return False
         return self.is_attractor == other.is_attractor and self.extent.agrees(other.extent, share)
+
+    def is_twice_round(self, cycle: "Outcome") -> bool:
+        """Whether this simulated cycle is two rounds of a stable one.
+
+        Just before a doubling, orbits near a cycle so slowly that every second round agrees first.
+        """
+        if self.point is not None or self.period is None or cycle.period is None:
+            return False
+        is_double = math.isclose(self.period, 2 * cycle.period, rel_tol=tolerances.PERIODIC_GAP)
+        return is_double and self.is_like(cycle, 2 * tolerances.NEAR_OUTLINE)
 
     def _is_approached_by(self, stretch: Stretch) -> bool:
         rest, sizes = self.extent.low, self.extent.sizes

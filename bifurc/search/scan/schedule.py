@@ -372,7 +372,7 @@ class Scan:
         site.has_wrong_stability |= probe.unstable_rest is not None
         if outcome.is_attractor:
             site.has_unsolved_cycle |= probe in self._unsolved and outcome.fate == Fate.CYCLE and outcome.point is None
-            self.record(site, outcome)
+            self.record(site, next(filter(outcome.is_twice_round, self.stable.at(site.value)), outcome))
         elif essential or (outcome.fate == Fate.ESCAPE and not site.failures and not self.known(site.value)):
             site.failures[probe] = outcome
         return False
