@@ -208,7 +208,10 @@ class Probe:
         self._kicks += 1
         self._has_tried_settled_loop = False
         self._growth = None
-        self._restart(self._simulator.disturbed(self._launch_at_end(self._stretch), tolerances.KICK, self._kicks))
+        extent = self._stretch.extent
+        within = extent if extent.liveliness > tolerances.SMALL_SPIRAL else None
+        launch = self._launch_at_end(self._stretch)
+        self._restart(self._simulator.disturbed(launch, tolerances.KICK, self._kicks, within))
 
     @property
     def is_for_window(self) -> bool:
