@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bifurc.arrays import Array
 from bifurc.compiler.compiled import Compiled
 from bifurc.compiler.lanes import LANES
 from bifurc.integrate.dynamics import Dynamics, Sections
@@ -31,6 +32,7 @@ COST_PER_OPERATION = 1.0
 """Equations with more entries in a row usually share a sum of many states, and their operations are counted instead."""
 
 FIRST_ROWS = 256
+MARGIN = 32  # entries, which are at least two lines of a processor's cache
 
 
 def allocate(dynamics: Dynamics, tangents: int, sections: Sections | None) -> tuple[Workspace, list[Compiled | None]]:
@@ -42,22 +44,22 @@ def allocate(dynamics: Dynamics, tangents: int, sections: Sections | None) -> tu
     rates = dynamics.rates
     s.function = rates.handle
     s.time_place = len(dynamics.inputs) - 1
-    s.inputs = np.zeros(len(dynamics.inputs) + 2 * n)  # a plane's point and normal follow
-    s.changes = np.zeros(len(dynamics.inputs))
+    s.inputs = _own_zeros(len(dynamics.inputs) + 2 * n)  # a plane's point and normal follow
+    s.changes = _own_zeros(len(dynamics.inputs))
     s.jitter = np.sin(1.0 + np.arange(len(dynamics.inputs)) ** 2)  # of order 1, with no pattern that a model shares
-    s.x, s.f, s.x_end, s.f_end, s.point, s.slope, s.tolerances = np.zeros((7, _padded(s.size)))[:, : s.size]
+    s.x, s.f, s.x_end, s.f_end, s.point, s.slope, s.tolerances = _own_zeros((7, _padded(s.size)))[:, : s.size]
     s.time_noise = np.finfo(float).eps * np.tile(dynamics.is_driven, 1 + tangents)
     s.is_driven = bool(dynamics.is_driven.any())
-    s.growth, s.lateness = np.zeros((2, tangents))
-    s.peak = np.zeros(n)
-    s.fading = np.zeros(n, dtype=int)
+    s.growth, s.lateness = _own_zeros((2, tangents))
+    s.peak = _own_zeros(n)
+    s.fading = _own_zeros(n, dtype=int)
     s.sample_nodes, to_bernstein = tables.bernstein()
     s.to_bernstein = to_bernstein.T
-    s.coefficients = np.zeros(SAMPLES)
+    s.coefficients = _own_zeros(SAMPLES)
     for table in (s.samples, s.crossings):
-        table.t = np.empty(FIRST_ROWS)
-        table.x = np.empty(FIRST_ROWS * n)
-        table.labels = np.empty(FIRST_ROWS, dtype=int)
+        table.t = _own_zeros(FIRST_ROWS)
+        table.x = _own_zeros(FIRST_ROWS * n)
+        table.labels = _own_zeros(FIRST_ROWS, dtype=int)
     _allocate_explicit(s, dynamics)
     _allocate_tape(s, dynamics)
     watched = [dynamics.switch_values, dynamics.boundary_values, sections.functions if sections else None]
@@ -87,16 +89,22 @@ def add_jacobian(s: Workspace, dynamics: Dynamics, stages: int) -> Compiled:
     method.lower = band.lower
     method.upper = band.upper
     n = s.n
-    method.increments, method.residuals = np.zeros((2, stages, s.size))
-    method.modes = np.zeros((systems, s.size), dtype=complex)
-    method.factors = np.empty((systems * n, n), dtype=complex)
-    method.pivots = np.zeros(systems * n, dtype=int)
-    method.row_scales = np.zeros(n)
-    method.right_side = np.zeros(n, dtype=complex)
+    method.increments, method.residuals = _own_zeros((2, stages, s.size))
+    method.modes = _own_zeros((systems, s.size), dtype=complex)
+    method.factors = _own_zeros((systems * n, n), dtype=complex)
+    method.pivots = _own_zeros(systems * n, dtype=int)
+    method.row_scales = _own_zeros(n)
+    method.right_side = _own_zeros(n, dtype=complex)
     choice = s.choice
     width = min(1 + band.lower + band.upper, n)
     choice.iteration_cost = s.size * (3.5 * stages**2 + systems * (15 + 4 * min(width + band.lower, n)))
     return slopes
+
+
+def _own_zeros(shape: int | tuple[int, ...], dtype: type = float) -> Array:
+    """Zeros that share no line of the cache with another array. Two threads that wrote to one would slow each other."""
+    count = math.prod(shape) if isinstance(shape, tuple) else shape
+    return np.zeros(count + 2 * MARGIN, dtype)[MARGIN : MARGIN + count].reshape(shape)
 
 
 def _padded(size: int) -> int:
@@ -107,15 +115,15 @@ def _allocate_explicit(s: Workspace, dynamics: Dynamics) -> None:
     """The explicit method, and what is known of the Jacobian without compiling it."""
     for name, table in vars(tables.dormand_prince()).items():
         setattr(s.explicit, name, table)
-    s.explicit.points, s.explicit.slopes = np.zeros((2, len(s.explicit.nodes), _padded(s.size)))
-    s.explicit.sums = np.zeros((STEP_DEGREE + 1, _padded(s.size)))
+    s.explicit.points, s.explicit.slopes = _own_zeros((2, len(s.explicit.nodes), _padded(s.size)))
+    s.explicit.sums = _own_zeros((STEP_DEGREE + 1, _padded(s.size)))
     jacobian = s.jacobian
     jacobian.rows, jacobian.columns = dynamics.pattern
     jacobian.states = dynamics.pattern_states
     jacobian.count = len(jacobian.rows)
-    jacobian.values, jacobian.delays = np.zeros((2, jacobian.count))
-    s.implicit.guide = np.zeros(s.size * STRIDE)
-    s.implicit.eigenvector = np.zeros(s.n)
+    jacobian.values, jacobian.delays = _own_zeros((2, jacobian.count))
+    s.implicit.guide = _own_zeros(s.size * STRIDE)
+    s.implicit.eigenvector = _own_zeros(s.n)
     choice = s.choice
     choice.evaluation_cost = COST_PER_ENTRY * jacobian.count
     if jacobian.count > DENSE_ROW * s.n:
@@ -130,25 +138,25 @@ def _allocate_tape(s: Workspace, dynamics: Dynamics) -> None:
     """Without delays, only the first row is ever used."""
     tape = s.tape
     tape.capacity = 2
-    tape.starts, tape.origins, tape.units = np.zeros((3, tape.capacity))
-    tape.degrees, tape.marks = np.zeros((2, tape.capacity), dtype=int)
-    tape.pieces = np.zeros((tape.capacity, s.size * STRIDE))
+    tape.starts, tape.origins, tape.units = _own_zeros((3, tape.capacity))
+    tape.degrees, tape.marks = _own_zeros((2, tape.capacity), dtype=int)
+    tape.pieces = _own_zeros((tape.capacity, s.size * STRIDE))
     tape.shortest = math.inf
     count = tape.past_count = len(dynamics.pasts)
     if count:
         tape.sources = np.array(dynamics.sources)
-        tape.nearest, tape.furthest = np.zeros((2, count), dtype=int)
-        tape.lags, tape.places = np.zeros((2, 2 * count))
-        tape.cursors, tape.found = np.zeros((2, 2 * count), dtype=int)
+        tape.nearest, tape.furthest = _own_zeros((2, count), dtype=int)
+        tape.lags, tape.places = _own_zeros((2, 2 * count))
+        tape.cursors, tape.found = _own_zeros((2, 2 * count), dtype=int)
 
 
 def _allocate_watch(watch: Watch, functions: Compiled) -> None:
     count = watch.count = functions.shape[0]
     watch.function = functions.handle
     watch.max_halvings = MAX_HALVINGS
-    watch.values, watch.sides, watch.noise, watch.excursions = np.zeros((4, count))
-    watch.samples = np.zeros((SAMPLES, count))
-    watch.audible = np.zeros(count, dtype=int)
+    watch.values, watch.sides, watch.noise, watch.excursions = _own_zeros((4, count))
+    watch.samples = _own_zeros((SAMPLES, count))
+    watch.audible = _own_zeros(count, dtype=int)
 
 
 def _allocate_events(s: Workspace, dynamics: Dynamics) -> list[Compiled]:
@@ -164,7 +172,7 @@ def _allocate_events(s: Workspace, dynamics: Dynamics) -> list[Compiled]:
     events.targets = np.array([place for reset in dynamics.resets for place in reset.assignments])
     events.is_terminal = np.array([reset.is_terminal for reset in dynamics.resets])
     events.max_firings = SPARE_FIRINGS + 4 * events.count
-    events.holds, events.held = np.zeros((2, events.count))
-    events.assigned, events.varied = np.zeros((2, assignments.shape[0]))
-    events.last_times, events.longest_gaps, events.widest_excursions = np.zeros((3, s.boundaries.count))
+    events.holds, events.held = _own_zeros((2, events.count))
+    events.assigned, events.varied = _own_zeros((2, assignments.shape[0]))
+    events.last_times, events.longest_gaps, events.widest_excursions = _own_zeros((3, s.boundaries.count))
     return [conditions, assignments]
