@@ -3,7 +3,6 @@
 The steps depend on their start alone. So a free core can take them ahead of time, and the result is the same.
 """
 
-from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
@@ -38,9 +37,9 @@ class Leg:
     ) -> None:
         self._system = start.system
         self._steps = _limited(_with_work(start, resumed_step), allowance, is_minor)
-        self._taken: deque[tuple[Step, float]] = deque()
+        self._taken: list[tuple[Step, float]] = []
         self._ahead: Future[None] | None = None
-        self._is_wanted = False
+        self._stops_running_ahead = False
 
     def run_ahead(self, threads: Threads) -> bool:
         """Let a free core take steps until they are asked for, if they are worth a thread. Return whether one will."""
@@ -50,11 +49,11 @@ class Leg:
 
     def drop(self) -> None:
         """Say that the steps will not be asked for."""
-        self._is_wanted = True
+        self._stops_running_ahead = True
 
     def __iter__(self) -> Iterator[Step]:
         counter = self._system.work_counter
-        self._is_wanted = True
+        self._stops_running_ahead = True
         fault = None
         if self._ahead is not None and not self._ahead.cancel():
             fault = self._ahead.exception()
@@ -68,7 +67,7 @@ class Leg:
             yield step
 
     def _take_steps(self, threads: Threads) -> None:
-        while not (self._is_wanted or threads.is_closing) and (taken := next(self._steps, None)):
+        while not (self._stops_running_ahead or threads.is_closing) and (taken := next(self._steps, None)):
             self._taken.append(taken)
 
 

@@ -55,6 +55,11 @@ class Site:
     has_degenerate_rest: bool = False
     has_inexact_period: bool = False
 
+    @property
+    def waiting(self) -> list[Probe]:
+        """The orbits here that have not settled, and can go on."""
+        return [probe for probe in self.failures if probe.outcome is None]
+
 
 class Scan:
     """The scan of one diagram or slice.
@@ -216,8 +221,7 @@ class Scan:
         """Where nothing is known to attract, let an orbit go on for as long as a pioneer may, before any trial."""
         share = 2 * tolerances.ORBIT_SHARE
         while share <= tolerances.PIONEER_SHARE:
-            sites = [site for site in self.ordered_sites() if self._is_waiting(site)]
-            probes = [[probe for probe in site.failures if probe.outcome is None][-1] for site in sites]
+            probes = [site.waiting[-1] for site in self.ordered_sites() if self._is_waiting(site)]
             self.run(probes, share, essential=True)
             self._from_neighbours()
             share *= 2
@@ -228,12 +232,11 @@ class Scan:
         while self.spent < self.budget:
             probes = []
             for site in self.ordered_sites():
-                waiting = [probe for probe in site.failures if probe.outcome is None]
                 # Where something attracts, an orbit that is so slow is most likely on its way there.
                 if not self.known(site.value):
-                    probes += waiting[-1:]
+                    probes += site.waiting[-1:]
                 elif share <= tolerances.PIONEER_SHARE:
-                    probes += waiting[:1]
+                    probes += site.waiting[:1]
             if not probes or share > 4 * tolerances.PIONEER_SHARE:
                 return
             self.run(probes, share, essential=True)
@@ -249,7 +252,7 @@ class Scan:
 
     def _is_waiting(self, site: Site) -> bool:
         """Whether no attractor is known at a value, and an orbit there has yet to settle."""
-        return not self.known(site.value) and any(probe.outcome is None for probe in site.failures)
+        return not self.known(site.value) and bool(site.waiting)
 
     def _follow_costly_orbits(self, pioneers: list[Site], values: list[float]) -> None:
         """Where the budget cannot settle an orbit at every value, settle one, and spread out from its attractor.
@@ -262,10 +265,8 @@ class Scan:
         self.trace_minor_cycles()
         self.search.resume_stable()
         self.stable.update()
-        waiting = [probe for site in pioneers if self.stable.at(site.value) for probe in site.failures]
-        self.run(
-            [probe for probe in waiting if probe.outcome is None], tolerances.COSTLY_ORBIT_SHARE / 2, essential=True
-        )
+        waiting = [probe for site in pioneers if self.stable.at(site.value) for probe in site.waiting]
+        self.run(waiting, tolerances.COSTLY_ORBIT_SHARE / 2, essential=True)
         untried = {value for value in values if value != first.value and not self.stable.at(value)}
         while untried and self.spent < self.budget:
             sources = [value for value in values if self.known(value)]
